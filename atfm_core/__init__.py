@@ -1,0 +1,42 @@
+"""Air traffic flow management under uncertainty.
+
+>>> import atfm_core as atfm
+>>> result = atfm.solve(atfm.load("asean").with_settings(beta_sector=0.95))
+>>> result.save("out")
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "Progress", "Result", "Scenario", "check", "load", "load_result", "solve"]
+
+if TYPE_CHECKING:
+    from atfm_core.analysis.result import Result, check, load_result
+    from atfm_core.analysis.solve import solve
+    from atfm_core.errors import InputError
+    from atfm_core.io.scenario_files import load
+    from atfm_core.methods.monitor import Progress
+    from atfm_core.scenario.scenario import Scenario
+
+# Names load on first use, so that `atfm --help` does not wait for pandas and numba.
+_MODULES = {
+    "InputError": "errors",
+    "Progress": "methods.monitor",
+    "Result": "analysis.result",
+    "Scenario": "scenario.scenario",
+    "check": "analysis.result",
+    "load": "io.scenario_files",
+    "load_result": "analysis.result",
+    "solve": "analysis.solve",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,3 @@
+from atfm_core.cli import main
+
+main()

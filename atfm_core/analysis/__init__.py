@@ -1,0 +1,1 @@
+"""What is done with a plan: the result, its recount and the studies built on it."""

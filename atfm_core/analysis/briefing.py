@@ -1,0 +1,99 @@
+"""A result with everything that pages and reports derive from it, each worked out once."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from atfm_core.analysis.recount import flown_legs
+from atfm_core.analysis.result import Result, load_of, make_result, problem_of
+from atfm_core.methods import METHODS
+from atfm_core.methods.monitor import Monitor
+from atfm_core.model.problem import Problem
+
+
+@dataclass(eq=False)
+class Briefing:
+    result: Result
+
+    @property
+    def problem(self) -> Problem:
+        return problem_of(self.result)
+
+    def _baseline(self, method: str) -> Result:
+        if method == self.result.method:
+            return self.result
+        monitor = Monitor(np.inf)
+        return make_result(self.problem, method, METHODS[method].load()(self.problem, monitor, None), monitor)
+
+    @cached_property
+    def filed(self) -> Result:
+        return self._baseline("as-filed")
+
+    @cached_property
+    def first_come(self) -> Result:
+        return self._baseline("fcfs")
+
+    @cached_property
+    def load(self) -> np.ndarray:
+        return load_of(self.result)
+
+    @cached_property
+    def filed_load(self) -> np.ndarray:
+        return load_of(self.filed)
+
+    @cached_property
+    def legs(self) -> pd.DataFrame:
+        return flown_legs(self.problem, self.result.trajectories)
+
+    @cached_property
+    def filed_legs(self) -> pd.DataFrame:
+        return flown_legs(self.problem, self.filed.trajectories)
+
+    @cached_property
+    def busy_slots(self) -> slice:
+        """From the first slot with traffic, planned or filed, to the last."""
+        busy = np.flatnonzero((self.load + self.filed_load).any(axis=0))
+        return slice(int(busy[0]), int(busy[-1]) + 1) if len(busy) else slice(0, 1)
+
+    @cached_property
+    def pressure(self) -> pd.DataFrame:
+        """A row for each sector and each other resource with traffic, by its number; the most pressed first."""
+        resources = self.problem.resources
+        excess = np.maximum(0, self.filed_load - resources.limit)
+        worst = np.argmax(self.filed_load - np.minimum(resources.limit, 1e6), axis=1)
+        at_worst = np.arange(len(worst)), worst
+        table = pd.DataFrame(
+            {
+                "kind": resources.kinds,
+                "name": resources.names,
+                "worst_slot": self.problem.timeline.slot_starts[worst],
+                "filed_load": self.filed_load[at_worst],
+                "planned_load": self.load[at_worst],
+                "limit": resources.limit[at_worst],
+                "capacity": resources.capacity[at_worst],
+                "slots_over_as_filed": (excess > 0).sum(axis=1),
+                "slots_full": ((self.load >= resources.limit) & (self.load > 0)).sum(axis=1),
+                "excess_as_filed": excess.sum(axis=1),
+                "traffic": (self.load + self.filed_load).sum(axis=1),
+            }
+        ).replace(np.inf, np.nan)
+        table = table[(table["traffic"] > 0) | (table["kind"] == "sector")]
+        return table.sort_values(["excess_as_filed", "slots_full", "traffic"], ascending=False).drop(columns="traffic")
+
+    @cached_property
+    def against_baselines(self) -> pd.DataFrame:
+        plans = {
+            "This plan": self.result,
+            METHODS["fcfs"].label: self.first_come,
+            METHODS["as-filed"].label: self.filed,
+        }
+        return pd.DataFrame([{"plan": label, **headline(result)} for label, result in plans.items()])
+
+
+def headline(result: Result) -> dict[str, float]:
+    """The figures by which plans are compared."""
+    names = ("cost", "delayed", "rerouted", "cancelled", "mean_departure_delay_minutes", "mean_arrival_delay_minutes")
+    over_limit = int((result.loads["load"] > result.loads["limit"]).sum())
+    return {name: result.summary[name] for name in names} | {"slots_over_limit": over_limit}

@@ -1,0 +1,95 @@
+"""The frame of a map: its bounds, and land and outlines moved to its side of the antimeridian."""
+
+import json
+import math
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import shapely
+from shapely import affinity
+
+from atfm_core.geography import central_longitude, unwrap
+from atfm_core.model.network import Network
+
+Ring = list[list[float]]
+_TILE_PIXELS = 512
+_TOP_LATITUDE = 84  # Mercator has no poles
+
+
+def mercator(lat: Any) -> np.ndarray:
+    """Northing, in degrees of longitude."""
+    return np.degrees(np.arcsinh(np.tan(np.radians(np.clip(lat, -_TOP_LATITUDE, _TOP_LATITUDE)))))
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Longitudes may pass ±180, so that a map of the Pacific is in one piece."""
+
+    west: float
+    south: float
+    east: float
+    north: float
+
+    @classmethod
+    def around(cls, lats: np.ndarray, lons: np.ndarray) -> Self:
+        if not len(lats):
+            return cls(-170, -50, 170, 65)
+        lons = unwrap(lons, central_longitude(lons))
+        return cls(float(lons.min() - 0.5), float(lats.min() - 0.5), float(lons.max() + 0.5), float(lats.max() + 0.5))
+
+    @property
+    def centre_lon(self) -> float:
+        return (self.west + self.east) / 2
+
+    @property
+    def centre_lat(self) -> float:
+        return math.degrees(math.atan(math.sinh(math.radians(mercator([self.south, self.north]).mean()))))
+
+    def zoom(self, width_pixels: int, height_pixels: int) -> float:
+        height = float(np.ptp(mercator([self.south, self.north]))) or 1.0
+        return math.log2(min(width_pixels / (self.east - self.west), height_pixels / height) * 360 / _TILE_PIXELS)
+
+    def positions(self, network: Network) -> np.ndarray:
+        """[point, (lon, lat)]"""
+        return np.column_stack([unwrap(network.lon, self.centre_lon), network.lat]).round(4)
+
+    def rings(self, geometry: dict[str, Any]) -> list[Ring]:
+        """The outer edge of each part of a GeoJSON polygon."""
+        rings = []
+        for part in shapely.get_parts(shapely.geometry.shape(geometry)):
+            ring = shapely.get_coordinates(part.exterior)
+            lons = np.unwrap(ring[:, 0], period=360)
+            ring[:, 0] = lons + unwrap(lons.mean(), self.centre_lon) - lons.mean()
+            rings.append(ring.round(4).tolist())
+        return rings
+
+
+@cache
+def _world() -> np.ndarray:
+    document = json.loads((Path(__file__).parent / "basemap" / "land.geojson").read_bytes())
+    shapes = [shapely.geometry.shape(feature["geometry"]) for feature in document["features"]]
+    return shapely.get_parts(shapes)
+
+
+@lru_cache(16)
+def land(frame: Frame) -> list[Ring]:
+    """Coastlines in and around the frame, no finer than a screen shows."""
+    size = max(frame.east - frame.west, frame.north - frame.south)
+    reach = min(size, 40) + 4
+    box = (
+        max(frame.west - reach, frame.centre_lon - 180),
+        max(frame.south - reach, -85),
+        min(frame.east + reach, frame.centre_lon + 180),
+        min(frame.north + reach, 85),
+    )
+    rings = []
+    for turn in (-360, 0, 360):
+        nearby = _world()[shapely.intersects(shapely.envelope(_world()), affinity.translate(shapely.box(*box), -turn))]
+        for shape in nearby:
+            clipped = shapely.clip_by_rect(affinity.translate(shape, turn), *box).simplify(size / 1500)
+            parts = [part for part in shapely.get_parts(clipped) if part.area > (size / 500) ** 2]
+            rings += [shapely.get_coordinates(part.exterior).round(2).tolist() for part in parts]
+    return rings

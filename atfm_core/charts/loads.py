@@ -1,0 +1,76 @@
+"""How full resources are through the day."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from atfm_core.analysis.briefing import Briefing
+from atfm_core.charts import style
+from atfm_core.charts.style import Chart
+
+KIND_LABELS = {
+    "sector": "Sectors",
+    "waypoint": "Waypoints",
+    "link": "Links",
+    "departure": "Departures",
+    "arrival": "Arrivals",
+}
+
+
+def load_unit(briefing: Briefing, resource: int) -> str:
+    if briefing.problem.resources.kinds[resource] in ("sector", "link"):
+        return "Aircraft at one time"
+    return f"Flights per {briefing.problem.timeline.slot_minutes} min"
+
+
+def resource_title(briefing: Briefing, resource: int) -> str:
+    text = briefing.problem.resources.describe(resource)
+    return text[0].upper() + text[1:]
+
+
+def resource_day(briefing: Briefing, resource: int, zone: str) -> pd.DataFrame:
+    problem, slots = briefing.problem, briefing.busy_slots
+    return pd.DataFrame(
+        {
+            "slot_start": style.in_zone(problem.timeline.slot_starts[slots], zone),
+            "zone": zone,
+            "filed_load": briefing.filed_load[resource, slots],
+            "planned_load": briefing.load[resource, slots],
+            "limit": problem.resources.limit[resource, slots],
+            "capacity": problem.resources.capacity[resource, slots],
+        }
+    ).replace(np.inf, np.nan)
+
+
+def steps(day: pd.DataFrame, column: str, name: str, colour: str, dash: str = "solid", **trace: object) -> go.Scatter:
+    """A value that holds for the length of each slot."""
+    line = {"color": colour, "shape": "hv", "dash": dash, "width": trace.pop("width", 2)}
+    return go.Scatter(x=day["slot_start"], y=day[column], name=name, mode="lines", line=line, **trace)
+
+
+def limit_lines(day: pd.DataFrame) -> list[go.Scatter]:
+    if day["capacity"].isna().all():
+        return []
+    return [steps(day, "limit", "Limit", style.LIMIT), steps(day, "capacity", "Capacity", style.OVERLOAD, "dash")]
+
+
+def load_chart(briefing: Briefing, resource: int, zone: str = "UTC", height: int = 320) -> Chart:
+    day = resource_day(briefing, resource, zone)
+    figure = go.Figure(
+        [
+            steps(
+                day,
+                "filed_load",
+                "As filed",
+                style.FILED,
+                width=1,
+                fill="tozeroy",
+                fillcolor=style.faded(style.FILED, 0.25),
+            ),
+            *limit_lines(day),
+            steps(day, "planned_load", "Planned", style.PLAN),
+        ]
+    )
+    figure.update_layout(hovermode="x unified", yaxis_rangemode="tozero")
+    style.laid_out(figure, f"Time ({zone})", load_unit(briefing, resource), height)
+    return Chart(resource_title(briefing, resource), figure, day)

@@ -1,0 +1,40 @@
+"""The `atfm` command."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from atfm_core import __version__
+from atfm_core.commands import plans, serve
+from atfm_core.errors import InputError, SolveError
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (serve.dashboard, plans.solve, plans.check):
+    app.command()(command)
+
+
+@app.callback(invoke_without_command=True)
+def _start(
+    context: typer.Context, version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False
+) -> None:
+    """Air traffic flow management under uncertainty. With no command, start the dashboard."""
+    if version:
+        print(f"atfm {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        serve.dashboard()
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin against the search's
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a console's code page may lack β
+    try:
+        app(prog_name="atfm")
+    except (InputError, SolveError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 3)

@@ -1,0 +1,57 @@
+"""Arguments that several commands share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from atfm_core.errors import InputError, quoted
+from atfm_core.methods import METHODS
+from atfm_core.paths import SAMPLES
+
+if TYPE_CHECKING:
+    from atfm_core.scenario.scenario import Scenario
+
+ScenarioName = Annotated[
+    str, typer.Argument(metavar="SCENARIO", help=f"A folder, zip or xlsx workbook, or a sample: {', '.join(SAMPLES)}.")
+]
+ResultPath = Annotated[Path, typer.Argument(metavar="RESULT", help="A result's folder or zip.")]
+Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder to write.")]
+MethodName = Annotated[str, typer.Option("--method", metavar="M", help=f"One of {', '.join(METHODS)}.")]
+Beta = Annotated[str | None, typer.Option("--beta", metavar="B", help="All three β, above 0 and below 1.")]
+Changes = Annotated[
+    list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Change a setting. May be repeated.")
+]
+DateOrder = Annotated[str | None, typer.Option("--date-order", metavar="dmy|mdy", help="How to read 03/04/2026.")]
+Encoding = Annotated[
+    str | None, typer.Option("--encoding", metavar="NAME", help="The code page of files that are not Unicode.")
+]
+
+
+def split_pair(text: str, option: str, form: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals or not name.strip():
+        raise InputError(f"{option} takes {form}, not {quoted(text)}.")
+    return name.strip(), value.strip()
+
+
+def open_scenario(
+    name: str, beta: str | None, changes: list[str] | None, date_order: Any, encoding: str | None
+) -> "Scenario":
+    """The scenario with the command's settings. Faults in the files and in the settings are listed together."""
+    from atfm_core.commands.terminal import warn
+    from atfm_core.io.scenario_files import load
+    from atfm_core.scenario.settings import Settings
+
+    settings = dict(split_pair(change, "--set", "NAME=VALUE") for change in changes or ())
+    settings |= {} if beta is None else {"beta": beta}
+    try:
+        scenario = load(name, date_order=date_order, encoding=encoding)
+    except InputError as in_files:
+        try:
+            Settings.parse({key: value for key, value in settings.items() if key != "time_step_minutes"})
+        except InputError as in_settings:
+            raise InputError(in_files.faults + in_settings.faults) from None
+        raise
+    warn(scenario.notes)
+    return scenario.with_settings(**settings)

@@ -1,0 +1,76 @@
+"""`atfm solve` and `atfm check`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from atfm_core.commands import options
+from atfm_core.commands.terminal import STOPPED_EXIT_CODE, status_line, stop_on_ctrl_c, warn
+from atfm_core.errors import MOST_FAULTS_SHOWN
+
+if TYPE_CHECKING:
+    from atfm_core.analysis.result import Result
+
+
+def solve(
+    scenario: options.ScenarioName,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The folder or zip to write. Without it, nothing is saved.")
+    ] = None,
+    method: options.MethodName = "optimal",
+    beta: options.Beta = None,
+    changes: options.Changes = None,
+    date_order: options.DateOrder = None,
+    encoding: options.Encoding = None,
+) -> None:
+    """Plan routes, departure times and cancellations. Ctrl-C keeps the best plan so far."""
+    from atfm_core.analysis.solve import solve
+    from atfm_core.io.atomic import check_destination
+    from atfm_core.io.result_files import SUMMARY_FILE
+
+    loaded = options.open_scenario(scenario, beta, changes, date_order, encoding)
+    if out:
+        check_destination(out, SUMMARY_FILE)
+    with stop_on_ctrl_c() as stop:
+        with status_line() as show:
+            result = solve(loaded, method, progress=show, stop=stop)
+        print_summary(result)
+        print(f"Written to {result.save(out)}" if out else "Not saved: give --out DIR to write the result.")
+    if result.status == "stopped":
+        raise typer.Exit(STOPPED_EXIT_CODE)
+
+
+def print_summary(result: "Result") -> None:
+    from atfm_core.analysis.result import STATUS_WORDS
+
+    figures = result.summary
+    proof = "" if result.gap is None else f", lower bound {result.lower_bound:,.0f}, gap {result.gap:.2%}"
+    print(
+        f"{result.scenario.settings.title} ({result.method}): {STATUS_WORDS[result.status]}, {figures['seconds']:.1f} s"
+    )
+    print(f"Cost {result.cost:,.0f}{proof}")
+    print("{flights:,} flights: {delayed:,} delayed, {rerouted:,} rerouted, {cancelled:,} cancelled".format(**figures))
+    print(
+        "Mean delay {mean_departure_delay_minutes:.1f} min at departure, "
+        "{mean_arrival_delay_minutes:.1f} min at arrival".format(**figures)
+    )
+    warn(figures["warnings"])
+
+
+def check(result: options.ResultPath) -> None:
+    """Recount a plan from its files. Exits 1 if it breaks the model."""
+    from atfm_core.analysis.result import check, load_result
+
+    loaded = load_result(result)
+    audit = check(loaded)
+    warn(f"exempt flights alone: {line}" for line in audit.exempt_overloads[:MOST_FAULTS_SHOWN])
+    if audit.ok:
+        print(f"The plan keeps the model: {len(loaded.schedule):,} flights, cost {audit.cost:,.0f}.")
+        return
+    print(f"The plan breaks the model in {len(audit.problems):,} place(s):")
+    for line in audit.problems[:MOST_FAULTS_SHOWN]:
+        print(f"  {line}")
+    if len(audit.problems) > MOST_FAULTS_SHOWN:
+        print(f"  and {len(audit.problems) - MOST_FAULTS_SHOWN:,} more")
+    raise typer.Exit(1)

@@ -1,0 +1,1 @@
+"""The Streamlit application: state, widgets and background work."""

@@ -1,0 +1,27 @@
+"""Starting Streamlit."""
+
+import threading
+
+from streamlit.web import bootstrap
+
+from atfm_core.paths import ROOT
+
+
+def serve(address: str, port: int, open_browser: bool) -> None:
+    from streamlit import config
+    from streamlit.runtime.pages_manager import PagesManager
+
+    # Otherwise a fresh server's first deep link runs its script from pages/ without app.py.
+    PagesManager.uses_pages_directory = False
+    script = str(ROOT / "app.py")
+    config._main_script_path = script  # so that the .streamlit folder beside it is found
+    options = {"server_address": address, "server_port": port, "server_headless": not open_browser}
+    bootstrap.load_config_options(options)
+    threading.Thread(target=_start_solver, daemon=True).start()
+    bootstrap.run(script, False, [], options)
+
+
+def _start_solver() -> None:
+    from atfm_core.dashboard.solver_pool import POOL
+
+    POOL.prepare()

@@ -1,0 +1,160 @@
+"""The sidebar, which is the same on every page."""
+
+from contextlib import suppress
+
+import numpy as np
+import streamlit as st
+
+from atfm_core.dashboard.session import Session, sample
+from atfm_core.dashboard.widgets import literal
+from atfm_core.errors import InputError
+from atfm_core.methods import METHODS
+from atfm_core.model.problem import Problem, build_problem
+from atfm_core.paths import SAMPLES
+from atfm_core.scenario.settings import BETAS, Settings
+
+_BETA_STOPS = [*(np.arange(1, 100) / 100).tolist(), 0.995, 0.999]
+_SCHEMA = Settings.model_json_schema()["properties"]
+_FOLDED_GROUPS = {"separations": "Separations", "windows": "Slots and windows", "costs": "Costs"}
+
+
+def sidebar(session: Session) -> None:
+    with st.sidebar.container(gap="xsmall"):
+        _scenario_picker(session)
+        _betas(session)
+        _solve_button(session)
+        with st.expander("Distributions", expanded=True):
+            _number_inputs(session, "distributions")
+        for group, title in _FOLDED_GROUPS.items():
+            with st.expander(title):
+                _number_inputs(session, group)
+        with st.expander("Method"):
+            _method_picker(session)
+            _number_inputs(session, "solver")
+        st.button("Reset the settings", on_click=_reset, args=[session], disabled=not session.settings, type="tertiary")
+
+
+def _key(session: Session, name: str) -> str:
+    return f"{name}-{session.edition}"
+
+
+def _reset(session: Session) -> None:
+    session.settings = {}
+    session.edition += 1
+
+
+def _scenario_picker(session: Session) -> None:
+    key = _key(session, "scenario")
+    st.selectbox(
+        "Scenario",
+        list(SAMPLES),
+        index=list(SAMPLES).index(session.source),
+        format_func=lambda name: sample(name).settings.title,
+        key=key,
+        on_change=lambda: session.open(st.session_state[key], sample(st.session_state[key])),
+    )
+
+
+def _betas(session: Session) -> None:
+    problem = None
+    with suppress(InputError):  # the Solve button says what is wrong
+        problem = build_problem(session.scenario())
+
+    def moved(name: str) -> None:
+        value = st.session_state[_key(session, name)]
+        for each in BETAS if st.session_state["together"] else [name]:
+            session.set(each, value)
+            st.session_state[_key(session, each)] = value
+
+    st.markdown("**How sure of no overload?**")
+    stops = sorted(
+        {
+            *_BETA_STOPS,
+            *(session.setting(name) for name in BETAS),
+            *(getattr(session.base.settings, name) for name in BETAS),
+        }
+    )
+    for name in BETAS:
+        field = Settings.model_fields[name]
+        st.session_state.setdefault(_key(session, name), session.setting(name))
+        with st.container(gap=None):
+            st.select_slider(
+                field.title or name,
+                stops,
+                format_func=lambda beta: f"{100 * beta:g}%",
+                key=_key(session, name),
+                help=field.description,
+                on_change=moved,
+                args=[name],
+            )
+            if problem:
+                st.caption(literal(_beta_effect(problem, name.removeprefix("beta_"))))
+    st.toggle("Move the three together", key="together")
+
+
+def _beta_effect(problem: Problem, kind: str) -> str:
+    """What a β does, in words, to the resource of its kind that most flights file through."""
+    resources, network = problem.resources, problem.network
+    rows = resources.rows[kind]
+    if rows.start == rows.stop:
+        return f"There are no {kind}s."
+    flights = np.bincount(problem.flights.flow, minlength=len(problem.corridors))
+    use = np.zeros(len(network.links))
+    for corridor, count in zip(problem.corridors, flights, strict=True):
+        use[corridor.filed_route] += count
+    owner = {"link": np.arange(len(use)), "sector": network.sector, "waypoint": network.head}[kind]
+    counted = (owner >= 0) & (owner < rows.stop - rows.start)
+    busiest = rows.start + int(np.bincount(owner[counted], use[counted], minlength=1).argmax())
+    usual = np.argsort(resources.limit[busiest])[problem.timeline.slots // 2]
+    limit, capacity = resources.limit[busiest, usual], resources.capacity[busiest, usual]
+    return f"{kind.capitalize()} {resources.names[busiest]}: plan for {limit:.0f} of {round(capacity, 1):g}"
+
+
+def _solve_button(session: Session) -> None:
+    problem = ""
+    try:
+        session.scenario()
+    except InputError as error:
+        problem = str(error)
+        st.error(literal(problem))
+    st.button("Solve", on_click=session.solve, type="primary", width="stretch", disabled=bool(problem))
+
+
+def _method_picker(session: Session) -> None:
+    key = _key(session, "method")
+    st.selectbox(
+        "Method",
+        list(METHODS),
+        index=list(METHODS).index(session.method),
+        format_func=lambda name: METHODS[name].label,
+        key=key,
+        on_change=lambda: setattr(session, "method", st.session_state[key]),
+    )
+    st.caption(METHODS[session.method].summary)
+
+
+def _number_inputs(session: Session, group: str) -> None:
+    names = Settings.group(group)
+    side_by_side = group == "distributions"  # each μ beside its σ
+    for position, name in enumerate(names):
+        if not (side_by_side and position % 2):
+            columns = st.columns(2 if side_by_side else 1, gap="xsmall", vertical_alignment="bottom")
+        with columns[position % len(columns)]:
+            _number_input(session, name)
+
+
+def _number_input(session: Session, name: str) -> None:
+    field, key = Settings.model_fields[name], _key(session, name)
+    schema, whole = _SCHEMA[name], field.annotation is int
+    number = int if whole else float
+    st.session_state.setdefault(key, session.setting(name))
+    st.number_input(
+        field.title or name,
+        min_value=number(schema.get("minimum", schema.get("exclusiveMinimum"))),
+        max_value=number(schema["maximum"]),
+        step=1 if whole else 10.0 ** np.floor(np.log10(field.default or 1) - 0.31),
+        format=None if whole else "%g",
+        key=key,
+        help=field.description,
+        on_change=lambda: session.set(name, st.session_state[key]),
+    )

@@ -1,0 +1,40 @@
+"""Ways to solve the problem. Each is a function (problem, monitor, start) → Outcome."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from atfm_core.errors import InputError, did_you_mean, quoted
+
+if TYPE_CHECKING:
+    from atfm_core.methods.outcome import Outcome
+
+
+@dataclass(frozen=True)
+class Method:
+    label: str
+    summary: str
+    path: str  # imported on first use: some need Pyomo or numba, which are slow to load
+
+    def load(self) -> Callable[..., "Outcome"]:
+        module, function = self.path.split(":")
+        return getattr(import_module(f"{__name__}.{module}"), function)
+
+
+METHODS = {
+    "optimal": Method("Optimal", "The least cost, with a proven gap.", "optimal.solver:optimal"),
+    "fcfs": Method(
+        "First come, first served",
+        "Today's practice: the first free slot on the fastest route.",
+        "baselines:first_come_first_served",
+    ),
+    "as-filed": Method("No action", "Everyone flies as filed, whatever the limits.", "baselines:as_filed"),
+}
+
+
+def find_method(name: str) -> Method:
+    if name not in METHODS:
+        hint = did_you_mean(str(name), METHODS)
+        raise InputError(f"unknown method {quoted(name)}; the methods are {', '.join(METHODS)}.{hint}")
+    return METHODS[name]

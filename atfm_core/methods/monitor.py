@@ -1,0 +1,83 @@
+"""How a method keeps time, reports progress and learns that it should stop."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+from atfm_core.model.plan import Plan
+
+
+def relative_gap(cost: float | None, lower_bound: float | None) -> float | None:
+    if cost is None or lower_bound is None:
+        return None
+    return max(0.0, cost - lower_bound) / cost if cost else 0.0
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where a solve stands. `cost` is that of the best plan so far."""
+
+    stage: str
+    seconds: float = 0.0
+    cost: float | None = None
+    lower_bound: float | None = None
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.cost, self.lower_bound)
+
+    def __str__(self) -> str:
+        parts = [f"{self.stage}, {self.seconds:.1f} s"]
+        parts += [f"cost {self.cost:,.0f}"] if self.cost is not None else []
+        parts += [f"bound {self.lower_bound:,.0f}"] if self.lower_bound is not None else []
+        parts += [f"gap {self.gap:.2%}"] if self.gap is not None else []
+        return " · ".join(parts)
+
+
+@dataclass
+class Monitor:
+    time_limit_seconds: float
+    on_progress: Callable[[Progress], None] | None = None
+    stop: Callable[[], bool] | None = None
+    on_plan: Callable[[Plan, Progress], None] | None = None
+    started: float = field(default_factory=time.perf_counter)
+    latest: Progress = Progress("Building the model")
+    _stopped: bool = False
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self.started
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self.time_limit_seconds - self.seconds)
+
+    @property
+    def interruption(self) -> str | None:
+        """The status to end with, if the method must end now."""
+        self._stopped = self._stopped or bool(self.stop and self.stop())
+        return "stopped" if self._stopped else "time_limit" if not self.seconds_left else None
+
+    def compilation_started(self) -> None:
+        if self.on_progress:
+            self.on_progress(replace(self.latest, stage="Compiling the solver (first run only)"))
+
+    def compilation_ended(self, seconds: float) -> None:
+        """Compiling happens once for each install, so it does not count against the time limit."""
+        self.started += seconds
+
+    def report(
+        self, stage: str = "", cost: float | None = None, lower_bound: float | None = None, plan: Plan | None = None
+    ) -> None:
+        """Tell the listeners. What is left out stays as it was."""
+        self.latest = replace(
+            self.latest,
+            stage=stage or self.latest.stage,
+            seconds=self.seconds,
+            cost=self.latest.cost if cost is None else cost,
+            lower_bound=self.latest.lower_bound if lower_bound is None else lower_bound,
+        )
+        if self.on_progress:
+            self.on_progress(self.latest)
+        if plan and self.on_plan:
+            self.on_plan(plan, self.latest)

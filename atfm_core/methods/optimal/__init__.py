@@ -1,0 +1,1 @@
+"""The default method: price, search, finish. docs/solver.md explains it."""

@@ -1,0 +1,67 @@
+"""The best plan and the best bound so far. There is always a plan, so a solve can end at any moment."""
+
+import math
+
+import numpy as np
+
+from atfm_core.methods.booking import repair
+from atfm_core.methods.monitor import Monitor
+from atfm_core.methods.optimal.pool import Demand
+from atfm_core.model.plan import Plan, flight_costs
+
+_NOISE = 1e-9  # relative error allowed for in sums of prices
+
+
+def cost_grain(demand: Demand) -> float:
+    """A number that divides the cost of every plan, or 0 if none is known."""
+    flights, space = demand.space.flights[demand.flights], demand.space
+    steps = [
+        flights["departure_cost"] * space.slot_minutes**2,
+        flights["arrival_cost"] * space.step_minutes**2,
+        flights["cancellation_cost"],
+    ]
+    thousandths = np.concatenate(steps) * 1000
+    if thousandths.max(initial=0) > 2**53 or not np.allclose(thousandths, thousandths.round(), rtol=1e-14, atol=0):
+        return 0.0
+    return float(np.gcd.reduce(thousandths.round().astype(np.int64))) / 1000
+
+
+def repaired(demand: Demand, plan: Plan) -> tuple[Plan, float]:
+    """A feasible plan close to `plan`, and its cost."""
+    plan = repair(demand.space, demand.room, plan, demand.flights)
+    return plan, float(flight_costs(demand.problem, plan).sum())
+
+
+class Incumbent:
+    def __init__(self, demand: Demand, monitor: Monitor, first_try: Plan) -> None:
+        self.demand, self.monitor = demand, monitor
+        self.grain, self.bound = cost_grain(demand), 0.0
+        self.plan, self.cost = repaired(demand, first_try)
+        monitor.report(cost=self.cost, lower_bound=self.bound, plan=self.plan)
+
+    def offer(self, plan: Plan, cost: float) -> None:
+        """Keep a feasible plan if it is the best so far."""
+        if cost < self.cost:
+            self.plan, self.cost = plan, cost
+            self.monitor.report(cost=cost, plan=plan)
+
+    def rounded_up(self, bound: float) -> float:
+        """No plan costs between two multiples of the grain."""
+        if not self.grain or not math.isfinite(bound):
+            return bound
+        return math.ceil((bound - _NOISE * abs(bound)) / self.grain - 1e-3) * self.grain
+
+    def prove(self, bound: float) -> None:
+        self.bound = max(self.bound, self.rounded_up(bound))
+        self.monitor.report(lower_bound=min(self.bound, self.cost))
+
+    def is_within(self, gap: float, bound: float | None = None) -> bool:
+        bound = self.bound if bound is None else self.rounded_up(bound)
+        return self.cost - bound <= (gap + 100 * _NOISE) * self.cost + (0 if self.grain else 1e-6)
+
+    @property
+    def status(self) -> str | None:
+        """Why the solve should end now, if it should."""
+        if self.is_within(0):
+            return "optimal"
+        return "gap_reached" if self.is_within(self.demand.problem.settings.gap) else self.monitor.interruption

@@ -1,0 +1,1 @@
+"""The problem that every method shares: time, corridors, resources, limits and costs."""

@@ -1,0 +1,1 @@
+"""What a user states: tables, settings and their validation."""

@@ -1,0 +1,133 @@
+"""A network, a day's flights and the settings to plan them with."""
+
+import hashlib
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Self
+
+import pandas as pd
+
+from atfm_core.errors import Fault, InputError, did_you_mean, quoted
+from atfm_core.scenario.cells import TextTable, match_headers, text_table, type_table
+from atfm_core.scenario.outlines import Outlines
+from atfm_core.scenario.schema import TABLES
+from atfm_core.scenario.settings import Settings
+from atfm_core.scenario.times import DateOrder
+from atfm_core.scenario.validation import Validation
+from atfm_core.size_limits import MAX_FLIGHTS
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Scenario:
+    """Valid tables and settings. Times are UTC.
+
+    Get one from `load`, and variants from `with_settings` and `with_tables`, which check what they are given.
+    """
+
+    settings: Settings
+    airports: pd.DataFrame
+    waypoints: pd.DataFrame
+    links: pd.DataFrame
+    sectors: pd.DataFrame
+    aircraft: pd.DataFrame
+    flights: pd.DataFrame
+    events: pd.DataFrame
+    uncertainty: pd.DataFrame
+    outlines: Outlines = field(default_factory=dict)
+    notes: tuple[str, ...] = ()  # what the reader had to assume
+
+    def with_settings(self, /, **changes: object) -> Self:
+        """A copy with other settings. `beta` sets all three β; a new slot rescales per-slot capacities."""
+        settings = self.settings.changed(changes)
+        if settings.slot_minutes == self.settings.slot_minutes:
+            return replace(self, settings=settings)
+
+        def scaled(capacity: pd.Series) -> pd.Series:
+            return capacity * settings.slot_minutes / self.settings.slot_minutes
+
+        airports, events = self.airports, self.events
+        at_one_time = events["kind"].isin(["sector", "link"])
+        return replace(
+            self,
+            settings=settings,
+            airports=airports.assign(
+                departure_capacity=scaled(airports["departure_capacity"]),
+                arrival_capacity=scaled(airports["arrival_capacity"]),
+            ),
+            waypoints=self.waypoints.assign(capacity=scaled(self.waypoints["capacity"])),
+            events=events.assign(capacity=events["capacity"].where(at_one_time, scaled(events["capacity"]))),
+        )
+
+    def with_tables(self, /, **tables: pd.DataFrame) -> "Scenario":
+        """A copy with whole tables replaced, such as `events=...`. They are checked as files are."""
+        for name in tables.keys() - TABLES.keys():
+            raise InputError(f"unknown table {quoted(name)}.{did_you_mean(name, TABLES)}")
+        texts = {name: text_table(TABLES[name].file, frame) for name, frame in tables.items()}
+        return replace(self, **check_tables(texts, valid=self.tables))
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """Write a folder, or a `.zip` or `.xlsx` file, that `load` reads back."""
+        from atfm_core.io.scenario_files import save_scenario
+
+        return save_scenario(self, Path(path))
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {name: getattr(self, name) for name in TABLES}
+
+    def fingerprint(self, tables: Iterable[str] = TABLES, settings: Iterable[str] = Settings.model_fields) -> str:
+        """A digest of the named tables and settings; by default, of all."""
+        digest = hashlib.sha256(repr([getattr(self.settings, name) for name in settings]).encode())
+        for name in tables:
+            for header, values in getattr(self, name).items():
+                digest.update(f"{name}.{header}".encode())
+                is_text = values.dtype == "str"
+                digest.update(repr(values.tolist()).encode() if is_text else values.to_numpy().tobytes())
+        return digest.hexdigest()
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Scenario)
+            and (self.settings, self.outlines) == (other.settings, other.outlines)
+            and all(table.equals(other.tables[name]) for name, table in self.tables.items())
+        )
+
+    def __repr__(self) -> str:
+        sizes = ", ".join(f"{len(table):,} {name}" for name, table in self.tables.items() if len(table))
+        return f"<Scenario {self.settings.title!r}: {sizes}>"
+
+
+def check_tables(
+    texts: Mapping[str, TextTable],
+    valid: Mapping[str, pd.DataFrame] | None = None,
+    date_order: DateOrder | None = None,
+    earlier_faults: Iterable[Fault] = (),
+) -> dict[str, pd.DataFrame]:
+    """Every table typed and cross-checked, or an InputError with all that is wrong.
+
+    A table that is not in `texts` comes from `valid`, or else is empty.
+    """
+    faults = list(earlier_faults)
+    tables, files, unreadable = {}, {}, set()
+    for name, table in TABLES.items():
+        text = texts.get(name)
+        files[name] = text.file if text else table.file
+        if text is None and valid:
+            tables[name] = valid[name].set_axis(range(2, len(valid[name]) + 2))
+            continue
+        if text is None and table.required:
+            unreadable.add(name)
+        if text is None or text.cells.columns.empty:
+            text = TextTable(table.file, pd.DataFrame(columns=[c.name for c in table.columns], dtype="str"))
+        if name == "flights" and len(text.cells) > MAX_FLIGHTS:
+            raise InputError(Fault(f"{len(text.cells):,} flights; the limit is {MAX_FLIGHTS:,}.", text.file))
+        tables[name], found = type_table(text, table, date_order)
+        faults += found
+        if table.columns[0].name not in match_headers(list(text.cells.columns), table.columns):
+            unreadable.add(name)
+    faults += Validation(tables, files, unreadable).faults()
+    if faults:
+        raise InputError(sorted(faults, key=lambda fault: (fault.file, fault.row or 0)))
+    return {name: table.reset_index(drop=True) for name, table in tables.items()}

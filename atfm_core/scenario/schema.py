@@ -1,0 +1,135 @@
+"""The tables of a scenario: their columns, types, defaults and the other names that people give them."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from typing import Literal
+
+# A figure is a number that atfm worked out, so it has no range to keep to.
+Kind = Literal["text", "number", "figure", "latitude", "longitude", "flag", "time"]
+
+
+def header_key(header: str) -> str:
+    """A header without its letter case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", header).casefold())
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: Kind = "text"
+    required: bool = False
+    default: float | bool | None = None
+    sign: Literal["any", "not negative", "positive"] = "not negative"
+    choices: tuple[str, ...] = ()
+    synonyms: str = ""
+
+    @property
+    def keys(self) -> list[str]:
+        """The header keys that mean this column, the best first."""
+        names = [header_key(self.name), *self.synonyms.split()]
+        if self.kind == "time":
+            return names + [name + suffix for name in names for suffix in ("time", "utc", "timeutc")]
+        return names
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    columns: tuple[Column, ...]
+    required: bool = True
+
+    @property
+    def file(self) -> str:
+        return f"{self.name}.csv"
+
+
+_LAT = Column("lat", "latitude", required=True, synonyms="latitude latitudedeg latdeg")
+_LON = Column("lon", "longitude", required=True, synonyms="longitude long lng longitudedeg londeg")
+_CAPACITY = Column("capacity", "number", synonyms="cap")
+_REQUIRED_CAPACITY = Column("capacity", "number", required=True, synonyms="cap")
+
+AIRPORTS = Table(
+    "airports",
+    (
+        Column("airport", required=True, synonyms="icao icaocode airportcode code ident id"),
+        _LAT,
+        _LON,
+        Column("iata", synonyms="iatacode"),
+        Column("name", synonyms="airportname"),
+        Column("timezone", synonyms="tz zone"),
+        Column("departure_capacity", "number", synonyms="depcapacity depcap departurerate"),
+        Column("arrival_capacity", "number", synonyms="arrcapacity arrcap arrivalrate"),
+    ),
+)
+WAYPOINTS = Table(
+    "waypoints", (Column("waypoint", required=True, synonyms="fix point ident id name"), _LAT, _LON, _CAPACITY)
+)
+LINKS = Table(
+    "links",
+    (
+        Column("from", required=True, synonyms="frompoint fromfix source start origin"),
+        Column("to", required=True, synonyms="topoint tofix target end destination"),
+        Column("length_nm", "number", synonyms="length distancenm distance"),
+        Column("sector", synonyms="fir"),
+        Column("two_way", "flag", default=True, synonyms="bidirectional bothways"),
+        Column("max_speed_kt", "number", sign="positive", synonyms="maxspeed speedlimit"),
+        _CAPACITY,
+    ),
+)
+SECTORS = Table(
+    "sectors",
+    (
+        Column("sector", required=True, synonyms="fir sectorid code id"),
+        _REQUIRED_CAPACITY,
+        Column("name", synonyms="sectorname"),
+    ),
+)
+AIRCRAFT = Table(
+    "aircraft",
+    (
+        Column("aircraft", required=True, synonyms="aircrafttype actype type typecode"),
+        Column("min_speed_kt", "number", required=True, sign="positive", synonyms="minspeed minimumspeed"),
+        Column("max_speed_kt", "number", required=True, sign="positive", synonyms="maxspeed maximumspeed"),
+    ),
+)
+FLIGHTS = Table(
+    "flights",
+    (
+        Column("flight", required=True, synonyms="flightid callsign flightno flightnumber flt acid id"),
+        Column("origin", required=True, synonyms="from adep orig departureairport originairport"),
+        Column("destination", required=True, synonyms="to ades dest arrivalairport destinationairport"),
+        Column("aircraft", required=True, synonyms="aircrafttype actype type typecode equipment"),
+        Column("departure", "time", required=True, synonyms="scheduleddeparture std dep etd eobt sobt"),
+        Column("arrival", "time", synonyms="scheduledarrival sta arr eta sibt"),
+        Column("priority", "number", default=1.0, synonyms="weight"),
+        Column("cancellation_cost", "number", synonyms="cancelcost"),
+        Column("exempt", "flag", default=False, synonyms="exempted"),
+    ),
+)
+EVENTS = Table(
+    "events",
+    (
+        Column("kind", required=True, choices=("sector", "link", "waypoint", "departure", "arrival")),
+        Column("name", required=True, synonyms="resource"),
+        Column("start", "time", required=True, synonyms="from begin"),
+        Column("end", "time", required=True, synonyms="to until"),
+        _REQUIRED_CAPACITY,
+        Column("note", synonyms="comment reason"),
+    ),
+    required=False,
+)
+UNCERTAINTY = Table(
+    "uncertainty",
+    (
+        Column("kind", required=True, choices=("link", "waypoint", "sector_volume", "sector_capacity")),
+        Column("name", required=True, synonyms="resource"),
+        Column("mean", "number", required=True, sign="any", synonyms="mu μ"),
+        Column("sigma", "number", required=True, synonyms="σ sd std stdev standarddeviation"),
+        Column("start", "time", synonyms="from begin"),
+        Column("end", "time", synonyms="to until"),
+    ),
+    required=False,
+)
+
+TABLES = {table.name: table for table in (AIRPORTS, WAYPOINTS, LINKS, SECTORS, AIRCRAFT, FLIGHTS, EVENTS, UNCERTAINTY)}

@@ -1,0 +1,160 @@
+"""Every setting, declared once: its default, range, help, slider and row in the docs come from here."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
+
+from atfm_core.errors import Fault, InputError, did_you_mean, quoted
+
+FORMAT_VERSION = 1
+BETAS = ("beta_sector", "beta_waypoint", "beta_link")
+
+_PROBABILITY = {"gt": 0, "lt": 1}
+_WINDOW = {"ge": 0, "le": 1440}
+_MEAN = {"ge": -1000, "le": 1000}
+_SIGMA = {"ge": 0, "le": 1000}
+_COST = {"ge": 0, "le": 1e9}
+
+
+def _setting(default: object, group: str, label: str, description: str, limits: Mapping[str, Any]) -> Any:
+    return Field(default, title=label, description=description, json_schema_extra={"group": group}, **limits)
+
+
+class Settings(BaseModel):
+    """The contents of `settings.toml`."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
+
+    # fmt: off
+    title: str = _setting(
+        "", "file", "Title", "The scenario's name. By default, that of its folder.", {})
+    format_version: int = _setting(
+        FORMAT_VERSION, "file", "Format version", "The version of the file layout.", {"ge": 1})
+
+    beta_sector: float = _setting(
+        0.9, "confidence", "Sectors, β_S", "Probability that a sector stays within capacity.", _PROBABILITY)
+    beta_waypoint: float = _setting(
+        0.9, "confidence", "Waypoints, β_W", "Probability that a waypoint stays within capacity.",
+        _PROBABILITY)
+    beta_link: float = _setting(
+        0.9, "confidence", "Links, β", "Probability that a link stays within capacity.", _PROBABILITY)
+
+    sector_volume_mean: float = _setting(
+        0.0, "distributions", "Sector load μ", "Mean error of a sector's load, in aircraft.", _MEAN)
+    sector_volume_sigma: float = _setting(
+        4.6, "distributions", "Sector load σ", "Standard deviation of a sector's load.", _SIGMA)
+    sector_capacity_mean: float = _setting(
+        0.0, "distributions", "Sector capacity μ", "Mean error of a sector's capacity, in aircraft.", _MEAN)
+    sector_capacity_sigma: float = _setting(
+        1.0, "distributions", "Sector capacity σ", "Standard deviation of a sector's capacity.", _SIGMA)
+    waypoint_mean: float = _setting(
+        0.0, "distributions", "Waypoint μ", "Mean error of a waypoint's crossings in a slot.", _MEAN)
+    waypoint_sigma: float = _setting(
+        0.3, "distributions", "Waypoint σ", "Standard deviation of a waypoint's crossings.", _SIGMA)
+    link_mean: float = _setting(
+        0.0, "distributions", "Link μ", "Mean error of a link's load, in aircraft.", _MEAN)
+    link_sigma: float = _setting(
+        1.3, "distributions", "Link σ", "Standard deviation of a link's load.", _SIGMA)
+
+    separation_nm: float = _setting(
+        10.0, "separations", "In trail (NM)", "Spacing on a link. It sets the link's capacity.",
+        {"ge": 0.1, "le": 1000})
+    separation_minutes: float = _setting(
+        2.0, "separations", "At a waypoint (min)", "Spacing at a waypoint. It sets the waypoint's capacity.",
+        {"ge": 0.1, "le": 1440})
+
+    slot_minutes: int = _setting(
+        10, "windows", "Slot (min)", "Loads are counted, and departures moved, by slots of this length.",
+        {"ge": 1, "le": 240})
+    time_step_minutes: int = _setting(
+        1, "windows", "Time step (min)", "Times are rounded to this. It must divide the slot.",
+        {"ge": 1, "le": 240})
+    max_early_departure_minutes: int = _setting(
+        0, "windows", "Earliest departure (min)", "How long before its schedule a flight may leave.", _WINDOW)
+    max_departure_delay_minutes: int = _setting(
+        120, "windows", "Longest ground delay (min)", "How long after its schedule a flight may leave.",
+        _WINDOW)
+    max_arrival_delay_minutes: int = _setting(
+        150, "windows", "Longest arrival delay (min)", "How long after it is due a flight may land.", _WINDOW)
+    max_detour_minutes: int = _setting(
+        15, "windows", "Corridor width (min)",
+        "A link may be used if the best route over it is at most this much slower than the fastest.", _WINDOW)
+
+    departure_cost: float = _setting(
+        1.0, "costs", "Departure (per min²)", "Cost per squared minute of departure deviation.", _COST)
+    arrival_cost: float = _setting(
+        1.0, "costs", "Arrival (per min²)", "Cost per squared minute of arrival delay.", _COST)
+    cancellation_cost: float = _setting(
+        50000.0, "costs", "Cancellation", "Cost of cancelling a flight that states none of its own.", _COST)
+
+    departure_error_mean_minutes: float = _setting(
+        0.0, "replay", "Departure error μ (min)", "Mean of actual less planned departure, in replay.", _MEAN)
+    departure_error_sigma_minutes: float = _setting(
+        8.0, "replay", "Departure error σ (min)", "Standard deviation of the departure error.", _SIGMA)
+    speed_error_sigma: float = _setting(
+        0.02, "replay", "Speed error σ", "Standard deviation of a flight's speed, as a share of its cruise.",
+        {"ge": 0, "le": 1})
+
+    gap: float = _setting(
+        0.01, "solver", "Gap to prove", "Stop once (cost − lower bound) / cost is at most this.",
+        {"ge": 0, "le": 1})
+    time_limit_seconds: float = _setting(
+        20.0, "solver", "Time limit (s)", "Stop with the best plan after this long.", {"gt": 0, "le": 1e6})
+    seed: int = _setting(
+        0, "solver", "Seed", "Seed of the search and of the replay.", {"ge": 0, "le": 2**32 - 1})
+    # fmt: on
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _is_not_a_boolean(cls, value: object) -> object:
+        if isinstance(value, bool):
+            raise ValueError("must not be true or false")
+        return value
+
+    @field_validator("format_version")
+    @classmethod
+    def _is_not_newer(cls, version: int) -> int:
+        if version > FORMAT_VERSION:
+            raise ValueError(f"is newer than this atfm reads ({FORMAT_VERSION}); upgrade atfm")
+        return version
+
+    @field_validator("time_step_minutes")
+    @classmethod
+    def _divides_the_slot(cls, step: int, info: ValidationInfo) -> int:
+        if (slot := info.data.get("slot_minutes")) and slot % step:
+            raise ValueError(f"must divide slot_minutes ({slot})")
+        return step
+
+    @classmethod
+    def parse(cls, values: Mapping[str, object], file: str = "") -> Self:
+        """Check `values`, and report every bad one at once."""
+        try:
+            return cls.model_validate(expand_beta(values))
+        except ValidationError as error:
+            raise InputError(Fault(_explain(detail), file) for detail in error.errors()) from None
+
+    def changed(self, changes: Mapping[str, object]) -> Self:
+        return self.parse(self.model_dump() | expand_beta(changes))
+
+    @classmethod
+    def group(cls, group: str) -> list[str]:
+        """The names of the settings that are shown together."""
+        return [name for name, field in cls.model_fields.items() if field.json_schema_extra == {"group": group}]
+
+
+def expand_beta(values: Mapping[str, object]) -> dict[str, object]:
+    """`beta` stands for all three β. One that is also named keeps its own value."""
+    named = dict(values)
+    return dict.fromkeys(BETAS, named.pop("beta")) | named if "beta" in named else named
+
+
+def _explain(detail: Mapping[str, Any]) -> str:
+    name = str(detail["loc"][0])
+    if detail["type"] == "extra_forbidden":
+        return f"unknown setting {quoted(name)}.{did_you_mean(name, Settings.model_fields)}"
+    if name in BETAS:
+        cause = "must be a probability above 0 and below 1, such as 0.9"
+    else:
+        cause = detail["msg"].removeprefix("Value error, ").replace("Input should", "must").split(", unable")[0]
+    return f"{name} = {quoted(detail['input'])} {cause}."

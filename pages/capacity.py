@@ -1,0 +1,34 @@
+"""How full is each sector, waypoint, link and airport?"""
+
+import streamlit as st
+
+from atfm_core.charts.loads import KIND_LABELS, load_chart
+from atfm_core.dashboard import shell
+from atfm_core.dashboard.widgets import csv_button, show_chart, show_table
+
+briefing, zone = shell.plan_on_show(), shell.enter().zone
+
+kinds, names = st.columns([3, 2], vertical_alignment="bottom")
+kind = kinds.segmented_control(
+    "Kind",
+    list(KIND_LABELS),
+    default="sector",
+    required=True,
+    format_func=KIND_LABELS.__getitem__,
+    key="kind",
+    persist_state="session",
+)
+pressure = briefing.pressure[briefing.pressure["kind"] == kind]
+if pressure.empty:
+    st.info("No flight uses a resource of this kind. Choose another kind.")
+    st.stop()
+name = names.selectbox("Name, the most pressed first", pressure["name"])
+resource = briefing.problem.resources.find(str(kind), name)
+
+show_chart(load_chart(briefing, resource, zone, height=380), key="load")
+st.caption("The limit is the capacity less the safety margin that β asks for.")
+
+st.subheader(f"All {KIND_LABELS[str(kind)].lower()}")
+st.caption("Loads, limit and capacity are those of the worst slot as filed.")
+show_table(pressure.drop(columns=["kind", "excess_as_filed"]))
+csv_button("Every load as CSV", briefing.result.loads, "loads.csv")

@@ -1,0 +1,42 @@
+"""What does this plan cost, against doing nothing? Where and when is the trouble?"""
+
+import streamlit as st
+
+from atfm_core.charts.loads import load_chart
+from atfm_core.charts.map_scene import Scene
+from atfm_core.dashboard import shell
+from atfm_core.dashboard.map_view import show_map
+from atfm_core.dashboard.widgets import show_chart, show_table
+
+briefing, zone = shell.plan_on_show(), shell.enter().zone
+figures = briefing.result.summary
+
+with st.container(horizontal=True):
+    st.metric("Cost", f"{figures['cost']:,.0f}", help="Squared minutes of delay, plus the cost of cancellations.")
+    st.metric(
+        "Proven gap",
+        "none" if figures["gap"] is None else f"{figures['gap']:.2%}",
+        help="No plan is cheaper than this one by more than this share.",
+    )
+    st.metric("Delayed", f"{figures['delayed']:,} of {figures['flights']:,}")
+    st.metric("Mean ground delay", f"{figures['mean_departure_delay_minutes']:.1f} min")
+    st.metric("Rerouted", f"{figures['rerouted']:,}")
+    st.metric("Cancelled", f"{figures['cancelled']:,}")
+
+show_map(Scene(briefing), height=420)
+
+st.subheader("Against today's practice, and against no action")
+show_table(briefing.against_baselines)
+
+st.subheader("Where and when is the trouble?")
+trouble = briefing.pressure.query("slots_over_as_filed > 0")
+if trouble.empty:
+    st.success("Nowhere: the flights fit every limit as filed. Raise a β to plan with a wider margin.")
+else:
+    st.caption(
+        "Resources that the flights would overload as filed, the worst first. Loads are those of the worst slot."
+    )
+    show_table(trouble.head(8).drop(columns=["excess_as_filed", "slots_full"]))
+    for column, resource in zip(st.columns(2), trouble.index, strict=False):
+        with column:
+            show_chart(load_chart(briefing, resource, zone), key=f"trouble-{resource}")

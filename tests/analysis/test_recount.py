@@ -1,0 +1,79 @@
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+
+import atfm_core as atfm
+from atfm_core.errors import SolveError
+from atfm_core.methods import baselines
+from tests.support.scenarios import events, flights, line
+
+
+@pytest.fixture(scope="module")
+def result():
+    return atfm.solve(line(flights=flights("08:00", "08:00")))
+
+
+def problems(result, **changes):
+    return "\n".join(atfm.check(replace(result, **changes)).problems)
+
+
+def shifted(result, minutes, rows=slice(0, 3)):
+    trajectories = result.trajectories.copy()
+    trajectories.loc[rows, "time"] += pd.Timedelta(minutes=minutes)
+    return trajectories
+
+
+def test_a_solved_plan_has_no_problems(result):
+    assert problems(result) == ""
+
+
+@pytest.mark.parametrize(
+    ("minutes", "words"),
+    [
+        (3, "whole number of slots"),
+        (-10, "departs too early"),
+        (130, "departs too late"),
+        (10**6, "arrives too late"),
+        (10, "wrong departure in the schedule"),
+    ],
+)
+def test_a_moved_departure_is_found(result, minutes, words):
+    assert words in problems(result, trajectories=shifted(result, minutes))
+
+
+def test_holding_in_the_air_is_found(result):
+    assert "'F1' takes the wrong time on a link" in problems(result, trajectories=shifted(result, 1, slice(2, 3)))
+
+
+@pytest.mark.parametrize(("dropped", "words"), [(1, "no link joins"), (3, "from its origin to its destination")])
+def test_a_missing_point_is_found(result, dropped, words):
+    assert words in problems(result, trajectories=result.trajectories.drop(index=dropped))
+
+
+def test_missing_repeated_and_foreign_flights_are_found(result):
+    assert "'F2' is missing" in problems(result, schedule=result.schedule[:1])
+    assert "'F1' is in the schedule twice" in problems(result, schedule=result.schedule.iloc[[0, 0, 1]])
+    assert "'F9' is not in the scenario" in problems(result, trajectories=result.trajectories.replace("F2", "F9"))
+
+
+def test_a_wrong_summary_or_load_is_found(result):
+    assert "cost as 5" in problems(result, summary=result.summary | {"cost": 5})
+    assert "wrong load" in problems(result, loads=result.loads.assign(load=1))
+
+
+def test_limits_closures_corridors_and_exemptions_are_held_against_the_scenario(result):
+    two = flights("08:00", "08:00")
+    tight = line(flights=two, sectors="sector,capacity\nMID,1\nNORTH,1\n")
+    assert "sector MID at 2026-01-05 08:10: load 2, limit 1" in problems(result, scenario=tight)
+    closed = line(flights=two, events=events(("link", "Q>BBB", "08:20", "08:21", 0)))
+    assert "link Q>BBB at 2026-01-05 08:20 is closed, but 'F1' is in it" in problems(result, scenario=closed)
+    rerouted = atfm.solve(tight)
+    assert "leaves its corridor" in problems(rerouted, scenario=tight.with_settings(max_detour_minutes=0))
+    assert "is exempt but" in problems(rerouted, scenario=tight.with_tables(flights=tight.flights.assign(exempt=True)))
+
+
+def test_a_method_that_breaks_a_limit_never_yields_a_result(monkeypatch):
+    monkeypatch.setattr(baselines, "first_come_first_served", baselines.as_filed)
+    with pytest.raises(SolveError, match="failed its recount"):
+        atfm.solve(atfm.load("grid"), "fcfs")

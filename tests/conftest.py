@@ -1,0 +1,35 @@
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import pytest
+from hypothesis import settings
+
+import atfm_core as atfm
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def asean_result():
+    return atfm.solve(atfm.load("asean").with_settings(time_limit_seconds=300))
+
+
+@pytest.fixture(scope="session")
+def grid_result():
+    return atfm.solve(atfm.load("grid").with_settings(beta=0.65, gap=0, time_limit_seconds=300))
+
+
+@pytest.fixture
+def run(capsys, monkeypatch):
+    """Run `atfm ...` in this process. Returns (exit code, output, errors)."""
+    from atfm_core.cli import main
+
+    def run_command(*arguments):
+        monkeypatch.setattr("sys.argv", ["atfm", *map(str, arguments)])
+        with pytest.raises(SystemExit) as ending:
+            main()
+        return ending.value.code, *capsys.readouterr()
+
+    return run_command
