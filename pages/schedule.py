@@ -17,5 +17,5 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     shown = filtered_schedule(schedule)
     csv_button("Schedule as CSV", schedule, "schedule.csv", type="primary", help="Every flight, with times in UTC.")
 st.caption(f"{len(shown):,} of {len(schedule):,} flights")
-show_table(shown, height=420)
+show_table(shown[[*shown.columns.drop("route"), "route"]], height=420)
 show_chart(delay_histogram(briefing), key="delays")

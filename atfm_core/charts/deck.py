@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pydeck as pdk
-import shapely
 
 from atfm_core.charts import style
 from atfm_core.charts.geometry import land
@@ -110,7 +109,7 @@ def sector_layers(scene: Scene) -> tuple[pdk.Layer, pdk.Layer]:
         get_line_width=1,
     )
     drawn = sectors[sectors["rings"].map(len) > 0].nlargest(_MOST_AIRPORT_LABELS, "share")
-    centres = [list(shapely.Polygon(max(rings, key=len)).centroid.coords[0]) for rings in drawn["rings"]]
+    centres = [scene.clear_spot(max(rings, key=len)) for rings in drawn["rings"]]
     return shapes, _labels("sector-labels", drawn.assign(position=centres), 13, 0)
 
 

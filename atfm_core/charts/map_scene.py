@@ -89,6 +89,19 @@ class Scene:
         hull = shapely.MultiPoint(self.positions[np.union1d(network.tail[inside], network.head[inside])]).convex_hull
         return [] if hull.is_empty else self.frame.rings(shapely.geometry.mapping(hull.buffer(0.05, quad_segs=2)))
 
+    def clear_spot(self, ring: list[list[float]]) -> list[float]:
+        """A place for a sector's label: inside it, in view, and away from its edge and from airports."""
+        frame, whole = self.frame, shapely.make_valid(shapely.Polygon(ring))
+        shape = whole.intersection(shapely.box(frame.west, frame.south, frame.east, frame.north))
+        west, south, east, north = (whole if shape.is_empty else shape).bounds
+        lons, lats = (axis.ravel() for axis in np.meshgrid(np.linspace(west, east, 21), np.linspace(south, north, 21)))
+        spots = shapely.points(lons, lats)
+        airports = shapely.MultiPoint(self.positions[self.briefing.problem.network.waypoints :])
+        from_edge = shapely.distance(spots, shapely.LinearRing(ring)) * shapely.contains_xy(whole, lons, lats)
+        from_frame = np.min([lons - frame.west, frame.east - lons, lats - frame.south, frame.north - lats], axis=0)
+        best = np.min([2 * from_edge, from_frame, 0.7 * shapely.distance(spots, airports)], axis=0).argmax()
+        return [float(lons[best]), float(lats[best])]
+
     def airports(self) -> pd.DataFrame:
         network, table = self.briefing.problem.network, self.briefing.result.scenario.airports
         legs = self._chosen(self.briefing.legs)

@@ -17,6 +17,7 @@ _REFRESH_SECONDS = 0.25
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 3.6rem 2rem 2rem; }
 [data-testid="stSidebarHeader"] { height: 2rem; margin-bottom: 0; }
+[class*="st-key-beta-effect"] { margin: -0.7rem 0 0.5rem; }
 [data-testid="stDeckGlJsonChart"] { border: 1px solid #8b929b55; border-radius: 0.5rem; overflow: hidden; }
 </style>"""
 

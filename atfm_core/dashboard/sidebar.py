@@ -88,7 +88,8 @@ def _betas(session: Session) -> None:
                 args=[name],
             )
             if problem:
-                st.caption(literal(_beta_effect(problem, name.removeprefix("beta_"))))
+                effect = _beta_effect(problem, name.removeprefix("beta_"))
+                st.container(key=f"beta-effect-{name}").caption(literal(effect))
     st.toggle("Move the three together", key="together")
 
 
