@@ -60,11 +60,14 @@ def _betas(session: Session) -> None:
     with suppress(InputError):  # the Solve button says what is wrong
         problem = build_problem(session.scenario())
 
+    pushes = st.session_state.setdefault("pushes", dict.fromkeys(BETAS, 0))
+    keys = {name: _key(session, f"{name}-{pushes[name]}") for name in BETAS}
+
     def moved(name: str) -> None:
-        value = st.session_state[_key(session, name)]
+        value = st.session_state[keys[name]]
         for each in BETAS if st.session_state["together"] else [name]:
             session.set(each, value)
-            st.session_state[_key(session, each)] = value
+            pushes[each] += each != name  # a new key redraws a slider that was moved by another
 
     st.markdown("**How sure of no overload?**")
     stops = sorted(
@@ -76,13 +79,13 @@ def _betas(session: Session) -> None:
     )
     for name in BETAS:
         field = Settings.model_fields[name]
-        st.session_state.setdefault(_key(session, name), session.setting(name))
         with st.container(gap=None):
             st.select_slider(
                 field.title or name,
                 stops,
+                session.setting(name),
                 format_func=lambda beta: f"{100 * beta:g}%",
-                key=_key(session, name),
+                key=keys[name],
                 help=field.description,
                 on_change=moved,
                 args=[name],
@@ -148,11 +151,11 @@ def _number_input(session: Session, name: str) -> None:
     field, key = Settings.model_fields[name], _key(session, name)
     schema, whole = _SCHEMA[name], field.annotation is int
     number = int if whole else float
-    st.session_state.setdefault(key, session.setting(name))
     st.number_input(
         field.title or name,
         min_value=number(schema.get("minimum", schema.get("exclusiveMinimum"))),
         max_value=number(schema["maximum"]),
+        value=session.setting(name),
         step=1 if whole else 10.0 ** np.floor(np.log10(field.default or 1) - 0.31),
         format=None if whole else "%g",
         key=key,

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import re
 import zipfile
 import zlib
 from collections.abc import Callable
@@ -134,6 +135,9 @@ def decode(source: Source, encoding: str | None = None) -> tuple[str, str]:
             raise InputError(
                 Fault(f"it is marked as {found} but is damaged at byte {error.start}.", source.name)
             ) from None
+        if not encoding and _is_mostly_utf8(data):
+            message = "the file is UTF-8, but a byte here is not. Retype this row, or give --encoding."
+            raise InputError(Fault(message, source.name, data.count(b"\n", 0, error.start) + 1)) from None
         if not encoding:
             encoding = _guess_code_page(data)
             note = f"{source.name} is not Unicode and was read as {encoding}. If names look wrong, give --encoding."
@@ -147,6 +151,11 @@ def decode(source: Source, encoding: str | None = None) -> tuple[str, str]:
     return text, note
 
 
+def _is_mostly_utf8(data: bytes) -> bool:
+    foreign = re.findall(r"[^\x00-\x7f]", data[:5_000_000].decode("utf-8", "replace"))
+    return foreign.count("\ufffd") * 3 < len(foreign)
+
+
 def _guess_code_page(data: bytes) -> str:
     telling = b"\n".join([line for line in data[:5_000_000].splitlines() if not line.isascii()][:500])
     # A few accents among plain letters fit every Latin code page. Western is by far the commonest.
@@ -154,5 +163,8 @@ def _guess_code_page(data: bytes) -> str:
     runs = sum(not (a.isascii() or b.isascii()) for a, b in pairwise(western))
     if "\ufffd" not in western and runs * 3 <= sum(not letter.isascii() for letter in western):
         return "cp1252"
+    words = re.findall(rb"[\x80-\xff]+", telling)
+    if all(re.fullmatch("[А-ЯЁ]+|[А-ЯЁ]?[а-яё]+", word.decode("cp1251", "replace")) for word in words):
+        return "cp1251"  # a few words are too little for the statistics below
     best = charset_normalizer.from_bytes(telling, cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "cp1252"

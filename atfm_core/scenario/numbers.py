@@ -11,12 +11,13 @@ _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a decimal mark or a thousands separator
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<separator>[.,' ])\d{3}((?P=separator)\d{3})*(?P<rest>[.,]\d*)?")
 _PARTS = re.compile(r"(\d{1,3})[°º:d -]\s*(?:(\d{1,2}(?:\.\d+)?)['′’:m -]?\s*(?:(\d{1,2}(?:\.\d+)?)[\"″”'s]*)?)?")
+_LOOKALIKES = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)} | {ord("−"): ord("-"), ord("’"): ord("'")}
 _YES = {"true", "yes", "y", "t", "1", "1.0", "x", "on", "wahr", "vrai", "verdadero", "ja", "oui"}
 _NO = {"false", "no", "n", "f", "0", "0.0", "off", "falsch", "faux", "falso", "nein", "non"}
 
 
 def _tidy(text: str) -> str:
-    return re.sub(r"\s", " ", text).replace("−", "-").replace("’", "'")
+    return re.sub(r"\s", " ", text).translate(_LOOKALIKES)
 
 
 def find_decimal_mark(texts: Iterable[str], usual: DecimalMark) -> DecimalMark:
