@@ -9,11 +9,27 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Progress", "Result", "Scenario", "check", "load", "load_result", "solve"]
+__all__ = [
+    "InputError",
+    "Progress",
+    "Replay",
+    "Result",
+    "Scenario",
+    "check",
+    "export_model",
+    "load",
+    "load_result",
+    "replay",
+    "solve",
+    "sweep",
+]
 
 if TYPE_CHECKING:
+    from atfm_core.analysis.model_export import export_model
+    from atfm_core.analysis.replay.replay import Replay, replay
     from atfm_core.analysis.result import Result, check, load_result
     from atfm_core.analysis.solve import solve
+    from atfm_core.analysis.sweep.sweep import sweep
     from atfm_core.errors import InputError
     from atfm_core.io.scenario_files import load
     from atfm_core.methods.monitor import Progress
@@ -23,12 +39,16 @@ if TYPE_CHECKING:
 _MODULES = {
     "InputError": "errors",
     "Progress": "methods.monitor",
+    "Replay": "analysis.replay.replay",
     "Result": "analysis.result",
     "Scenario": "scenario.scenario",
     "check": "analysis.result",
+    "export_model": "analysis.model_export",
     "load": "io.scenario_files",
     "load_result": "analysis.result",
+    "replay": "analysis.replay.replay",
     "solve": "analysis.solve",
+    "sweep": "analysis.sweep.sweep",
 }
 
 

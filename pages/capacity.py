@@ -3,6 +3,7 @@
 import streamlit as st
 
 from atfm_core.charts.loads import KIND_LABELS, load_chart
+from atfm_core.charts.risk import band_chart, overload_chart
 from atfm_core.dashboard import shell
 from atfm_core.dashboard.widgets import csv_button, show_chart, show_table
 
@@ -27,6 +28,16 @@ resource = briefing.problem.resources.find(str(kind), name)
 
 show_chart(load_chart(briefing, resource, zone, height=380), key="load")
 st.caption("The limit is the capacity less the safety margin that β asks for.")
+
+st.subheader("The risk, in replay")
+st.caption(
+    f"{briefing.draws:,} days with random departure times, speeds and sector capacities; the same for both plans."
+)
+if kind == "sector":
+    for column, filed in zip(st.columns(2), (False, True), strict=True):
+        with column:
+            show_chart(band_chart(briefing, resource, zone, filed), key=f"bands-{filed}")
+show_chart(overload_chart(briefing, resource, zone), key="overload")
 
 st.subheader(f"All {KIND_LABELS[str(kind)].lower()}")
 st.caption("Loads, limit and capacity are those of the worst slot as filed.")

@@ -4,14 +4,21 @@ from pathlib import Path
 import pytest
 
 import atfm_core
-from docs.settings_table import PAGE, with_current_table
+from docs.settings_table import PAGE, settings_table
 
 ROOT = Path(__file__).parents[1]
 
 
 def test_the_table_of_settings_is_current():
-    page = PAGE.read_text(encoding="utf-8")
-    assert with_current_table(page) == page
+    assert settings_table() in PAGE.read_text(encoding="utf-8")
+
+
+def test_the_map_from_the_paper_to_the_code_names_real_functions():
+    places = re.findall(r"`([\w/]+\.py)`: (.*) \|", (ROOT / "docs" / "paper.md").read_text(encoding="utf-8"))
+    assert len(places) > 15
+    for path, functions in places:
+        source = (ROOT / "atfm_core" / path).read_text(encoding="utf-8")
+        assert all(f"def {function}(" in source for function in re.findall(r"\w+", functions)), path
 
 
 @pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda page: page.name)

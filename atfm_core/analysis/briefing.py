@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from atfm_core.analysis.recount import flown_legs
+from atfm_core.analysis.replay.replay import Replay, replay
 from atfm_core.analysis.result import Result, load_of, make_result, problem_of
 from atfm_core.methods import METHODS
 from atfm_core.methods.monitor import Monitor
@@ -34,6 +35,24 @@ class Briefing:
     @cached_property
     def first_come(self) -> Result:
         return self._baseline("fcfs")
+
+    @property
+    def draws(self) -> int:
+        """Fewer for a large day, so that its pages stay quick."""
+        return int(np.clip(2_000_000 // max(len(self.result.schedule), 1) // 100 * 100, 100, 1000))
+
+    @cached_property
+    def replay(self) -> Replay:
+        return replay(self.result, draws=self.draws)
+
+    @cached_property
+    def filed_replay(self) -> Replay:
+        return replay(self.filed, draws=self.draws)
+
+    def prepare(self) -> None:
+        """Work out ahead of time what the pages will ask for."""
+        for name in ("filed_legs", "pressure", "against_baselines", "replay", "filed_replay"):
+            getattr(self, name)
 
     @cached_property
     def load(self) -> np.ndarray:

@@ -19,6 +19,7 @@ def _route_names(problem: Problem, routes: np.ndarray) -> list[str]:
 def schedule_table(problem: Problem, plan: Plan) -> pd.DataFrame:
     flights, times, flown = problem.flights, problem.timeline.times, plan.flown
     arrivals = plan.departures + leg_minutes(problem, slice(None), plan.routes).sum(axis=1)
+    half_slot = problem.timeline.slot_minutes // 2
     return problem.scenario.flights[["flight", "origin", "destination", "aircraft"]].assign(
         status=pd.array(np.where(flown, "flown", "cancelled"), "str"),
         scheduled_departure=times(flights.scheduled),
@@ -29,6 +30,9 @@ def schedule_table(problem: Problem, plan: Plan) -> pd.DataFrame:
         route=pd.array(_route_names(problem, plan.routes), "str"),
         rerouted=flown & (plan.routes != filed_plan(problem).routes).any(axis=1),
         cost=flight_costs(problem, plan),
+        # Algorithm 1, line 18
+        departure_window_start=pd.Series(times(plan.departures - half_slot)).where(flown),
+        departure_window_end=pd.Series(times(plan.departures + half_slot)).where(flown),
     )
 
 

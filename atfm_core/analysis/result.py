@@ -2,7 +2,7 @@
 
 import math
 import os
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
@@ -187,6 +187,16 @@ def _warnings(problem: Problem, audit: Recount) -> list[str]:
     return warnings
 
 
+def restated(result: Result, scenario: Scenario) -> Result:
+    """The same plan as a result of `scenario`, which has the same limits. It is recounted there."""
+    problem = build_problem(scenario)
+    audit = recount(problem, result.schedule, result.trajectories)
+    if audit.errors or (audit.overloads and result.method != "as-filed"):
+        raise SolveError(f"A reused plan failed its recount, which is a bug in atfm: {audit.problems[0]}")
+    summary = result.summary | {"seconds": 0.0, "warnings": _warnings(problem, audit)}
+    return replace(result, scenario=scenario, summary=summary, loads=load_table(problem, audit.load))
+
+
 def check(result: Result) -> Recount:
     """Recount a result from its tables, and hold its summary and loads against what is found."""
     problem = build_problem(result.scenario)
@@ -228,3 +238,15 @@ def result_from_files(files: Files, name: str) -> Result:
 def load_result(path: str | os.PathLike[str]) -> Result:
     """Read a folder or zip that `Result.save` or `atfm solve` wrote."""
     return result_from_files(open_result(Path(path).expanduser()), str(path))
+
+
+def sound(result: Result, name: str) -> Result:
+    """`result`, if its files agree with one another and with the model; `as-filed` alone may break limits."""
+    audit = check(result)
+    if broken := audit.errors if result.method == "as-filed" else audit.problems:
+        raise InputError(Fault(f"this plan fails its recount: {broken[0]} `atfm check` lists all that is wrong.", name))
+    return result
+
+
+def load_sound_result(path: Path) -> Result:
+    return sound(load_result(path), str(path))

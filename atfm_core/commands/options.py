@@ -17,6 +17,10 @@ ScenarioName = Annotated[
 ]
 ResultPath = Annotated[Path, typer.Argument(metavar="RESULT", help="A result's folder or zip.")]
 Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder to write.")]
+OptionalOut = Annotated[
+    Path | None, typer.Option("--out", metavar="DIR", help="The folder or zip to write. Without it, nothing is saved.")
+]
+NOT_SAVED = "Not saved: give --out DIR to keep this."
 MethodName = Annotated[str, typer.Option("--method", metavar="M", help=f"One of {', '.join(METHODS)}.")]
 Beta = Annotated[str | None, typer.Option("--beta", metavar="B", help="All three β, above 0 and below 1.")]
 Changes = Annotated[

@@ -1,7 +1,6 @@
 """`atfm solve` and `atfm check`."""
 
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
 import typer
 
@@ -15,9 +14,7 @@ if TYPE_CHECKING:
 
 def solve(
     scenario: options.ScenarioName,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="The folder or zip to write. Without it, nothing is saved.")
-    ] = None,
+    out: options.OptionalOut = None,
     method: options.MethodName = "optimal",
     beta: options.Beta = None,
     changes: options.Changes = None,
@@ -36,7 +33,7 @@ def solve(
         with status_line() as show:
             result = solve(loaded, method, progress=show, stop=stop)
         print_summary(result)
-        print(f"Written to {result.save(out)}" if out else "Not saved: give --out DIR to write the result.")
+        print(f"Written to {result.save(out)}" if out else options.NOT_SAVED)
     if result.status == "stopped":
         raise typer.Exit(STOPPED_EXIT_CODE)
 

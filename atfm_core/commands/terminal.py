@@ -1,5 +1,6 @@
 """Progress, warnings and Ctrl-C on a terminal."""
 
+import os
 import signal
 import sys
 import threading
@@ -15,13 +16,11 @@ def warn(lines: Iterable[str]) -> None:
 
 
 @contextmanager
-def status_line() -> Iterator[Callable[[object], None]]:
-    """A line that is rewritten as work goes on. It shows only on a terminal."""
+def status_line() -> Iterator[Callable[..., None]]:
+    """`show(news, *lines)`: the news is rewritten in place, on a terminal only; the lines are printed for good."""
     if not sys.stderr.isatty():
-        yield lambda _: None
+        yield lambda _, *lines: print(*lines, sep="\n", flush=True) if lines else None
         return
-    import os
-
     from rich.console import Console
     from rich.live import Live
     from rich.spinner import Spinner
@@ -30,8 +29,18 @@ def status_line() -> Iterator[Callable[[object], None]]:
     # Its own descriptor, as Pyomo captures the standard ones while HiGHS runs.
     with os.fdopen(os.dup(sys.stderr.fileno()), "w", encoding=sys.stderr.encoding, errors="replace") as stream:
         spinner = Spinner("dots", "Starting")
-        with Live(spinner, console=Console(file=stream), transient=True, redirect_stdout=False, redirect_stderr=False):
-            yield lambda news: spinner.update(text=Text(str(news)))
+        with Live(
+            spinner, console=Console(file=stream), transient=True, redirect_stdout=False, redirect_stderr=False
+        ) as live:
+
+            def show(news: object, *lines: str) -> None:
+                spinner.update(text=Text(str(news)))
+                if lines:
+                    live.stop()
+                    print(*lines, sep="\n", flush=True)
+                    live.start()
+
+            yield show
 
 
 @contextmanager

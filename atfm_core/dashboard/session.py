@@ -1,5 +1,6 @@
 """One visitor's state: the scenario being worked on, the solve under way and the plan on show."""
 
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
@@ -10,6 +11,7 @@ from streamlit.runtime import Runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from atfm_core.analysis.briefing import Briefing
+from atfm_core.analysis.result import Result
 from atfm_core.dashboard.solver_pool import POOL
 from atfm_core.errors import InputError
 from atfm_core.io.scenario_files import load
@@ -83,13 +85,31 @@ class Session:
         self.message = ""
         self.job = POOL.submit(Job(solve_job, (scenario, self.method, start), self.is_open))
 
+    def show(self, result: Result) -> None:
+        """Put a finished plan on show, and set the sidebar to what it was solved with."""
+        if self.job:
+            self.job.stop()
+        if result.scenario.fingerprint(settings=[]) != self.base.with_settings(
+            **result.scenario.settings.model_dump()
+        ).fingerprint(settings=[]):
+            self.base = result.scenario
+        self.job, self.method, self.message = None, result.method, ""
+        for name, value in result.scenario.settings:
+            self.set(name, value)
+        self.edition += 1
+        self._present(result)
+
+    def _present(self, result: Result) -> None:
+        self.briefing, self.provisional = Briefing(result), False
+        threading.Thread(target=self.briefing.prepare, daemon=True).start()
+
     def collect(self) -> bool:
         """Take in what the solve has delivered. Returns whether there is anything new to show."""
         if not (job := self.job):
             return False
         if job.done.is_set():
             if result := job.value or job.news.get("preview"):
-                self.briefing = Briefing(result)
+                self._present(result)
             self.job, self.provisional = None, False
             if job.error:
                 kept = " The best plan that it had found is shown." if result else ""

@@ -12,7 +12,14 @@ from atfm_core.dashboard.widgets import literal
 from atfm_core.methods import METHODS
 from atfm_core.paths import ROOT
 
-PAGES = {"overview": "Overview", "map": "Map", "capacity": "Capacity", "schedule": "Schedule"}
+PAGES = {
+    "overview": "Overview",
+    "map": "Map",
+    "capacity": "Capacity",
+    "tradeoffs": "Trade-offs",
+    "schedule": "Schedule",
+    "compare": "Compare",
+}
 _REFRESH_SECONDS = 0.25
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 3.6rem 2rem 2rem; }

@@ -18,6 +18,11 @@ _COLUMNS: dict[str, tuple[str, str | None]] = {
     "arrival_delay_minutes": ("Arrival delay (min)", "%d"),
     "mean_departure_delay_minutes": ("Mean ground delay (min)", "%.1f"),
     "mean_arrival_delay_minutes": ("Mean arrival delay (min)", "%.1f"),
+    "seconds": ("Time (s)", "%.1f"),
+    "gap_to_best_bound": ("Gap", "percent"),
+    "sector_violations": ("Sector violations", "%.2f"),
+    "merging_conflicts": ("Merging conflicts", "%.1f"),
+    "worst_sector_overload_probability": ("Worst slot's risk", "percent"),
     "scheduled_departure": ("Scheduled", None),
     "capacity": ("Capacity", "%.4g"),
     "slots_over_as_filed": ("Slots over as filed", "%d"),
@@ -28,7 +33,7 @@ def literal(text: object) -> str:
     """A user's text, so that Streamlit's Markdown shows it as it is."""
     escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", str(text))
     # Links, emoji and arrows are found after escapes are undone; a word joiner breaks those patterns.
-    return re.sub(r"(\\[:@<]|\\-(?=\\[->])|www)", "\\1\u2060", escaped).replace("\n", "  \n")
+    return re.sub(r"(\\[:@<](?=[^\s\d])|\\:(?=\d+\\:)|\\-(?=\\[->])|www)", "\\1\u2060", escaped).replace("\n", "  \n")
 
 
 def file_stem(title: str) -> str:

@@ -63,6 +63,15 @@ def check_destination(path: Path, mark: str) -> None:
             raise InputError(Fault(f"{obstacle}, so it is left alone. Choose another place.", str(path)))
 
 
+def check_own_file(path: Path, mark: str) -> None:
+    """Refuse to replace a single file unless `mark` stands near its start."""
+    with _explained(path):
+        if path.exists():
+            with path.open("rb") as stream:
+                if mark.encode() not in stream.read(1000):
+                    raise InputError(Fault("it exists and atfm did not write it. Choose another name.", str(path)))
+
+
 def _obstacle(path: Path, mark: str) -> str:
     try:
         if path.is_dir():

@@ -34,6 +34,8 @@ RESULT_TABLES = (
             Column("route"),
             Column("rerouted", "flag", default=False),
             Column("cost", "figure"),
+            Column("departure_window_start", "time"),
+            Column("departure_window_end", "time"),
         ),
     ),
     Table(

@@ -24,6 +24,10 @@ class Method:
 
 METHODS = {
     "optimal": Method("Optimal", "The least cost, with a proven gap.", "optimal.solver:optimal"),
+    "link-flow": Method(
+        "Link flow", "The paper's ILP, then its Algorithm 1. For small cases.", "link_flow.method:link_flow"
+    ),
+    "mwis": Method("Independent sets", "The paper's greedy Algorithm 2 (MWIS).", "mwis:mwis"),
     "fcfs": Method(
         "First come, first served",
         "Today's practice: the first free slot on the fastest route.",

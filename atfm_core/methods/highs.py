@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from pyomo.contrib.solver.common.results import TerminationCondition
 from pyomo.contrib.solver.solvers.highs import Highs
 
@@ -26,52 +27,76 @@ logging.getLogger("pyomo.contrib.solver.solvers.highs").addFilter(
 class Answer:
     cost: float | None  # of the solution now in the model's variables, if there is one
     bound: float
-    finished: bool  # it reached the gap that was asked for
 
 
-def solve_model(
-    model: Any,
-    monitor: Monitor,
-    seed: int,
-    gap: float,
-    *,
-    effort: int | None = None,
-    watch: Callable[[float, float], bool | None] | None = None,
-    **options: object,
-) -> Answer:
-    """Solve from the variables' present values. `watch(cost, bound)` may end the solve by returning True.
+class Solver:
+    """One model in HiGHS. It must not be used again after the monitor has interrupted it."""
 
-    `effort` caps how often HiGHS may check in. Unlike a time limit, it ends at the same point in every run.
-    """
-    checks = itertools.count()
+    def __init__(self, model: Any, monitor: Monitor, seed: int) -> None:
+        self.model, self.monitor, self.seed = model, monitor, seed
+        self._pyomo = Highs()
+        self._pyomo.set_instance(model)
+        self._highs = self._pyomo._solver_model  # Pyomo has no public way to interrupt, or to bound in bulk
 
-    def on_interrupt_check(event: Any) -> None:
-        enough = watch and watch(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
-        if enough or next(checks) == effort or monitor.interruption:
-            event.interrupt()
-
-    options |= {"random_seed": seed % 2**31, "output_flag": False}
-    with _ONE_AT_A_TIME:
-        solver = Highs()
-        solver.set_instance(model)
-        solver._solver_model.cbMipInterrupt.subscribe(on_interrupt_check)  # Pyomo has no public way in
-        if monitor.interruption:
-            return Answer(None, -math.inf, finished=False)
-        results = solver.solve(
-            model,
-            time_limit=monitor.seconds_left,
-            rel_gap=gap,
-            warmstart_discrete_vars=True,
-            load_solutions=False,
-            raise_exception_on_nonoptimal_result=False,
-            solver_options=options,
-            auto_updates=dict.fromkeys(solver.config.auto_updates, False),
+    def _interrupt_when(self, checkpoint: Any, is_enough: Callable[[Any], bool]) -> None:
+        checkpoint.clear()
+        checkpoint.subscribe(
+            lambda event: event.interrupt(is_enough(event.data_out) or bool(self.monitor.interruption))
         )
-        if results.incumbent_objective is not None:
+
+    def _run(self, gap: float, load: bool, **options: object) -> Any:
+        with _ONE_AT_A_TIME:
+            results = self._pyomo.solve(
+                self.model,
+                time_limit=self.monitor.seconds_left,
+                rel_gap=gap,
+                warmstart_discrete_vars=load,
+                load_solutions=False,
+                raise_exception_on_nonoptimal_result=False,
+                solver_options=options | {"random_seed": self.seed % 2**31, "output_flag": False},
+                auto_updates=dict.fromkeys(self._pyomo.config.auto_updates, False),
+            )
+        if results.termination_condition == TerminationCondition.error:
+            raise SolveError("HiGHS failed on this model. Are some costs extreme?")
+        if load and results.incumbent_objective is not None:
             results.solution_loader.load_vars()
-    ending = results.termination_condition
-    if ending in (TerminationCondition.error, TerminationCondition.provenInfeasible):
-        raise SolveError(f"HiGHS failed ({ending.name}) on a model that has a solution. Are some costs extreme?")
-    bound = results.objective_bound
-    finished = ending == TerminationCondition.convergenceCriteriaSatisfied
-    return Answer(results.incumbent_objective, -math.inf if bound is None else bound, finished)
+        return results
+
+    def relax(self) -> tuple[float, np.ndarray] | None:
+        """The LP's optimum and each column's reduced cost, unless it was interrupted."""
+        if self.monitor.interruption:
+            return None
+        self._interrupt_when(self._highs.cbIpmInterrupt, lambda _: False)
+        results = self._run(0, load=False, solve_relaxation=True, solver="ipx")
+        if results.termination_condition != TerminationCondition.convergenceCriteriaSatisfied:
+            return None
+        return results.incumbent_objective, np.array(self._highs.getSolution().col_dual)
+
+    def allow_only(self, columns: np.ndarray) -> None:
+        """Hold all other columns at 0. It suits a model whose variables have no upper bounds."""
+        count = len(columns)
+        self._highs.changeColsBounds(count, np.arange(count), np.zeros(count), np.where(columns, np.inf, 0))
+        self._highs.clearSolver()
+
+    def solve(
+        self, gap: float, effort: int | None = None, watch: Callable[[float, float], bool | None] | None = None
+    ) -> Answer:
+        """Solve from the variables' present values. `watch(cost, bound)` may end the solve by returning True.
+
+        `effort` caps how often HiGHS may check in. Unlike a time limit, it ends at the same point in every run.
+        """
+        if self.monitor.interruption:
+            return Answer(None, -math.inf)
+        checks = itertools.count()
+        self._interrupt_when(
+            self._highs.cbMipInterrupt,
+            lambda data: bool(watch and watch(data.mip_primal_bound, data.mip_dual_bound)) or next(checks) == effort,
+        )
+        results = self._run(
+            gap, load=True, solve_relaxation=False, solver="choose", mip_heuristic_run_feasibility_jump=False
+        )
+        if results.termination_condition == TerminationCondition.provenInfeasible:
+            return Answer(None, math.inf)
+        return Answer(
+            results.incumbent_objective, -math.inf if results.objective_bound is None else results.objective_bound
+        )

@@ -58,6 +58,11 @@ class Monitor:
         self._stopped = self._stopped or bool(self.stop and self.stop())
         return "stopped" if self._stopped else "time_limit" if not self.seconds_left else None
 
+    def tick(self) -> None:
+        """Let the listeners' clock move, a few times a second at most."""
+        if self.seconds > self.latest.seconds + 0.25:
+            self.report()
+
     def compilation_started(self) -> None:
         if self.on_progress:
             self.on_progress(replace(self.latest, stage="Compiling the solver (first run only)"))

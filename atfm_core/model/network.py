@@ -29,6 +29,7 @@ class Network:
     stated_capacity: np.ndarray  # NaN where the file gives none
     types: pd.Index
     cruise_kt: np.ndarray
+    speed_limit_kt: np.ndarray  # infinite where there is none
     speed_kt: np.ndarray  # [type, link]
     minutes: np.ndarray  # [type, link]
 
@@ -50,7 +51,8 @@ def build_network(scenario: Scenario) -> Network:
     great_circle = distance_nm(lat[tail], lon[tail], lat[head], lon[head])
     length = np.where(links["length_nm"].isna(), great_circle, links["length_nm"])
     cruise = (scenario.aircraft["min_speed_kt"] + scenario.aircraft["max_speed_kt"]).to_numpy() / 2
-    speed = np.fmin(cruise[:, None], links["max_speed_kt"].to_numpy())
+    speed_limit = links["max_speed_kt"].fillna(np.inf).to_numpy()
+    speed = np.minimum(cruise[:, None], speed_limit)
     return Network(
         points=points,
         waypoints=len(scenario.waypoints),
@@ -64,6 +66,7 @@ def build_network(scenario: Scenario) -> Network:
         stated_capacity=links["capacity"].to_numpy(),
         types=pd.Index(scenario.aircraft["aircraft"], dtype=object),
         cruise_kt=cruise,
+        speed_limit_kt=speed_limit,
         speed_kt=speed,
         minutes=link_minutes(length, speed, scenario.settings.time_step_minutes),
     )

@@ -68,10 +68,10 @@ def sector_error(volume: Errors, capacity: Errors) -> Errors:
     return Errors(volume.mean - capacity.mean, np.hypot(volume.sigma, capacity.sigma))
 
 
-def build_resources(scenario: Scenario, network: Network, timeline: Timeline) -> Resources:
+def build_resources(scenario: Scenario, network: Network, timeline: Timeline, check_size: bool = True) -> Resources:
     stated = _usual_capacities(scenario, network)
     counts = [len(stated[kind]) for kind in KINDS]
-    if sum(counts) * timeline.slots > MAX_RESOURCE_SLOTS:
+    if check_size and sum(counts) * timeline.slots > MAX_RESOURCE_SLOTS:
         raise InputError(
             f"{sum(counts):,} resources × {timeline.slots:,} slots is past the limit of {MAX_RESOURCE_SLOTS:,}. "
             "Use a longer slot_minutes, fewer days or a smaller network."

@@ -3,9 +3,9 @@ import pytest
 
 import atfm_core as atfm
 from atfm_core.methods import METHODS
+from atfm_core.methods.demand import Demand
+from atfm_core.methods.incumbent import Incumbent
 from atfm_core.methods.monitor import Monitor
-from atfm_core.methods.optimal.incumbent import Incumbent
-from atfm_core.methods.optimal.pool import Demand
 from atfm_core.methods.optimal.proof import Proof
 from atfm_core.methods.optimal.relaxation import Relaxation
 from atfm_core.model.plan import exempt_plan

@@ -42,10 +42,8 @@ def test_a_solve_that_stops_on_the_gap_repeats_exactly(asean_result):
 
 
 def test_the_master_problem_goes_through_pyomo(monkeypatch):
-    models, solve_model = [], master.solve_model
-    monkeypatch.setattr(
-        master, "solve_model", lambda model, *a, **k: models.append(model) or solve_model(model, *a, **k)
-    )
+    models, solver = [], master.Solver
+    monkeypatch.setattr(master, "Solver", lambda model, *rest: models.append(model) or solver(model, *rest))
     atfm.solve(sample("asean"))
     assert models
     assert len(models[0].capacity) > 0

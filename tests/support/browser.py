@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 import psutil
 from playwright.sync_api import expect
 
-PATIENCE_MS = 120_000  # a first solve compiles the solver
+PATIENCE_MS = int(os.environ.get("PATIENCE_MS", 120_000))  # a first solve compiles the solver
 expect.set_options(timeout=PATIENCE_MS)
 
 

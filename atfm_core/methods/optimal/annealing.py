@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from atfm_core.methods.incumbent import repaired
 from atfm_core.methods.optimal.dominance import worth_keeping
 from atfm_core.methods.optimal.first_order import Master
-from atfm_core.methods.optimal.incumbent import repaired
 from atfm_core.methods.optimal.pool import Pool
 from atfm_core.methods.optimal.pricing import OwnPrices, price
 from atfm_core.methods.optimal.relaxation import Relaxation

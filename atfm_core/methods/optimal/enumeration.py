@@ -10,7 +10,7 @@ import numpy as np
 
 from atfm_core.compiled import compiled, inner
 from atfm_core.methods.airspace import Airspace
-from atfm_core.methods.optimal.pool import Demand
+from atfm_core.methods.demand import Demand
 from atfm_core.methods.routing import TIE, backward_pass, departure_value, least_value, leg_price, new_table
 from atfm_core.model.plan import NO_LINK
 

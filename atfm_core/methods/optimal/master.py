@@ -7,7 +7,7 @@ import numpy as np
 import pyomo.core as pyo
 from scipy import sparse
 
-from atfm_core.methods.highs import solve_model
+from atfm_core.methods.highs import Solver
 from atfm_core.methods.monitor import Monitor
 from atfm_core.methods.optimal.pool import Pool
 
@@ -75,13 +75,10 @@ def solve_master(
     ):
         variable.set_value(flights)
 
-    answer = solve_model(
-        model,
-        monitor,
-        demand.problem.settings.seed,
-        gap,
-        effort=effort,
-        watch=watch and (lambda cost, bound: watch(cost + settled_cost, bound + settled_cost)),
+    answer = Solver(model, monitor, demand.problem.settings.seed).solve(
+        gap, effort, watch and (lambda cost, bound: watch(cost + settled_cost, bound + settled_cost))
     )
+    if answer.cost is None:
+        return start, -np.inf
     flights = [round(variable.value) for variable in model.flights.values()]
     return np.concatenate([settled, np.repeat(options, flights)]), answer.bound + settled_cost

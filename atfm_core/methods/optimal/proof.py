@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from atfm_core.methods.incumbent import Incumbent, repaired
 from atfm_core.methods.optimal.dominance import worth_keeping
 from atfm_core.methods.optimal.enumeration import trajectories_below
-from atfm_core.methods.optimal.incumbent import Incumbent, repaired
 from atfm_core.methods.optimal.master import solve_master
 from atfm_core.methods.optimal.pool import Pool
 from atfm_core.methods.optimal.relaxation import Relaxation

@@ -4,8 +4,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from atfm_core.methods.demand import Demand
 from atfm_core.methods.optimal.first_order import Master, improve
-from atfm_core.methods.optimal.pool import Demand, Pool
+from atfm_core.methods.optimal.pool import Pool
 from atfm_core.methods.optimal.pricing import price
 from atfm_core.model.plan import filed_plan
 

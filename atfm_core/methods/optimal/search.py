@@ -4,8 +4,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from atfm_core.methods.incumbent import Incumbent, repaired
 from atfm_core.methods.optimal.annealing import STAGES, Chain, Cooling
-from atfm_core.methods.optimal.incumbent import Incumbent, repaired
 from atfm_core.methods.optimal.master import solve_master
 from atfm_core.methods.optimal.pool import Pool
 from atfm_core.methods.optimal.relaxation import Relaxation

@@ -2,9 +2,9 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
+from atfm_core.methods.demand import Demand
+from atfm_core.methods.incumbent import Incumbent
 from atfm_core.methods.monitor import Monitor
-from atfm_core.methods.optimal.incumbent import Incumbent
-from atfm_core.methods.optimal.pool import Demand
 from atfm_core.methods.optimal.proof import Proof
 from atfm_core.methods.optimal.relaxation import Relaxation
 from atfm_core.methods.optimal.search import CHAINS, Search

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from atfm_core.methods.booking import repair
+from atfm_core.methods.demand import Demand
 from atfm_core.methods.monitor import Monitor
-from atfm_core.methods.optimal.pool import Demand
 from atfm_core.model.plan import Plan, flight_costs
 
 _NOISE = 1e-9  # relative error allowed for in sums of prices

@@ -1,0 +1,118 @@
+"""A replay's figures."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from atfm_core.analysis.plan_tables import cell_table
+from atfm_core.analysis.replay.by_counts import CountsReplay
+from atfm_core.analysis.replay.by_flights import FlightsReplay
+from atfm_core.analysis.replay.stage import Stage
+from atfm_core.analysis.replay.tally import Tally, mean_interval, share_interval
+from atfm_core.analysis.result import Result
+from atfm_core.errors import InputError, quoted
+from atfm_core.io.atomic import write_output
+from atfm_core.io.result_files import json_bytes
+from atfm_core.io.writing import csv_bytes
+from atfm_core.size_limits import MAX_DRAWS
+
+REPLAY_FILE = "replay.json"
+FIGURES = ("sector_violations", "merging_conflicts", "worst_sector_overload_probability")
+_NOISES: dict[str, type[FlightsReplay | CountsReplay]] = {"flights": FlightsReplay, "counts": CountsReplay}
+_NUMBERS_AT_A_TIME = 250_000
+_BANDS = (5, 25, 50, 75, 95)
+
+
+@dataclass(frozen=True, eq=False)
+class Replay:
+    """`summary` has each figure and, as `_low` and `_high`, its 95% interval. `slots` has a row for each cell."""
+
+    summary: dict[str, Any]
+    slots: pd.DataFrame
+
+    @property
+    def sector_violations(self) -> float:
+        return self.summary["sector_violations"]
+
+    @property
+    def merging_conflicts(self) -> float:
+        return self.summary["merging_conflicts"]
+
+    @property
+    def worst_sector_overload_probability(self) -> float:
+        return self.summary["worst_sector_overload_probability"]
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        return write_output(Path(path), {REPLAY_FILE: json_bytes(self.summary), "replay.csv": csv_bytes(self.slots)})
+
+    def __repr__(self) -> str:
+        return "<Replay: " + ", ".join(f"{name} {self.summary[name]:.3g}" for name in FIGURES) + ">"
+
+
+def check_draws(draws: int) -> None:
+    if not isinstance(draws, Integral) or not 1 <= draws <= MAX_DRAWS:
+        raise InputError(f"draws must be a whole number from 1 to {MAX_DRAWS:,}, not {quoted(draws)}.")
+
+
+def replay(
+    result: Result,
+    noise: str = "flights",
+    *,
+    draws: int = 1000,
+    seed: int | None = None,
+    progress: Callable[[int], None] | None = None,
+) -> Replay:
+    """Fly the plan `draws` times. Plans replayed with one seed (by default the scenario's) meet the same errors.
+
+    `flights` disturbs departure times, speeds and sector capacities. `counts` adds the model's own errors to
+    the loads. `progress` is told how many draws are done.
+    """
+    if noise not in _NOISES:
+        raise InputError(f"the noise must be 'flights' or 'counts', not {quoted(noise)}.")
+    check_draws(draws)
+    seed = result.scenario.settings.changed({} if seed is None else {"seed": seed}).seed
+    stage = Stage.of(result, seed)
+    tally = run_draws(_NOISES[noise](stage), range(draws), progress)
+    return replay_of(stage, tally, noise, int(draws))
+
+
+def run_draws(kind: FlightsReplay | CountsReplay, draws: range, progress: Callable[[int], None] | None = None) -> Tally:
+    tally, batch = kind.stage.new_tally(), max(1, _NUMBERS_AT_A_TIME // max(kind.numbers_per_draw, 1))
+    for first in range(0, len(draws), batch):
+        kind.run(draws[first : first + batch], tally)
+        if progress:
+            progress(min(first + batch, len(draws)))
+    return tally
+
+
+def replay_of(stage: Stage, tally: Tally, noise: str, draws: int) -> Replay:
+    worst = tally.overloads[stage.sectors].max(initial=0)
+    intervals: list[tuple[Any, ...]] = [
+        *(mean_interval(total, squares, draws) for total, squares in tally.totals),
+        share_interval(worst, draws),
+    ]
+    summary: dict[str, Any] = {"format_version": 1, "noise": noise, "draws": draws, "seed": stage.seed}
+    for name, interval in zip(FIGURES, intervals, strict=True):
+        summary |= {name + end: float(value) for end, value in zip(("", "_low", "_high"), interval, strict=True)}
+
+    bands = {f"load_p{band:02}": np.full(tally.load.shape, np.nan, np.float32) for band in _BANDS}
+    for band, values in zip(_BANDS, bands.values(), strict=True):
+        values[stage.sectors] = tally.sector_quantile(band / 100)
+    chosen = (tally.load_squared > 0) | (stage.planned > 0)
+    table = cell_table(
+        stage.problem,
+        chosen,
+        planned_load=stage.planned,
+        capacity=stage.problem.resources.capacity,
+        mean_load=tally.load / draws,
+        **bands,
+    )
+    for end, values in zip(("", "_low", "_high"), share_interval(tally.overloads[chosen], draws), strict=True):
+        table[f"overload_probability{end}"] = values.round(6)
+    return Replay(summary, table.replace(np.inf, np.nan))

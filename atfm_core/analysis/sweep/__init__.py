@@ -1,0 +1,1 @@
+"""Solving and replaying one scenario at many values of its settings."""

@@ -1,0 +1,66 @@
+"""Where finished points are kept. On disk each is written whole as it finishes, so a crash loses none."""
+
+import hashlib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from atfm_core.analysis.result import Result, files_of, load_result
+from atfm_core.analysis.sweep.points import Point
+from atfm_core.errors import InputError
+from atfm_core.io.atomic import check_destination, write_file
+from atfm_core.io.result_files import json_bytes, open_result, read_versioned_json
+from atfm_core.io.sources import Source, read_source
+from atfm_core.io.writing import csv_bytes, zip_bytes
+
+SWEEP_FORMAT_VERSION = 1
+SWEEP_FILE, POINT_FILE = "sweep.json", "point.json"
+Figures = dict[str, Any]
+
+
+@dataclass(eq=False)
+class Store:
+    folder: Path | None  # None keeps everything in memory
+    method: str
+    draws: int
+    _results: dict[int, Result] = field(default_factory=dict)
+
+    def open(self) -> None:
+        if self.folder is None:
+            return
+        if (self.folder / SWEEP_FILE).exists():
+            read_versioned_json(read_source(self.folder / SWEEP_FILE), SWEEP_FORMAT_VERSION)
+        else:
+            check_destination(self.folder, SWEEP_FILE)
+            write_file(self.folder / SWEEP_FILE, json_bytes({"format_version": SWEEP_FORMAT_VERSION}))
+
+    def file(self, point: Point) -> str:
+        """Named after all that decides the point's figures, so that only the same work is ever skipped."""
+        digest = hashlib.sha256(f"{point.scenario.fingerprint()} {self.method} {self.draws}".encode()).hexdigest()
+        return f"points/{digest[:16]}.zip"
+
+    def figures(self, point: Point) -> Figures | None:
+        """Those of an earlier run, if it finished this point. A damaged point is solved again."""
+        if self.folder is None:
+            return None
+        try:
+            files = open_result(self.folder / self.file(point))
+            return read_versioned_json(Source(POINT_FILE, files[POINT_FILE]()), SWEEP_FORMAT_VERSION)["figures"]
+        except (InputError, KeyError):
+            return None
+
+    def keep(self, point: Point, result: Result, figures: Figures) -> None:
+        if self.folder is None:
+            self._results[point.number] = result
+            return
+        document = json_bytes({"format_version": SWEEP_FORMAT_VERSION, "figures": figures})
+        write_file(self.folder / self.file(point), zip_bytes(files_of(result) | {POINT_FILE: document}))
+
+    def keep_table(self, table: pd.DataFrame) -> None:
+        if self.folder is not None:
+            write_file(self.folder / "sweep.csv", csv_bytes(table))
+
+    def result(self, point: Point) -> Result:
+        return self._results[point.number] if self.folder is None else load_result(self.folder / self.file(point))

@@ -1,0 +1,58 @@
+"""Table 1: every method on the scenario in the sidebar."""
+
+import streamlit as st
+
+from atfm_core.analysis.methods_table import methods_table
+from atfm_core.dashboard.session import Session
+from atfm_core.dashboard.solver_pool import POOL
+from atfm_core.dashboard.widgets import csv_button, literal, show_table
+from atfm_core.errors import InputError
+from atfm_core.jobs import solve_job
+from atfm_core.methods import METHODS
+from atfm_core.workers import Job
+
+
+def methods_side_by_side(session: Session) -> None:
+    jobs: dict[str, Job] = st.session_state.get("method-jobs", {})
+    busy = not all(job.done.is_set() for job in jobs.values())
+    if st.button("Run every method", type="primary", disabled=busy):
+        try:
+            scenario = session.scenario()
+        except InputError as error:
+            st.error(literal(error))
+            return
+        st.session_state["method-jobs"] = {
+            method: POOL.submit(Job(solve_job, (scenario, method, None), session.is_open, background=True))
+            for method in METHODS
+        }
+        st.rerun()
+    if not jobs:
+        st.info("Press **Run every method** to solve the sidebar's scenario in each way and see them side by side.")
+        return
+    finished = {method: job for method, job in jobs.items() if job.done.is_set()}
+    if busy:
+        _progress(jobs, len(finished))
+    table = methods_table(
+        {method: job.value or ("no plan" if job.error else "stopped") for method, job in finished.items()}
+    )
+    settings = jobs["optimal"].arguments[0].settings
+    st.caption(
+        literal(f"{settings.title}, β_S {settings.beta_sector:g}. The gap is to the best bound that any method proved.")
+    )
+    show_table(table.assign(method=[METHODS[method].label for method in table["method"]]))
+    for job in finished.values():
+        if job.error:
+            st.info(literal(job.error))
+    csv_button("Table as CSV", table, "methods.csv")
+
+
+@st.fragment(run_every=0.5)
+def _progress(jobs: dict[str, Job], shown: int) -> None:
+    left = [method for method, job in jobs.items() if not job.done.is_set()]
+    if len(jobs) - len(left) != shown:
+        st.rerun()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.progress(shown / len(jobs), f"{METHODS[left[0]].label}: {jobs[left[0]].news.get('progress', 'waiting')}")
+        if st.button("Stop the methods"):
+            for job in jobs.values():
+                job.stop()

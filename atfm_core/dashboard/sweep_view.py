@@ -1,0 +1,139 @@
+"""Setting up a sweep, watching it and picking a point."""
+
+import re
+import threading
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+
+from atfm_core.analysis.sweep.points import SWEEPABLE
+from atfm_core.analysis.sweep.sweep import Sweep
+from atfm_core.charts import tradeoffs
+from atfm_core.charts.style import Chart
+from atfm_core.dashboard.session import Session
+from atfm_core.dashboard.solver_pool import POOL
+from atfm_core.dashboard.widgets import csv_button, literal, show_chart, show_table
+from atfm_core.errors import InputError, SolveError
+
+_BOTH = "beta_sector beta_waypoint"
+_DRAWS = 1000
+_TABLE_COLUMNS = [*tradeoffs.FIGURE_LABELS, "short_of_gap", "seconds"]
+
+
+@dataclass(eq=False)
+class SweepTask:
+    """A sweep that goes on in the background, whichever page its visitor is on."""
+
+    sweep: Sweep
+    stop: threading.Event = field(default_factory=threading.Event)
+    done: threading.Event = field(default_factory=threading.Event)
+    error: str = ""
+
+    def work(self, session: Session) -> None:
+        try:
+            for _ in self.sweep.run(POOL, lambda: self.stop.is_set() or not session.is_open()):
+                pass
+        except (InputError, SolveError) as error:
+            self.error = str(error)
+        finally:
+            self.done.set()
+
+
+def current_task() -> SweepTask | None:
+    return st.session_state.get("sweep")
+
+
+def _usual_values(session: Session, name: str, pair: bool) -> str:
+    if name.startswith("beta"):
+        return "0.5, 0.7, 0.8, 0.9" if pair else "0.05, 0.15, 0.25, 0.35, 0.5, 0.65, 0.75, 0.85, 0.9, 0.95"
+    now = session.setting(name)
+    values = [type(now)(now * share) for share in (0.5, 0.75, 1, 1.5)] if now else [0, 1, 2]
+    return ", ".join(f"{value:g}" for value in dict.fromkeys(values))
+
+
+def _label(choice: str) -> str:
+    return "β_S × β_W, as a heat map" if choice == _BOTH else tradeoffs.setting_label(choice)
+
+
+def sweep_form(session: Session) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        choices = [*SWEEPABLE[:4], _BOTH, *SWEEPABLE[4:]]
+        choice = st.selectbox("Vary", choices, format_func=_label, key="vary", persist_state="session", width=270)
+        vary = {}
+        for name in choice.split():
+            label = "Values" if name == choice else f"Values for {tradeoffs.setting_label(name)}"
+            text = st.text_input(
+                label,
+                _usual_values(session, name, name != choice),
+                key=f"values-{choice}-{name}",
+                persist_state="session",
+            )
+            vary[name] = re.findall(r"[^\s,;]+", text)
+        if st.button("Run the sweep", type="primary"):
+            _start(session, vary)
+
+
+def _start(session: Session, vary: dict[str, list[str]]) -> None:
+    try:
+        task = SweepTask(Sweep(session.scenario(), vary, session.method, _DRAWS, None))
+    except InputError as error:
+        st.error(literal(error))
+        return
+    if earlier := current_task():
+        earlier.stop.set()
+    st.session_state["sweep"] = task
+    threading.Thread(target=task.work, args=[session], daemon=True).start()
+
+
+@st.fragment(run_every=0.5)
+def sweep_progress(task: SweepTask, points_shown: int) -> None:
+    finished, total = len(task.sweep.figures), len(task.sweep.points)
+    if finished != points_shown or task.done.is_set():
+        st.rerun()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.progress(finished / total, "Stopping…" if task.stop.is_set() else f"{finished} of {total} points")
+        st.button("Stop the sweep", on_click=task.stop.set)
+
+
+def sweep_charts(session: Session, sweep: Sweep) -> None:
+    table, names = sweep.table, sweep.names
+
+    def open_point(number: int) -> None:
+        session.show(sweep.result(number))
+        st.switch_page("pages/overview.py")
+
+    def pickable(chart: Chart, key: str) -> None:
+        picked: Any = show_chart(chart, key, on_select="rerun", selection_mode="points").selection.points
+        if numbers := [point["customdata"] for point in picked if "customdata" in point]:
+            open_point(numbers[0])
+
+    st.caption(
+        f"{literal(sweep.scenario.settings.title)}: {len(table)} of {len(sweep.points)} points, each replayed "
+        f"{_DRAWS:,} times with the same errors. Bars are 95% intervals. **Click a point to open its plan.**"
+    )
+    left, right = st.columns(2)
+    if len(names) == 1:
+        with left:
+            pickable(tradeoffs.safety_chart(table, names[0]), "safety")
+        with right:
+            pickable(tradeoffs.delay_chart(table, names[0]), "delay")
+    else:
+        for column, first in ((left, "sector_violations"), (right, "mean_arrival_delay_minutes")):
+            with column:
+                figures = list(tradeoffs.FIGURE_LABELS)
+                figure = st.selectbox(
+                    "Colour by",
+                    figures,
+                    figures.index(first),
+                    tradeoffs.FIGURE_LABELS.__getitem__,
+                    key=f"colour-{first}",
+                )
+                pickable(tradeoffs.heat_map(table, names[0], names[1], figure), f"heat-{first}")
+    pickable(tradeoffs.frontier_chart(table, names), "frontier")
+    rows = show_table(
+        table[[*names, *_TABLE_COLUMNS]], on_select="rerun", selection_mode="single-row", key="points"
+    ).selection.rows
+    if rows:
+        open_point(int(table.index[rows[0]]))
+    csv_button("Sweep as CSV", table, "sweep.csv")

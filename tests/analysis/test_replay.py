@@ -1,0 +1,86 @@
+import itertools
+import json
+from statistics import NormalDist
+
+import pandas as pd
+import pytest
+
+import atfm_core as atfm
+from tests.support.scenarios import flights, line, random_scenario
+
+PHI = NormalDist().cdf
+STILL = {
+    "departure_error_sigma_minutes": 0,
+    "speed_error_sigma": 0,
+    "sector_capacity_sigma": 0,
+    "sector_capacity_mean": 0,
+}
+
+
+def cell(replayed, name, clock):
+    slots = replayed.slots
+    return slots[(slots["name"] == name) & (slots["slot_start"] == f"2026-01-05 {clock}")].iloc[0]
+
+
+@pytest.mark.parametrize("beta", [0.65, 0.85])
+def test_counts_overload_a_full_sector_as_often_as_the_normal_curve_says(beta):
+    result = atfm.solve(atfm.load("grid").with_settings(beta=beta, gap=0.1))
+    slots = atfm.replay(result, "counts", draws=20_000).slots.merge(
+        result.loads[["kind", "name", "slot_start", "limit"]]
+    )
+    full = slots[(slots["kind"] == "sector") & (slots["planned_load"] == slots["limit"])]
+    predicted = 1 - PHI((12 - full["limit"].iloc[0]) / (4.6**2 + 1) ** 0.5)
+    assert full["overload_probability"].mean() == pytest.approx(predicted, abs=0.003)
+    assert full["overload_probability"].tolist() == pytest.approx([predicted] * len(full), abs=0.012)
+    assert slots["overload_probability_low"].max() <= 1 - beta
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_without_errors_the_replay_finds_the_planned_loads_and_the_conflicts_of_all_pairs(seed):
+    result = atfm.solve(random_scenario(seed, most_flights=12).with_settings(**STILL), "as-filed")
+    replayed, loads = atfm.replay(result, draws=3), result.loads
+    assert replayed.slots["mean_load"].tolist() == loads["load"].tolist()
+    assert replayed.sector_violations == ((loads["kind"] == "sector") & (loads["load"] > loads["capacity"])).sum()
+    crossings = result.trajectories[result.trajectories["point"].str.startswith("W")].itertuples()
+    apart = pd.Timedelta(minutes=result.scenario.settings.separation_minutes)
+    pairs = [a.point == b.point and abs(a.time - b.time) < apart for a, b in itertools.combinations(crossings, 2)]
+    assert replayed.merging_conflicts == sum(pairs)
+
+
+def test_two_flights_overlap_and_conflict_as_worked_by_hand():
+    scenario = line(flights=flights("08:00", "08:00"), sectors="sector,capacity\nMID,1\nNORTH,1\n")
+    result = atfm.solve(scenario.with_settings(**STILL | {"departure_error_sigma_minutes": 8}), "as-filed")
+    replayed = atfm.replay(result, draws=40_000)
+    inside = PHI(5 / 8) - PHI(-15 / 8)  # in MID at 08:10 if between 15 min early and 5 min late
+    at_ten_past = cell(replayed, "MID", "08:10")
+    assert at_ten_past["overload_probability_low"] < inside**2 < at_ten_past["overload_probability_high"]
+    assert (at_ten_past["load_p05"], at_ten_past["load_p25"], at_ten_past["load_p95"]) == (0, 1, 2)
+    close = 2 * PHI(2 / (8 * 2**0.5)) - 1  # at P, and again at Q
+    assert replayed.summary["merging_conflicts_low"] < 2 * close < replayed.summary["merging_conflicts_high"]
+
+
+def test_speeds_stay_within_the_types_range():
+    result = atfm.solve(line().with_settings(**STILL | {"speed_error_sigma": 1}))
+    arrivals = atfm.replay(result).slots.query("kind == 'arrival'")
+    assert arrivals["slot_start"].dt.strftime("%H:%M").tolist() == ["08:20", "08:30"]  # 26 to 36 min
+
+
+@pytest.mark.parametrize("noise", ["flights", "counts"])
+def test_a_flight_meets_the_same_errors_in_another_plan(noise):
+    alone = line(flights=flights("08:00"))
+    table = line(flights=flights("08:00", "02:00")).flights
+    first, second = (atfm.replay(atfm.solve(s), noise) for s in (alone, alone.with_tables(flights=table[::-1])))
+    assert cell(first, "MID", "08:10").equals(cell(second, "MID", "08:10"))
+    assert not cell(first, "MID", "08:10").equals(cell(atfm.replay(atfm.solve(alone), noise, seed=1), "MID", "08:10"))
+
+
+def test_the_command_writes_the_figures_and_refuses_a_tampered_plan(run, grid_result, tmp_path):
+    out = grid_result.save(tmp_path / "plan")
+    assert run("replay", out, "--draws", 200, "--seed", 3, "--out", tmp_path / "replay")[0] == 0
+    assert (
+        json.loads((tmp_path / "replay" / "replay.json").read_text())
+        == atfm.replay(grid_result, draws=200, seed=3).summary
+    )
+    assert [run("replay", out, *flags)[0] for flags in (["--draws", 0], ["--noise", "wind"], ["--out", out])] == [2] * 3
+    (out / "trajectories.csv").write_text((out / "trajectories.csv").read_text().replace("W33", "W11"))
+    assert "fails its recount" in run("replay", out)[2]
