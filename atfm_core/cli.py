@@ -8,11 +8,19 @@ from typing import Annotated
 import typer
 
 from atfm_core import __version__
-from atfm_core.commands import plans, serve, studies
+from atfm_core.commands import plans, report, serve, studies
 from atfm_core.errors import InputError, SolveError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (serve.dashboard, plans.solve, plans.check, studies.replay, studies.sweep, studies.export_model):
+for command in (
+    serve.dashboard,
+    plans.solve,
+    plans.check,
+    studies.replay,
+    studies.sweep,
+    report.report,
+    studies.export_model,
+):
     app.command()(command)
 
 

@@ -28,3 +28,31 @@ def unwrap(lons: Any, centre: Any) -> np.ndarray:
     """`lons` moved by whole turns to within 180° of `centre`."""
     lons = np.asarray(lons, float)
     return lons - 360 * np.round((lons - centre) / 360)
+
+
+def unit_vectors(lat: Any, lon: Any) -> np.ndarray:
+    lat, lon = np.radians(lat), np.radians(lon)
+    return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
+
+
+def lat_lon(vectors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    x, y, z = np.moveaxis(vectors, -1, 0)
+    return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
+
+
+def distance_to_arcs_nm(lat: float, lon: float, from_lat: Any, from_lon: Any, to_lat: Any, to_lon: Any) -> np.ndarray:
+    """From one point to the nearest point of each great-circle arc."""
+    point, start, end = unit_vectors(lat, lon), unit_vectors(from_lat, from_lon), unit_vectors(to_lat, to_lon)
+    pole = np.cross(start, end)
+    abeam = (np.cross(pole, start) @ point > 0) & (np.cross(end, pole) @ point > 0)
+    across = np.arcsin(np.minimum(np.abs(pole @ point) / np.maximum(np.linalg.norm(pole, axis=-1), 1e-15), 1))
+    to_ends = np.minimum(distance_nm(lat, lon, from_lat, from_lon), distance_nm(lat, lon, to_lat, to_lon))
+    return np.where(abeam, across * EARTH_RADIUS_NM, to_ends)
+
+
+def circle(lat: float, lon: float, radius_nm: float) -> tuple[np.ndarray, np.ndarray]:
+    """The latitudes and longitudes of a closed ring."""
+    centre, north = unit_vectors(lat, lon), unit_vectors(lat + 90, lon)
+    bearings, angle = np.linspace(0, 2 * np.pi, 49)[:, None], radius_nm / EARTH_RADIUS_NM
+    outward = np.cos(bearings) * north + np.sin(bearings) * np.cross(north, centre)
+    return lat_lon(np.cos(angle) * centre + np.sin(angle) * outward)

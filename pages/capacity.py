@@ -2,13 +2,20 @@
 
 import streamlit as st
 
-from atfm_core.charts.loads import KIND_LABELS, load_chart
+from atfm_core.charts.loads import KIND_LABELS, fullness_map, load_chart
 from atfm_core.charts.risk import band_chart, overload_chart
 from atfm_core.dashboard import shell
 from atfm_core.dashboard.widgets import csv_button, show_chart, show_table
 
 briefing, zone = shell.plan_on_show(), shell.enter().zone
 
+heat = st.container()
+filed = st.toggle("Show the loads as filed", key="as-filed", persist_state="session")
+with heat:
+    if len(limited := briefing.pressure.dropna(subset="limit").index[:12].to_numpy()):
+        show_chart(fullness_map(briefing, limited, zone, filed), key="fullness")
+
+st.subheader("One resource")
 kinds, names = st.columns([3, 2], vertical_alignment="bottom")
 kind = kinds.segmented_control(
     "Kind",
@@ -26,7 +33,7 @@ if pressure.empty:
 name = names.selectbox("Name, the most pressed first", pressure["name"])
 resource = briefing.problem.resources.find(str(kind), name)
 
-show_chart(load_chart(briefing, resource, zone, height=380), key="load")
+show_chart(load_chart(briefing, resource, zone), key="load")
 st.caption("The limit is the capacity less the safety margin that β asks for.")
 
 st.subheader("The risk, in replay")
@@ -39,7 +46,6 @@ if kind == "sector":
             show_chart(band_chart(briefing, resource, zone, filed), key=f"bands-{filed}")
 show_chart(overload_chart(briefing, resource, zone), key="overload")
 
-st.subheader(f"All {KIND_LABELS[str(kind)].lower()}")
+show_table(pressure.drop(columns=["kind", "excess_as_filed"]), f"All {KIND_LABELS[str(kind)].lower()}")
 st.caption("Loads, limit and capacity are those of the worst slot as filed.")
-show_table(pressure.drop(columns=["kind", "excess_as_filed"]))
 csv_button("Every load as CSV", briefing.result.loads, "loads.csv")

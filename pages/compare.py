@@ -3,8 +3,15 @@
 import streamlit as st
 
 from atfm_core.dashboard import shell
-from atfm_core.dashboard.methods_view import methods_side_by_side
+from atfm_core.dashboard.views.methods import methods_side_by_side
+from atfm_core.dashboard.views.runs import two_runs
 
 session = shell.enter()
-st.subheader("The methods side by side (Table 1)")
-methods_side_by_side(session)
+runs, methods = st.tabs(["Two runs", "Methods (Table 1)"], on_change="rerun", key="compare-tab")
+
+if runs.open:
+    with runs:
+        two_runs(session)
+if methods.open:
+    with methods:
+        methods_side_by_side(session)

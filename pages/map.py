@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from atfm_core.charts.map_scene import Scene
 from atfm_core.dashboard import shell
-from atfm_core.dashboard.map_view import show_map, time_slider
+from atfm_core.dashboard.views import maps
 
 briefing, zone = shell.plan_on_show(), shell.enter().zone
 
-with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-    minute = time_slider(briefing, zone)
-    show_reroutes = st.toggle("Reroutes against filed routes", key="reroutes", persist_state="session")
-show_map(Scene(briefing, minute), height=520, show_reroutes=show_reroutes)
+with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+    playing = st.toggle("Play the day")
+    reroutes = st.toggle("Reroutes against filed routes", key="reroutes", persist_state="session", width="stretch")
+    flights = maps.flight_filter(briefing)
+maps.player(briefing, zone, flights, reroutes, playing)

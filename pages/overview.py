@@ -4,14 +4,17 @@ import streamlit as st
 
 from atfm_core.charts.loads import load_chart
 from atfm_core.charts.map_scene import Scene
+from atfm_core.charts.report import report_html
 from atfm_core.dashboard import shell
-from atfm_core.dashboard.map_view import show_map
-from atfm_core.dashboard.widgets import show_chart, show_table
+from atfm_core.dashboard.views.bottlenecks import bottleneck_list
+from atfm_core.dashboard.views.maps import show_map
+from atfm_core.dashboard.widgets import download, show_chart, show_table
 
-briefing, zone = shell.plan_on_show(), shell.enter().zone
+briefing, session = shell.plan_on_show(), shell.enter()
+zone = session.zone
 figures = briefing.result.summary
 
-with st.container(horizontal=True):
+with st.container(horizontal=True, vertical_alignment="center"):
     st.metric("Cost", f"{figures['cost']:,.0f}", help="Squared minutes of delay, plus the cost of cancellations.")
     st.metric(
         "Proven gap",
@@ -22,11 +25,11 @@ with st.container(horizontal=True):
     st.metric("Mean ground delay", f"{figures['mean_departure_delay_minutes']:.1f} min")
     st.metric("Rerouted", f"{figures['rerouted']:,}")
     st.metric("Cancelled", f"{figures['cancelled']:,}")
+    download("Report", lambda: report_html(briefing, zone), "report.html", help="One HTML page that needs no network.")
 
 show_map(Scene(briefing), height=420)
 
-st.subheader("Against today's practice, and against no action")
-show_table(briefing.against_baselines)
+show_table(briefing.against_baselines, "Against today's practice, and against no action")
 
 st.subheader("Where and when is the trouble?")
 trouble = briefing.pressure.query("slots_over_as_filed > 0")
@@ -36,7 +39,10 @@ else:
     st.caption(
         "Resources that the flights would overload as filed, the worst first. Loads are those of the worst slot."
     )
-    show_table(trouble.head(8).drop(columns=["excess_as_filed", "slots_full"]))
+    show_table(trouble.head(8).drop(columns=["excess_as_filed", "slots_full"]), "Overloaded as filed")
     for column, resource in zip(st.columns(2), trouble.index, strict=False):
         with column:
             show_chart(load_chart(briefing, resource, zone), key=f"trouble-{resource}")
+
+st.subheader("Where would more capacity pay?")
+bottleneck_list(session, briefing)

@@ -1,21 +1,32 @@
-"""What happens to each flight?"""
+"""What happens to each flight, and why?"""
 
 import streamlit as st
 
-from atfm_core.charts.delays import delay_histogram
 from atfm_core.dashboard import shell
-from atfm_core.dashboard.schedule_view import filtered_schedule
-from atfm_core.dashboard.widgets import csv_button, show_chart, show_table
+from atfm_core.dashboard.views import schedule as views
+from atfm_core.dashboard.widgets import csv_button, download
+from atfm_core.io.writing import workbook_bytes
 
-briefing = shell.plan_on_show()
+briefing, zone = shell.plan_on_show(), shell.enter().zone
 schedule = briefing.result.schedule
 if schedule.empty:
-    st.info("This scenario has no flights.")
+    st.info("This scenario has no flights. Add some on the Scenario page.")
     st.stop()
 
 with st.container(horizontal=True, vertical_alignment="bottom"):
-    shown = filtered_schedule(schedule)
+    shown = views.filtered_schedule(schedule)
     csv_button("Schedule as CSV", schedule, "schedule.csv", type="primary", help="Every flight, with times in UTC.")
-st.caption(f"{len(shown):,} of {len(schedule):,} flights")
-show_table(shown[[*shown.columns.drop("route"), "route"]], height=420)
-show_chart(delay_histogram(briefing), key="delays")
+    download("xlsx", lambda: workbook_bytes({"schedule (UTC)": schedule}), "schedule.xlsx")
+
+flights, timeline, fairness = st.tabs(["Flights", "Timeline", "Fairness"], on_change="rerun", key="schedule-tab")
+if fairness.open:
+    with fairness:
+        views.fairness(briefing)
+elif shown.empty:
+    st.info("No flight matches. Clear Find or Only.")
+elif timeline.open:
+    with timeline:
+        views.timeline(briefing, shown, zone)
+else:
+    with flights:
+        views.flight_list(briefing, shown)

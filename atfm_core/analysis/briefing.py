@@ -1,5 +1,6 @@
 """A result with everything that pages and reports derive from it, each worked out once."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,7 +9,8 @@ import pandas as pd
 
 from atfm_core.analysis.recount import flown_legs
 from atfm_core.analysis.replay.replay import Replay, replay
-from atfm_core.analysis.result import Result, load_of, make_result, problem_of
+from atfm_core.analysis.result import STATUS_WORDS, Result, load_of, make_result, problem_of
+from atfm_core.analysis.what_if.changes import Change
 from atfm_core.methods import METHODS
 from atfm_core.methods.monitor import Monitor
 from atfm_core.model.problem import Problem
@@ -17,10 +19,22 @@ from atfm_core.model.problem import Problem
 @dataclass(eq=False)
 class Briefing:
     result: Result
+    changes: Sequence[Change] = ()  # the what-ifs that are in its scenario, if they are known
 
     @property
     def problem(self) -> Problem:
         return problem_of(self.result)
+
+    @property
+    def provenance(self) -> str:
+        """How the plan came about, in one line."""
+        result, settings = self.result, self.result.scenario.settings
+        method = METHODS[result.method].label if result.method in METHODS else result.method
+        gap = f", gap {result.gap:.2%}" if result.gap else ""
+        return (
+            f"β {settings.beta_sector:g} sectors, {settings.beta_waypoint:g} waypoints, {settings.beta_link:g} links · "
+            f"{method}: {STATUS_WORDS.get(result.status, result.status)}{gap}, {result.summary['seconds']:.1f} s"
+        )
 
     def _baseline(self, method: str) -> Result:
         if method == self.result.method:

@@ -10,7 +10,7 @@ import pydeck as pdk
 
 from atfm_core.charts import style
 from atfm_core.charts.geometry import land
-from atfm_core.charts.map_scene import Scene
+from atfm_core.charts.map_scene import Moved, Scene
 
 _USUAL_WIDTH_PIXELS = 850
 _MOST_AIRPORT_LABELS = 16
@@ -175,22 +175,42 @@ def aircraft_layer(scene: Scene) -> pdk.Layer:
     )
 
 
+def event_layer(scene: Scene) -> pdk.Layer:
+    marks = pd.DataFrame(scene.event_paths(), columns=["path", "tip"])
+    return _layer(
+        "PathLayer",
+        "events",
+        marks,
+        get_path="path",
+        get_color=style.rgba(style.OVERLOAD),
+        get_width=2,
+        width_units="'pixels'",
+    )
+
+
 def deck_of(scene: Scene, layers: list[pdk.Layer], height: int, width: int = _USUAL_WIDTH_PIXELS) -> pdk.Deck:
     frame = scene.frame
     view = pdk.ViewState(longitude=frame.centre_lon, latitude=frame.centre_lat, zoom=frame.zoom(width, height - 20))
     return _Deck(layers, initial_view_state=view, map_provider=None, tooltip={"text": "{tip}"})
 
 
-def traffic_deck(scene: Scene, height: int, show_reroutes: bool = False, width: int = _USUAL_WIDTH_PIXELS) -> pdk.Deck:
+def traffic_deck(scene: Scene, height: int, moved: Moved | None = None, width: int = _USUAL_WIDTH_PIXELS) -> pdk.Deck:
     traffic, (sectors, sector_labels) = scene.traffic(), sector_layers(scene)
     busiest = traffic["flights"].max() if len(traffic) else 1
     coasts, airways = ground_layers(scene)
     flows = flow_lines("links", traffic, style.PLAN, busiest, "flights in the day")
     layers = [coasts, sectors, airways, flows]
-    if show_reroutes or scene.minute is not None:
+    if scene.flights is not None:
+        flows.get_width = 3
+    if (moved and scene.marked is None) or (scene.minute is not None and scene.flights is None):
         flows.get_color = style.rgba(style.PLAN, 0.22)
-    if show_reroutes:
-        taken, left = scene.reroutes()
+    if moved:
+        taken, left = moved
         layers.append(flow_lines("left", left, style.FILED, busiest, "flights moved off it"))
         layers.append(flow_lines("taken", taken, style.REROUTE, busiest, "flights moved onto it"))
-    return deck_of(scene, [*layers, *airport_layers(scene), sector_labels, aircraft_layer(scene)], height, width)
+    return deck_of(
+        scene,
+        [*layers, event_layer(scene), *airport_layers(scene), sector_labels, aircraft_layer(scene)],
+        height,
+        width,
+    )

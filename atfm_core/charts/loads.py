@@ -74,3 +74,52 @@ def load_chart(briefing: Briefing, resource: int, zone: str = "UTC", height: int
     figure.update_layout(hovermode="x unified", yaxis_rangemode="tozero")
     style.laid_out(figure, f"Time ({zone})", load_unit(briefing, resource), height)
     return Chart(resource_title(briefing, resource), figure, day)
+
+
+def fullness_map(briefing: Briefing, resources: np.ndarray, zone: str, filed: bool) -> Chart:
+    """Load as a share of the limit, for each of `resources` in each slot."""
+    problem, slots = briefing.problem, briefing.busy_slots
+    load, limit = (
+        (briefing.filed_load if filed else briefing.load)[resources, slots],
+        problem.resources.limit[resources, slots],
+    )
+    share = np.where(limit > 0, load / np.maximum(limit, 1), np.where(load > 0, 2, 1))
+    times, names = (
+        style.in_zone(problem.timeline.slot_starts[slots], zone),
+        [resource_title(briefing, r) for r in resources],
+    )
+    top, full = 1.25, 1 / 1.25
+    scale = [
+        (0, style.faded(style.PLAN, 0.04)),
+        (full - 0.002, style.PLAN),
+        (full - 0.001, style.LIMIT),
+        (full + 0.001, style.LIMIT),
+        (full + 0.002, style.OVERLOAD),
+        (1, style.OVERLOAD),
+    ]
+    cells = go.Heatmap(
+        x=times + pd.Timedelta(minutes=problem.timeline.slot_minutes / 2),
+        y=[style.plain(name) for name in names],
+        z=np.minimum(share, top).round(3),
+        zmin=0,
+        zmax=top,
+        colorscale=scale,
+        ygap=1,
+        customdata=np.dstack([load, limit]),
+        hovertemplate="%{y}, %{x|%H:%M}: %{customdata[0]} of %{customdata[1]}<extra></extra>",
+        colorbar={"tickvals": [0, 0.5, 1, 1.15], "ticktext": ["Empty", "Half", "Full", "Over"], "thickness": 12},
+    )
+    figure = style.laid_out(go.Figure(cells), f"Time ({zone})", None, max(220, 110 + 19 * len(resources)))
+    figure.update_yaxes(type="category", autorange="reversed", dtick=1, showgrid=False)
+    data = pd.DataFrame(
+        {
+            "resource": np.repeat(names, len(times)),
+            "slot_start": np.tile(times, len(names)),
+            "zone": zone,
+            "load": load.ravel(),
+            "limit": limit.ravel(),
+        }
+    )
+    return Chart(
+        f"Load against the limit, {'as filed' if filed else 'as planned'}", figure, data.replace(np.inf, np.nan)
+    )

@@ -1,14 +1,20 @@
 """What a map shows, as plain tables. The interactive deck and the still picture both draw from these."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
 
 from atfm_core.analysis.briefing import Briefing
-from atfm_core.charts.geometry import Frame, mercator
+from atfm_core.analysis.what_if.changes import Storm
+from atfm_core.charts.geometry import Frame, Ring, mercator
+from atfm_core.geography import circle, unwrap
+
+Moved = tuple[pd.DataFrame, pd.DataFrame]  # the links that flights were moved onto, and off
 
 
 @dataclass(eq=False)
@@ -16,10 +22,13 @@ class Scene:
     briefing: Briefing
     minute: int | None = None  # of the model's timeline; None shows the whole day
     flights: np.ndarray | None = None  # row numbers; None shows all
+    marked: np.ndarray | None = None  # resources to pick out in place of events; the map then fits the flights
 
     @cached_property
     def frame(self) -> Frame:
         network, legs = self.briefing.problem.network, self.briefing.filed_legs
+        if self.marked is not None:
+            legs = pd.concat([self.chosen(legs), self.chosen(self.briefing.legs)])
         used = np.union1d(legs["tail"], legs["head"]) if len(legs) else slice(None)
         return Frame.around(network.lat[used], network.lon[used])
 
@@ -27,7 +36,7 @@ class Scene:
     def positions(self) -> np.ndarray:
         return self.frame.positions(self.briefing.problem.network)
 
-    def _chosen(self, legs: pd.DataFrame) -> pd.DataFrame:
+    def chosen(self, legs: pd.DataFrame) -> pd.DataFrame:
         return legs if self.flights is None else legs[legs["flight"].isin(self.flights)]
 
     def segments(self, links: np.ndarray) -> pd.DataFrame:
@@ -49,13 +58,67 @@ class Scene:
         return self.segments(counts.index.to_numpy()).assign(flights=counts.to_numpy())
 
     def traffic(self) -> pd.DataFrame:
-        return self.volumes(self._chosen(self.briefing.legs))
+        return self.volumes(self.chosen(self.briefing.legs))
 
-    def reroutes(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+    def reroutes(self) -> Moved:
         """The links that rerouted flights take up, and the filed links that they leave."""
-        planned, filed = self._chosen(self.briefing.legs), self._chosen(self.briefing.filed_legs)
+        planned, filed = self.chosen(self.briefing.legs), self.chosen(self.briefing.filed_legs)
         taken, left = route_differences(planned, filed)
         return self.volumes(taken), self.volumes(left)
+
+    def planned_and_filed(self) -> Moved:
+        """Like `reroutes`, but a cancelled flight's filed route counts as left."""
+        taken, left = self.reroutes()
+        return taken, left if len(self.chosen(self.briefing.legs)) else self.volumes(
+            self.chosen(self.briefing.filed_legs)
+        )
+
+    def _is_on(self, start: Any, end: Any) -> Any:
+        if self.minute is None:
+            return True
+        now = self.briefing.problem.timeline.times(self.minute)
+        return (start <= now) & (now < end)
+
+    def event_paths(self) -> list[dict[str, Any]]:
+        """A path and a tip for each storm and each resource with an event, at the minute shown or in the day."""
+        resources = self.briefing.problem.resources
+        if self.marked is not None:
+            return [
+                {"path": path, "tip": f"Full or closed: {resources.describe(r)}"}
+                for r in self.marked
+                for path in self._outline(r)
+            ]
+        events = self.briefing.result.scenario.events
+        events = events[self._is_on(events["start"], events["end"]) & events["start"].notna()].drop_duplicates(
+            ["kind", "name"]
+        )
+        marks = []
+        for resource, event in zip(resources.find_all(events), events.itertuples(), strict=True):
+            state = f"capacity {event.capacity:g}" if event.capacity else "closed"
+            marks += [
+                {"path": path, "tip": f"Event: {resources.describe(resource)}, {state}. {event.note}"}
+                for path in self._outline(resource)
+            ]
+        for storm in self.briefing.changes:
+            if isinstance(storm, Storm) and self._is_on(storm.start or datetime.min, storm.end or datetime.max):
+                marks.append(
+                    {"path": self._circle(storm.lat, storm.lon, storm.radius_nm), "tip": f"Storm: {storm.name}"}
+                )
+        return marks
+
+    def _circle(self, lat: float, lon: float, radius_nm: float) -> Ring:
+        lats, lons = circle(lat, lon, radius_nm)
+        return np.column_stack([unwrap(lons, unwrap(lon, self.frame.centre_lon)), lats]).round(3).tolist()
+
+    def _outline(self, resource: int) -> list[Ring]:
+        network, resources = self.briefing.problem.network, self.briefing.problem.resources
+        kind, name = resources.kinds[resource], resources.names[resource]
+        if kind == "link":
+            return [self.positions[[network.tail[resource], network.head[resource]]].tolist()]
+        if kind == "sector":
+            return self._sector_rings(resource - resources.rows["sector"].start, name)
+        point = network.points.get_loc(name)
+        return [self._circle(network.lat[point], network.lon[point], (self.frame.east - self.frame.west) / 2)[::4]]
 
     def sectors(self) -> pd.DataFrame:
         """Each sector with its load and limit: at the minute shown, or when it is fullest."""
@@ -80,7 +143,7 @@ class Scene:
             }
         )
 
-    def _sector_rings(self, number: int, name: str) -> list[list[list[float]]]:
+    def _sector_rings(self, number: int, name: str) -> list[Ring]:
         """The sector's outline, or else the hull of its links."""
         network, outlines = self.briefing.problem.network, self.briefing.result.scenario.outlines
         if name in outlines:
@@ -89,7 +152,7 @@ class Scene:
         hull = shapely.MultiPoint(self.positions[np.union1d(network.tail[inside], network.head[inside])]).convex_hull
         return [] if hull.is_empty else self.frame.rings(shapely.geometry.mapping(hull.buffer(0.05, quad_segs=2)))
 
-    def clear_spot(self, ring: list[list[float]]) -> list[float]:
+    def clear_spot(self, ring: Ring) -> list[float]:
         """A place for a sector's label: inside it, in view, and away from its edge and from airports."""
         frame, whole = self.frame, shapely.make_valid(shapely.Polygon(ring))
         shape = whole.intersection(shapely.box(frame.west, frame.south, frame.east, frame.north))
@@ -104,7 +167,7 @@ class Scene:
 
     def airports(self) -> pd.DataFrame:
         network, table = self.briefing.problem.network, self.briefing.result.scenario.airports
-        legs = self._chosen(self.briefing.legs)
+        legs = self.chosen(self.briefing.legs)
         movements = np.bincount(np.concatenate([legs["tail"], legs["head"]]), minlength=len(network.points))
         return pd.DataFrame(
             {
@@ -117,7 +180,7 @@ class Scene:
 
     def aircraft(self) -> pd.DataFrame:
         """Where each airborne flight is at the minute shown."""
-        legs, minute = self._chosen(self.briefing.legs), -1 if self.minute is None else self.minute
+        legs, minute = self.chosen(self.briefing.legs), -1 if self.minute is None else self.minute
         legs = legs[(legs["enters"] <= minute) & (minute < legs["leaves"])]
         tail, head = self.positions[legs["tail"]], self.positions[legs["head"]]
         done = ((minute - legs["enters"]) / (legs["leaves"] - legs["enters"])).to_numpy()[:, None]

@@ -17,12 +17,21 @@ def dashboard(
         typer.Option(metavar="N", min=1, max=65535, help=f"By default, the first free one from {USUAL_PORT}."),
     ] = None,
     browser: Annotated[bool, typer.Option(help="Open the dashboard in a browser.")] = True,
+    workspace: Annotated[
+        str | None,
+        typer.Option(
+            metavar="DIR|off", help="Where work is saved. With 'off', each visitor's is private and temporary."
+        ),
+    ] = None,
 ) -> None:
     """Start the dashboard on this machine."""
     candidates = [port] if port else range(USUAL_PORT, USUAL_PORT + 100)
     free = next(filter(_is_free, candidates), None)
     if free is None:
         raise InputError(f"port {candidates[0]} is in use or not allowed; choose another with --port.")
+
+    if workspace:
+        os.environ["ATFM_WORKSPACE"] = workspace
 
     from atfm_core.dashboard.server import serve
 

@@ -1,17 +1,20 @@
 """One visitor's state: the scenario being worked on, the solve under way and the plan on show."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
 import streamlit as st
+from cachetools import LRUCache
 from streamlit.runtime import Runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from atfm_core.analysis.briefing import Briefing
-from atfm_core.analysis.result import Result
+from atfm_core.analysis.what_if.draft import Draft
+from atfm_core.analysis.workspace import Run, Workspace, run_id
 from atfm_core.dashboard.solver_pool import POOL
 from atfm_core.errors import InputError
 from atfm_core.io.scenario_files import load
@@ -30,95 +33,154 @@ def sample(name: str) -> Scenario:
 
 @dataclass(eq=False)
 class Session:
+    workspace: Workspace
     is_open: Callable[[], bool]  # whether the visitor's tab still is
-    source: str = FIRST_SAMPLE
-    base: Scenario = field(default_factory=lambda: sample(FIRST_SAMPLE))
-    settings: dict[str, Any] = field(default_factory=dict)  # those that differ from the base's
+    source: str = FIRST_SAMPLE  # a sample's name, or a saved scenario's id
+    draft: Draft = field(default_factory=lambda: Draft(sample(FIRST_SAMPLE)))
     method: str = "optimal"
     zone: str = "UTC"
     edition: int = 0  # part of widgets' keys: raising it makes them take their values afresh
     job: Job | None = None
     briefing: Briefing | None = None
     provisional: bool = False  # the plan on show is a preview of the solve under way
+    history: list[str] = field(default_factory=list)  # the ids of the runs that were on show, the latest last
     message: str = ""
+    notes: tuple[str, ...] = ()
+    _solving: tuple[Draft, str] | None = None
+    _briefings: LRUCache = field(default_factory=lambda: LRUCache(4))
+    _saving: threading.Thread | None = None
 
-    def scenario(self) -> Scenario:
-        """What Solve would solve. Raises InputError if the settings do not fit together."""
-        return self.base.with_settings(**self.settings)
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        """Show an InputError at the top of the page, and carry on."""
+        try:
+            yield
+        except InputError as error:
+            self.message = str(error)
 
-    def setting(self, name: str) -> Any:
-        return self.settings.get(name, getattr(self.base.settings, name))
+    def set(self, settings: Mapping[str, Any]) -> None:
+        self.draft = self.draft.with_settings(settings)
 
-    def set(self, name: str, value: Any) -> None:
-        self.settings[name] = value
-        if value == getattr(self.base.settings, name):
-            del self.settings[name]
+    def draft_of(self, source: str) -> Draft:
+        return Draft(sample(source)) if source in SAMPLES else self.workspace.open_scenario(source)
 
-    def open(self, source: str, base: Scenario) -> None:
-        self.source, self.base, self.settings, self.briefing = source, base, {}, None
+    def open(self, source: str) -> None:
+        """Switch to a sample or a saved scenario. If that fails, nothing changes."""
+        self.edition += 1
+        with self.reporting():
+            self.draft, self.source, self.briefing, self.notes = self.draft_of(source), source, None, ()
+            self.recall_or_solve()
+
+    def revise(self, draft: Draft) -> None:
+        """Take new tables or what-ifs, save them and solve. Bad ones raise InputError and change nothing."""
+        title = draft.scenario.settings.title
+        self.draft = draft
         self.edition += 1
         self.solve()
+        with self.reporting():
+            is_saved = self.source not in SAMPLES
+            name = f"{draft.changes[0].name if draft.changes else 'Edited'} · {title}"
+            self.source = self.workspace.save_scenario(draft, name, self.source if is_saved else None)
 
     @property
     def is_stale(self) -> bool:
         """Whether the sidebar has moved on since the plan on show was solved."""
+        with suppress(InputError):
+            if self.briefing:
+                return (self.briefing.result.scenario, self.briefing.result.method) != (
+                    self.draft.scenario,
+                    self.method,
+                )
+        return True
+
+    def recall_or_solve(self) -> None:
+        """Show the saved run of exactly this scenario if there is one, and solve if not."""
+        problem = ""
         try:
-            return not self.briefing or (self.briefing.result.scenario, self.briefing.result.method) != (
-                self.scenario(),
-                self.method,
-            )
-        except InputError:
-            return True
+            if self.workspace.has(item := run_id(self.draft.scenario, self.method)):
+                self._stop_job()
+                self._put_on_show(item, self.briefing_of(item))
+                return
+        except InputError as error:
+            problem = str(error)
+        self.solve()
+        self.message = self.message or problem
 
     def solve(self) -> None:
         """Start a solve, in place of any other. Asking again for the one under way changes nothing."""
-        try:
-            scenario = self.scenario()
-        except InputError as error:
-            self.message = str(error)
-            return
-        if self.job:
-            if self.job.arguments[:2] == (scenario, self.method) and not self.job.stopping:
-                return
-            self.job.stop()
-        start = self.briefing.result if self.briefing and self.briefing.result.method == self.method else None
         self.message = ""
-        self.job = POOL.submit(Job(solve_job, (scenario, self.method, start), self.is_open))
+        with self.reporting():
+            order = (self.draft.scenario, self.method)
+            if not (self.job and self.job.arguments[:2] == order and not self.job.stopping):
+                start = self.briefing.result if self.briefing and self.briefing.result.method == self.method else None
+                self.start(Job(solve_job, (*order, start), self.is_open))
 
-    def show(self, result: Result) -> None:
-        """Put a finished plan on show, and set the sidebar to what it was solved with."""
+    def start(self, job: Job) -> None:
+        """Run a job whose value is a result for the present draft."""
+        self._stop_job()
+        self.job, self._solving = POOL.submit(job), (self.draft, self.source)
+
+    def _stop_job(self) -> None:
         if self.job:
             self.job.stop()
-        if result.scenario.fingerprint(settings=[]) != self.base.with_settings(
-            **result.scenario.settings.model_dump()
-        ).fingerprint(settings=[]):
-            self.base = result.scenario
-        self.job, self.method, self.message = None, result.method, ""
-        for name, value in result.scenario.settings:
-            self.set(name, value)
-        self.edition += 1
-        self._present(result)
-
-    def _present(self, result: Result) -> None:
-        self.briefing, self.provisional = Briefing(result), False
-        threading.Thread(target=self.briefing.prepare, daemon=True).start()
+        self.job, self.provisional = None, False
 
     def collect(self) -> bool:
         """Take in what the solve has delivered. Returns whether there is anything new to show."""
-        if not (job := self.job):
+        if not (job := self.job) or not self._solving:
             return False
         if job.done.is_set():
+            self._stop_job()
             if result := job.value or job.news.get("preview"):
-                self._present(result)
-            self.job, self.provisional = None, False
+                self._keep(Run(result, *self._solving))
             if job.error:
-                kept = " The best plan that it had found is shown." if result else ""
-                self.message = f"{job.error}{kept}"
+                self.message = f"{job.error}{' The best plan that it had found is shown.' if result else ''}"
             return True
         if self.briefing is None and "preview" in job.news:
-            self.briefing, self.provisional = Briefing(job.news["preview"]), True
+            self.briefing, self.provisional = Briefing(job.news["preview"], self._solving[0].active), True
             return True
         return False
+
+    def show(self, run: Run) -> None:
+        """Put a finished run on show, and set the sidebar to what it was solved with."""
+        self._stop_job()
+        self.draft, self.method, self.message = run.draft, run.result.method, ""
+        self.edition += 1
+        with self.reporting():
+            self.source = run.source if self._is_from(run) else self.workspace.save_scenario(run.draft, run.usual_name)
+        self._keep(run)
+
+    def _is_from(self, run: Run) -> bool:
+        """Whether the run's source still has the tables and what-ifs that it was made with."""
+        with suppress(InputError):
+            source = self.draft_of(run.source)
+            return (source.base, source.changes) == (run.draft.base, run.draft.changes)
+        return False
+
+    def _keep(self, run: Run) -> None:
+        def save() -> None:
+            with self.reporting():
+                self.workspace.save_run(run)
+
+        self.finish_saving()
+        self._saving = threading.Thread(target=save)
+        self._saving.start()
+        self._put_on_show(run.id, Briefing(run.result, run.draft.active))
+
+    def finish_saving(self) -> None:
+        if self._saving:
+            self._saving.join()
+
+    def _put_on_show(self, item: str, briefing: Briefing) -> None:
+        self.briefing = self._briefings[item] = briefing
+        self.history = [*(earlier for earlier in self.history if earlier != item), item]
+        threading.Thread(target=briefing.prepare, daemon=True).start()
+
+    def briefing_of(self, item: str) -> Briefing:
+        if item not in self._briefings:
+            run = self.workspace.open_run(item)
+            self._briefings[item] = Briefing(run.result, run.draft.active)
+        return self._briefings[item]
 
 
 def tab_watcher() -> Callable[[], bool]:

@@ -1,15 +1,16 @@
 """What surrounds every page: navigation, the sidebar and the state of the solve."""
 
+from pathlib import Path
+
 import streamlit as st
 
 from atfm_core.analysis.briefing import Briefing
-from atfm_core.analysis.result import STATUS_WORDS
 from atfm_core.dashboard.address import read_address, write_address
 from atfm_core.dashboard.session import Session, current, tab_watcher
 from atfm_core.dashboard.sidebar import sidebar
 from atfm_core.dashboard.solver_pool import POOL
+from atfm_core.dashboard.storage import visitors_workspace
 from atfm_core.dashboard.widgets import literal
-from atfm_core.methods import METHODS
 from atfm_core.paths import ROOT
 
 PAGES = {
@@ -19,21 +20,18 @@ PAGES = {
     "tradeoffs": "Trade-offs",
     "schedule": "Schedule",
     "compare": "Compare",
+    "scenario": "Scenario",
 }
 _REFRESH_SECONDS = 0.25
-_STYLE = """<style>
-[data-testid="stMainBlockContainer"] { padding: 3.6rem 2rem 2rem; }
-[data-testid="stSidebarHeader"] { height: 2rem; margin-bottom: 0; }
-[class*="st-key-beta-effect"] { margin: -0.7rem 0 0.5rem; }
-[data-testid="stDeckGlJsonChart"] { border: 1px solid #8b929b55; border-radius: 0.5rem; overflow: hidden; }
-</style>"""
+_HERE = Path(__file__).parent
 
 
 def run() -> None:
     st.set_page_config(page_title="atfm", page_icon=ROOT / ".streamlit" / "icon.svg", layout="wide")
     pages = [st.Page(ROOT / "pages" / f"{name}.py", title=title) for name, title in PAGES.items()]
     page = st.navigation(pages, position="top")
-    st.html(_STYLE)
+    st.html(_HERE / "page.css")
+    st.container(key="script").html(f"<script>{(_HERE / 'page.js').read_text()}</script>", unsafe_allow_javascript=True)
     if "session" not in st.session_state:
         st.session_state["session"] = _first_visit()
     session = current()
@@ -46,9 +44,9 @@ def run() -> None:
 
 
 def _first_visit() -> Session:
-    session = Session(tab_watcher())
+    session = Session(visitors_workspace(), tab_watcher())
     problems = read_address(session)
-    session.solve()
+    session.recall_or_solve()
     if problems:
         session.message = "Part of this link was not used: " + " ".join(problems)
     return session
@@ -73,26 +71,29 @@ def plan_on_show() -> Briefing:
 
 def _status(session: Session) -> None:
     if session.job:
-        _live_progress()
+        # Stop is outside the fragment, whose quick reruns could swallow a click.
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            with st.container():
+                _live_progress()
+            st.button("Stop", on_click=session.job.stop, key="stop")
     elif session.briefing:
         _provenance(session, session.briefing)
     if session.message:
         st.error(literal(session.message))
+    for note in session.notes:
+        st.info(literal(note))
     if session.briefing and not session.job:
         for warning in session.briefing.result.summary["warnings"]:
             st.warning(literal(warning))
 
 
 def _provenance(session: Session, briefing: Briefing) -> None:
-    result = briefing.result
-    settings = result.scenario.settings
-    gap = f", gap {result.gap:.2%}" if result.gap else ""
-    words = (
-        f"{settings.title} · β {settings.beta_sector:g} sectors, {settings.beta_waypoint:g} waypoints, "
-        f"{settings.beta_link:g} links · {METHODS[result.method].label}: "
-        f"{STATUS_WORDS[result.status]}{gap}, {result.summary['seconds']:.1f} s"
-    )
-    st.caption(literal(words))
+    parts = [
+        briefing.result.scenario.settings.title,
+        *(change.name for change in briefing.changes),
+        briefing.provenance,
+    ]
+    st.caption(literal(" · ".join(parts)))
     if session.is_stale:
         st.warning("The settings have changed since this plan was solved. Press **Solve** to bring it up to date.")
 
@@ -108,6 +109,4 @@ def _live_progress() -> None:
         words = "Stopping…" if job.stopping else f"Solving: {job.news.get('progress', 'starting')}"
     if session.briefing:
         words += " · showing a first plan" if session.provisional else " · showing the previous plan"
-    with st.container(horizontal=True, vertical_alignment="center", border=True):
-        st.markdown(f":shimmer[{literal(words)}]", width="stretch")
-        st.button("Stop", on_click=job.stop, help="End the solve and keep its best plan.")
+    st.markdown(f":shimmer[{literal(words)}]")

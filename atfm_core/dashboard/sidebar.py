@@ -1,12 +1,14 @@
 """The sidebar, which is the same on every page."""
 
+from collections import Counter
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import streamlit as st
 
 from atfm_core.dashboard.session import Session, sample
-from atfm_core.dashboard.widgets import literal
+from atfm_core.dashboard.widgets import literal, zone_choices
 from atfm_core.errors import InputError
 from atfm_core.methods import METHODS
 from atfm_core.model.problem import Problem, build_problem
@@ -15,7 +17,7 @@ from atfm_core.scenario.settings import BETAS, Settings
 
 _BETA_STOPS = [*(np.arange(1, 100) / 100).tolist(), 0.995, 0.999]
 _SCHEMA = Settings.model_json_schema()["properties"]
-_FOLDED_GROUPS = {"separations": "Separations", "windows": "Slots and windows", "costs": "Costs"}
+_FOLDED_GROUPS = {"separations": "Separations", "windows": "Slots and windows", "costs": "Costs", "replay": "Replay"}
 
 
 def sidebar(session: Session) -> None:
@@ -31,7 +33,10 @@ def sidebar(session: Session) -> None:
         with st.expander("Method"):
             _method_picker(session)
             _number_inputs(session, "solver")
-        st.button("Reset the settings", on_click=_reset, args=[session], disabled=not session.settings, type="tertiary")
+        _zone_picker(session)
+        st.button(
+            "Reset the settings", on_click=_reset, args=[session], disabled=not session.draft.settings, type="tertiary"
+        )
 
 
 def _key(session: Session, name: str) -> str:
@@ -39,26 +44,45 @@ def _key(session: Session, name: str) -> str:
 
 
 def _reset(session: Session) -> None:
-    session.settings = {}
+    session.draft = replace(session.draft, settings={})
     session.edition += 1
 
 
 def _scenario_picker(session: Session) -> None:
-    key = _key(session, "scenario")
+    key = _key(session, f"scenario-{session.source}")
+    names = {name: sample(name).settings.title for name in SAMPLES} | session.workspace.names("scenario")
+    names.setdefault(session.source, session.draft.setting("title"))
+    taken = Counter(names.values())
+
+    def picked() -> None:
+        if st.session_state[key] != session.source:
+            session.open(st.session_state[key])
+
     st.selectbox(
         "Scenario",
-        list(SAMPLES),
-        index=list(SAMPLES).index(session.source),
-        format_func=lambda name: sample(name).settings.title,
+        list(names),
+        index=list(names).index(session.source),
+        format_func=lambda item: names[item] + f" ({item[-4:]})" * (taken[names[item]] > 1 and item not in SAMPLES),
         key=key,
-        on_change=lambda: session.open(st.session_state[key], sample(st.session_state[key])),
+        on_change=picked,
+    )
+
+
+def _zone_picker(session: Session) -> None:
+    key, zones = _key(session, f"zone-{session.zone}"), zone_choices(session.draft.base, session.zone)
+    st.selectbox(
+        "Show times in",
+        zones,
+        zones.index(session.zone),
+        key=key,
+        on_change=lambda: setattr(session, "zone", st.session_state[key]),
     )
 
 
 def _betas(session: Session) -> None:
     problem = None
     with suppress(InputError):  # the Solve button says what is wrong
-        problem = build_problem(session.scenario())
+        problem = build_problem(session.draft.scenario)
 
     pushes = st.session_state.setdefault("pushes", dict.fromkeys(BETAS, 0))
     keys = {name: _key(session, f"{name}-{pushes[name]}") for name in BETAS}
@@ -66,15 +90,15 @@ def _betas(session: Session) -> None:
     def moved(name: str) -> None:
         value = st.session_state[keys[name]]
         for each in BETAS if st.session_state["together"] else [name]:
-            session.set(each, value)
+            session.set({each: value})
             pushes[each] += each != name  # a new key redraws a slider that was moved by another
 
     st.markdown("**How sure of no overload?**")
     stops = sorted(
         {
             *_BETA_STOPS,
-            *(session.setting(name) for name in BETAS),
-            *(getattr(session.base.settings, name) for name in BETAS),
+            *(session.draft.setting(name) for name in BETAS),
+            *(getattr(session.draft.base.settings, name) for name in BETAS),
         }
     )
     for name in BETAS:
@@ -83,7 +107,7 @@ def _betas(session: Session) -> None:
             st.select_slider(
                 field.title or name,
                 stops,
-                session.setting(name),
+                session.draft.setting(name),
                 format_func=lambda beta: f"{100 * beta:g}%",
                 key=keys[name],
                 help=field.description,
@@ -117,7 +141,7 @@ def _beta_effect(problem: Problem, kind: str) -> str:
 def _solve_button(session: Session) -> None:
     problem = ""
     try:
-        session.scenario()
+        _ = session.draft.scenario
     except InputError as error:
         problem = str(error)
         st.error(literal(problem))
@@ -155,10 +179,10 @@ def _number_input(session: Session, name: str) -> None:
         field.title or name,
         min_value=number(schema.get("minimum", schema.get("exclusiveMinimum"))),
         max_value=number(schema["maximum"]),
-        value=session.setting(name),
+        value=session.draft.setting(name),
         step=1 if whole else 10.0 ** np.floor(np.log10(field.default or 1) - 0.31),
         format=None if whole else "%g",
         key=key,
         help=field.description,
-        on_change=lambda: session.set(name, st.session_state[key]),
+        on_change=lambda: session.set({name: st.session_state[key]}),
     )

@@ -1,32 +1,21 @@
 """Pieces that several pages use."""
 
+import mimetypes
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import cache
 from typing import Any
+from zoneinfo import available_timezones
 
 import pandas as pd
 import streamlit as st
 
+from atfm_core.charts import columns
 from atfm_core.charts.style import Chart, faded, in_zone
 from atfm_core.dashboard.session import current
+from atfm_core.errors import InputError
 from atfm_core.io.writing import csv_bytes
-
-# A column's heading and number format, wherever it appears.
-_COLUMNS: dict[str, tuple[str, str | None]] = {
-    "cost": ("Cost", "%,.0f"),
-    "departure_delay_minutes": ("Ground delay (min)", "%d"),
-    "arrival_delay_minutes": ("Arrival delay (min)", "%d"),
-    "mean_departure_delay_minutes": ("Mean ground delay (min)", "%.1f"),
-    "mean_arrival_delay_minutes": ("Mean arrival delay (min)", "%.1f"),
-    "seconds": ("Time (s)", "%.1f"),
-    "gap_to_best_bound": ("Gap", "percent"),
-    "sector_violations": ("Sector violations", "%.2f"),
-    "merging_conflicts": ("Merging conflicts", "%.1f"),
-    "worst_sector_overload_probability": ("Worst slot's risk", "percent"),
-    "scheduled_departure": ("Scheduled", None),
-    "capacity": ("Capacity", "%.4g"),
-    "slots_over_as_filed": ("Slots over as filed", "%d"),
-}
+from atfm_core.scenario.scenario import Scenario
 
 
 def literal(text: object) -> str:
@@ -40,32 +29,69 @@ def file_stem(title: str) -> str:
     return re.sub(r"\W+", "-", title.casefold()).strip("-")[:60] or "atfm"
 
 
-def show_chart(chart: Chart, key: str, heading: bool = True, **options: Any) -> Any:
-    if heading:
-        st.markdown(f"**{literal(chart.title)}**")
-    config = {"displaylogo": False, "toImageButtonOptions": {"filename": file_stem(chart.title), "scale": 2}}
-    return st.plotly_chart(chart.figure, key=key, config=config, **options)
-
-
-def show_table(table: pd.DataFrame, **options: Any) -> Any:
-    """A table with plain headings, and its UTC times in the visitor's zone."""
-    zone, columns = current().zone, {}
-    for name in table.columns:
-        label, number_format = _COLUMNS.get(name, (name.replace("_", " ").capitalize(), None))
-        if pd.api.types.is_datetime64_dtype(table[name]):
-            table = table.assign(**{name: in_zone(table[name], zone)})
-            columns[name] = st.column_config.DatetimeColumn(f"{label} ({zone})", format="MMM D, HH:mm")
-        elif number_format:
-            columns[name] = st.column_config.NumberColumn(label, format=number_format)
-        else:
-            columns[name] = st.column_config.Column(label)
-    return st.dataframe(table, column_config=columns, hide_index=True, placeholder="", **options)
+def download(label: str, make: Callable[[], bytes], name: str, **options: Any) -> None:
+    """A button whose file is made only when it is pressed."""
+    options = {"icon": ":material/download:"} | options
+    st.download_button(label, make, name, mimetypes.guess_type(name)[0], on_click="ignore", **options)
 
 
 def csv_button(label: str, table: pd.DataFrame, name: str, **options: Any) -> None:
-    st.download_button(
-        label, lambda: csv_bytes(table), name, "text/csv", on_click="ignore", icon=":material/download:", **options
-    )
+    download(label, lambda: csv_bytes(table), name, **options)
+
+
+def _heading(title: str, data: pd.DataFrame, key: str, pictures: bool) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
+        st.markdown(f"**{literal(title)}**", width="stretch")
+        if pictures:
+            st.html('<button data-format="png">PNG</button><button data-format="svg">SVG</button>', width="content")
+        csv_button("CSV", data, f"{file_stem(title)}.csv", key=f"csv-{key}", type="tertiary", icon=None)
+
+
+def show_chart(chart: Chart, key: str, **options: Any) -> Any:
+    """A chart under its title, with buttons for PNG, SVG (see page.js) and its data."""
+    with st.container(key=f"chart-{key}", gap=None):
+        _heading(chart.title, chart.data, key, pictures=True)
+        config = {"displaylogo": False, "toImageButtonOptions": {"filename": file_stem(chart.title), "scale": 2}}
+        return st.plotly_chart(chart.figure, key=key, config=config, **options)
+
+
+def show_table(table: pd.DataFrame, title: str = "", **options: Any) -> Any:
+    """A table with plain headings, and its UTC times in the visitor's zone. One with a title can be downloaded."""
+    zone, config, shown = current().zone, {}, table
+    for name in table.columns:
+        heading, form = columns.describe(name)
+        if pd.api.types.is_datetime64_dtype(table[name]):
+            shown = shown.assign(**{name: in_zone(table[name], zone)})
+            config[name] = st.column_config.DatetimeColumn(heading, format="MMM D, HH:mm")
+        elif form:
+            config[name] = st.column_config.NumberColumn(heading, format="percent" if "%" in form else f"%{form}")
+        else:
+            config[name] = st.column_config.Column(heading)
+    with st.container(gap="xxsmall"):
+        if title:
+            _heading(title, table, f"table-{file_stem(title)}", pictures=False)
+        event = st.dataframe(shown, column_config=config, hide_index=True, placeholder="", **options)
+        if shown is not table:
+            st.caption(literal(f"Times are in {zone}."), text_alignment="right")
+    return event
+
+
+def show_faults(error: InputError, comfort: str) -> None:
+    if len(error.faults) == 1:
+        st.error(f"{literal(error)} {comfort}")
+        return
+    st.error(f"{len(error.faults):,} problems. {comfort}")
+    show_table(pd.DataFrame(error.faults)[["file", "row", "column", "message"]], "Problems")
+
+
+@cache
+def _all_zones() -> list[str]:
+    return sorted(zone for zone in available_timezones() if "/" in zone and not zone.startswith("Etc"))
+
+
+def zone_choices(scenario: Scenario, chosen: str) -> list[str]:
+    """UTC, then the zones of the scenario's airports, then all others."""
+    return list(dict.fromkeys(["UTC", *sorted(set(scenario.airports["timezone"]) - {""}), chosen, *_all_zones()]))
 
 
 def legend(entries: Iterable[tuple[str, float, str, str]]) -> None:

@@ -24,18 +24,18 @@ def test_a_newcomer_sees_the_day_moves_a_beta_solves_twice_and_downloads(server,
     first_cost = int(visitor.metric("Cost").inner_text().replace(",", ""))
     assert 122623 <= first_cost <= 123345 / 0.99
 
-    visitor.slide("Sectors", -15)
-    expect(visitor.sidebar).to_contain_text("Sector WMFC: plan for 17 of 21")
+    visitor.slide("Sectors", -3)
+    expect(visitor.sidebar).to_contain_text("Sector WMFC: plan for 15 of 21")
     expect(visitor.main).to_contain_text("The settings have changed")
     visitor.page.get_by_role("button", name="Solve", exact=True).dblclick()
-    visitor.wait_for_plan("β 0.75 sectors, 0.9 waypoints")
+    visitor.wait_for_plan("β 0.87 sectors, 0.9 waypoints")
     expect(visitor.main).not_to_contain_text("The settings have changed")
     cost = int(visitor.metric("Cost").inner_text().replace(",", ""))
-    assert cost < first_cost / 10
+    assert cost < first_cost / 2
 
     for page in ("Map", "Capacity", "Schedule"):
         visitor.go_to(page)
-        visitor.wait_for_plan("β 0.75 sectors")
+        visitor.wait_for_plan("β 0.87 sectors")
     schedule = pd.read_csv(visitor.download("Schedule as CSV"))
     assert (len(schedule), schedule["cost"].sum()) == (695, cost)
 

@@ -99,6 +99,10 @@ class Visitor:
         self.page.get_by_test_id("stTopNavLink").filter(has_text=title).filter(visible=True).first.click()
         self.settle()
 
+    def tab(self, title):
+        self.page.get_by_role("tab", name=title).click()
+        self.settle()
+
     def press(self, name, within=None):
         (within or self.page).get_by_role("button", name=name, exact=True).click()
         self.settle()

@@ -17,7 +17,7 @@ def methods_side_by_side(session: Session) -> None:
     busy = not all(job.done.is_set() for job in jobs.values())
     if st.button("Run every method", type="primary", disabled=busy):
         try:
-            scenario = session.scenario()
+            scenario = session.draft.scenario
         except InputError as error:
             st.error(literal(error))
             return
@@ -31,7 +31,10 @@ def methods_side_by_side(session: Session) -> None:
         return
     finished = {method: job for method, job in jobs.items() if job.done.is_set()}
     if busy:
-        _progress(jobs, len(finished))
+        bar, button = st.columns([5, 1], vertical_alignment="center")
+        with bar:
+            _progress(jobs, len(finished))
+        button.button("Stop the methods", on_click=_stop_all, args=[jobs], width="stretch")
     table = methods_table(
         {method: job.value or ("no plan" if job.error else "stopped") for method, job in finished.items()}
     )
@@ -46,13 +49,14 @@ def methods_side_by_side(session: Session) -> None:
     csv_button("Table as CSV", table, "methods.csv")
 
 
+def _stop_all(jobs: dict[str, Job]) -> None:
+    for job in jobs.values():
+        job.stop()
+
+
 @st.fragment(run_every=0.5)
 def _progress(jobs: dict[str, Job], shown: int) -> None:
     left = [method for method, job in jobs.items() if not job.done.is_set()]
-    if len(jobs) - len(left) != shown:
+    if not left or len(jobs) - len(left) != shown:
         st.rerun()
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.progress(shown / len(jobs), f"{METHODS[left[0]].label}: {jobs[left[0]].news.get('progress', 'waiting')}")
-        if st.button("Stop the methods"):
-            for job in jobs.values():
-                job.stop()
+    st.progress(shown / len(jobs), f"{METHODS[left[0]].label}: {jobs[left[0]].news.get('progress', 'waiting')}")

@@ -9,6 +9,8 @@ import streamlit as st
 
 from atfm_core.analysis.sweep.points import SWEEPABLE
 from atfm_core.analysis.sweep.sweep import Sweep
+from atfm_core.analysis.what_if.draft import Draft
+from atfm_core.analysis.workspace import Run
 from atfm_core.charts import tradeoffs
 from atfm_core.charts.style import Chart
 from atfm_core.dashboard.session import Session
@@ -26,6 +28,8 @@ class SweepTask:
     """A sweep that goes on in the background, whichever page its visitor is on."""
 
     sweep: Sweep
+    draft: Draft
+    source: str
     stop: threading.Event = field(default_factory=threading.Event)
     done: threading.Event = field(default_factory=threading.Event)
     error: str = ""
@@ -47,7 +51,7 @@ def current_task() -> SweepTask | None:
 def _usual_values(session: Session, name: str, pair: bool) -> str:
     if name.startswith("beta"):
         return "0.5, 0.7, 0.8, 0.9" if pair else "0.05, 0.15, 0.25, 0.35, 0.5, 0.65, 0.75, 0.85, 0.9, 0.95"
-    now = session.setting(name)
+    now = session.draft.setting(name)
     values = [type(now)(now * share) for share in (0.5, 0.75, 1, 1.5)] if now else [0, 1, 2]
     return ", ".join(f"{value:g}" for value in dict.fromkeys(values))
 
@@ -76,31 +80,39 @@ def sweep_form(session: Session) -> None:
 
 def _start(session: Session, vary: dict[str, list[str]]) -> None:
     try:
-        task = SweepTask(Sweep(session.scenario(), vary, session.method, _DRAWS, None))
+        sweep = Sweep(session.draft.scenario, vary, session.method, _DRAWS, session.workspace.folder / "sweeps")
     except InputError as error:
         st.error(literal(error))
         return
     if earlier := current_task():
         earlier.stop.set()
-    st.session_state["sweep"] = task
+    task = st.session_state["sweep"] = SweepTask(sweep, session.draft, session.source)
     threading.Thread(target=task.work, args=[session], daemon=True).start()
 
 
+def sweep_progress(task: SweepTask) -> None:
+    bar, button = st.columns([5, 1], vertical_alignment="center")
+    with bar:
+        _progress_bar(task, len(task.sweep.figures))
+    button.button("Stop the sweep", on_click=task.stop.set, width="stretch")
+
+
 @st.fragment(run_every=0.5)
-def sweep_progress(task: SweepTask, points_shown: int) -> None:
+def _progress_bar(task: SweepTask, points_shown: int) -> None:
     finished, total = len(task.sweep.figures), len(task.sweep.points)
     if finished != points_shown or task.done.is_set():
         st.rerun()
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.progress(finished / total, "Stopping…" if task.stop.is_set() else f"{finished} of {total} points")
-        st.button("Stop the sweep", on_click=task.stop.set)
+    st.progress(finished / total, "Stopping…" if task.stop.is_set() else f"{finished} of {total} points")
 
 
-def sweep_charts(session: Session, sweep: Sweep) -> None:
+def sweep_charts(session: Session, task: SweepTask) -> None:
+    sweep = task.sweep
     table, names = sweep.table, sweep.names
 
     def open_point(number: int) -> None:
-        session.show(sweep.result(number))
+        with session.reporting():
+            result = sweep.result(number)
+            session.show(Run(result, task.draft.leading_to(result.scenario), task.source))
         st.switch_page("pages/overview.py")
 
     def pickable(chart: Chart, key: str) -> None:

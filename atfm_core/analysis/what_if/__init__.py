@@ -1,0 +1,1 @@
+"""Named changes on top of a base scenario."""

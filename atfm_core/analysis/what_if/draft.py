@@ -1,0 +1,49 @@
+"""A scenario as a user builds it: a base, other settings, and what-ifs that can be switched off again."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from atfm_core.analysis.what_if.changes import Change
+from atfm_core.errors import Fault, InputError, quoted
+from atfm_core.scenario.scenario import Scenario
+
+# Flights first, as they decide the timeline; closures last, so that nothing reopens them.
+_ORDER = ("growth", "flights", "capacity", "storm")
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    base: Scenario
+    settings: Mapping[str, Any] = field(default_factory=dict)  # those that differ from the base's
+    changes: tuple[Change, ...] = ()
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        """What a solve would get. Raises InputError if the parts do not fit together."""
+        scenario = self.base.with_settings(**self.settings)
+        for change in sorted(self.active, key=lambda change: _ORDER.index(change.type)):
+            try:
+                scenario = change.apply(scenario)
+            except InputError as error:
+                raise InputError(
+                    Fault(str(fault), f"What-if {quoted(change.name)}") for fault in error.faults
+                ) from None
+        return scenario
+
+    @property
+    def active(self) -> list[Change]:
+        return [change for change in self.changes if change.enabled]
+
+    def setting(self, name: str) -> Any:
+        return self.settings.get(name, getattr(self.base.settings, name))
+
+    def with_settings(self, changes: Mapping[str, Any]) -> "Draft":
+        settings = {**self.settings, **changes}
+        return replace(self, settings={n: v for n, v in settings.items() if v != getattr(self.base.settings, n)})
+
+    def leading_to(self, scenario: Scenario) -> "Draft":
+        """This draft with the settings of `scenario`; or, if that does not give it, `scenario` as a new base."""
+        draft = self.with_settings(scenario.settings.model_dump())
+        return draft if draft.scenario == scenario else Draft(scenario)

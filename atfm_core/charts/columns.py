@@ -1,0 +1,27 @@
+"""A column's heading and number format, wherever it appears."""
+
+_COLUMNS = {
+    "cost": ("Cost", ",.0f"),
+    "extra_cost": ("Extra cost", "+,.0f"),
+    "extra_delayed": ("More delayed", "+,.0f"),
+    "extra_cancelled": ("More cancelled", "+,.0f"),
+    "extra_delay_minutes": ("Extra delay (min)", "+.0f"),
+    "estimated_saving": ("Estimated saving", ",.0f"),
+    "departure_delay_minutes": ("Ground delay (min)", ".0f"),
+    "arrival_delay_minutes": ("Arrival delay (min)", ".0f"),
+    "worst_delay_minutes": ("Worst (min)", ".0f"),
+    "mean_departure_delay_minutes": ("Mean ground delay (min)", ".1f"),
+    "mean_arrival_delay_minutes": ("Mean arrival delay (min)", ".1f"),
+    "seconds": ("Time (s)", ".1f"),
+    "gap_to_best_bound": ("Gap", ".2%"),
+    "sector_violations": ("Sector violations", ".2f"),
+    "merging_conflicts": ("Merging conflicts", ".1f"),
+    "worst_sector_overload_probability": ("Worst slot's risk", ".1%"),
+    "scheduled_departure": ("Scheduled", ""),
+    "capacity": ("Capacity", ".4g"),
+}
+
+
+def describe(column: str) -> tuple[str, str]:
+    """The heading, and a format for Python's `format` or nothing."""
+    return _COLUMNS.get(column, (column[:1].upper() + column[1:].replace("_", " "), ""))

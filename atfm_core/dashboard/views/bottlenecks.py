@@ -1,0 +1,58 @@
+"""Where one more place would pay most, with a button that tries it."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from atfm_core.analysis.briefing import Briefing
+from atfm_core.analysis.explanations import bottlenecks
+from atfm_core.analysis.what_if.changes import CapacityChange, Kind
+from atfm_core.dashboard.session import Session
+from atfm_core.dashboard.widgets import literal, show_table
+
+_BUTTONS = 3
+
+
+def bottleneck_list(session: Session, briefing: Briefing) -> None:
+    table, resources = bottlenecks(briefing), briefing.problem.resources
+    if table.empty:
+        is_priced = briefing.result.method == "optimal"
+        st.info(
+            "No limit costs anything here." if is_priced else "Solve with the method Optimal to rank the bottlenecks."
+        )
+        return
+
+    def try_it(kind: Kind, name: str, words: str) -> None:
+        slot_minutes = briefing.problem.timeline.slot_minutes
+        change = CapacityChange(
+            name=f"+1 for {words}", targets=((kind, name),), how="extra", amount=1, slot_minutes=slot_minutes
+        )
+        with session.reporting():
+            session.revise(replace(session.draft, changes=(*session.draft.changes, change)))
+            st.session_state["tried"] = (
+                briefing,
+                words,
+                table.set_index(["kind", "name"])["estimated_saving"][kind, name],
+                session.draft,
+            )
+
+    before, words, estimate, draft = st.session_state.get("tried", (None,) * 4)
+    if before and draft is session.draft and not session.job and briefing is not before:
+        saving = before.result.cost - briefing.result.cost
+        st.success(
+            f"One more for {literal(words)} saved {saving:,.0f}; the estimate was {estimate:,.0f}. "
+            "It is now a what-if on the Scenario page."
+        )
+    st.caption(
+        "An estimate, from the LP's prices, of what one more place in every slot would save. Try one to find out."
+    )
+    show_table(table.head(8), "Bottlenecks")
+    with st.container(horizontal=True):
+        for kind, name in table[["kind", "name"]].to_numpy()[:_BUTTONS]:
+            words = resources.describe(resources.find(kind, name))
+            st.button(
+                f"Try one more for {literal(words)}",
+                on_click=try_it,
+                args=[kind, name, words],
+                disabled=session.is_stale,
+            )

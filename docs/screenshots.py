@@ -1,0 +1,44 @@
+"""Retake the pictures of the README and the guide by playing the storm story."""
+
+import tempfile
+from pathlib import Path
+
+from PIL import Image
+from playwright.sync_api import sync_playwright
+
+from tests.support.browser import Visitor, dashboard, launch
+
+IMAGES = Path(__file__).with_name("images")
+
+
+def take(visitor: Visitor, name: str) -> None:
+    visitor.page.mouse.move(0, 0)
+    visitor.page.wait_for_timeout(2000)  # for maps to be drawn
+    visitor.page.screenshot(path=IMAGES / f"{name}.png")
+    Image.open(IMAGES / f"{name}.png").convert("RGB").quantize(255).save(IMAGES / f"{name}.png", optimize=True)
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder, dashboard(Path(folder)) as server, sync_playwright() as playwright:
+        visitor = Visitor(launch(playwright))
+        visitor.visit(server.url)
+        take(visitor, "overview")
+        visitor.go_to("Scenario")
+        visitor.choose("Where", "Singapore FIR")
+        visitor.press("Add and solve")
+        visitor.wait_for_plan("16:00 · β 0.9")
+        take(visitor, "guide-what-if")
+        visitor.page.set_viewport_size({"width": 1366, "height": 1050})
+        visitor.go_to("Schedule")
+        take(visitor, "guide-flight")
+        visitor.go_to("Compare")
+        take(visitor, "guide-compare")
+        visitor.page.set_viewport_size({"width": 1366, "height": 768})
+        visitor.slide("Sectors", 5)
+        visitor.press("Solve")
+        visitor.wait_for_plan("β 0.95 sectors")
+        take(visitor, "guide-promise")
+
+
+if __name__ == "__main__":
+    main()

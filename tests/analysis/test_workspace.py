@@ -1,0 +1,58 @@
+import json
+
+import pytest
+
+import atfm_core as atfm
+from atfm_core.analysis.what_if.changes import Growth, Storm
+from atfm_core.analysis.what_if.draft import Draft
+from atfm_core.analysis.workspace import Run, Workspace
+from atfm_core.io.sources import Source
+from atfm_core.io.writing import zip_bytes
+from tests.support.scenarios import line
+
+
+@pytest.fixture
+def run_with_what_ifs():
+    changes = (Growth(name="More", percent=200), Storm(name="Off", enabled=False, lat=0, lon=0, radius_nm=5))
+    draft = Draft(line(), {"beta_sector": 0.7}, changes)
+    return Run(atfm.solve(draft.scenario), draft, "grid")
+
+
+def test_work_is_renamed_carried_to_another_workspace_and_deleted(tmp_path, run_with_what_ifs):
+    here, there, draft = Workspace(tmp_path / "here"), Workspace(tmp_path / "there"), run_with_what_ifs.draft
+    scenario, run = here.save_scenario(draft, "Mine"), here.save_run(run_with_what_ifs)
+    here.rename(run, "<b>x</b>/..")
+    here.save_run(run_with_what_ifs)
+    assert here.names("run") == {run: "<b>x</b>/.."}
+    assert atfm.load(here.folder / f"{scenario}.zip") == draft.scenario
+
+    carried = [there.add(Source("x.zip", here.zip_of(item)))[0] for item in (scenario, run)]
+    for opened in (there.open_scenario(carried[0]), there.open_run(carried[1]).draft):
+        assert (opened.base, opened.settings, opened.changes) == (draft.base, draft.settings, draft.changes)
+    assert there.open_run(carried[1]).result.schedule.equals(run_with_what_ifs.result.schedule)
+    here.delete(run)
+    assert list(here.contents()[0]) == [scenario]
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (b"PK\3\4 cut short", "damaged"),
+        (zip_bytes({"workspace.json": json.dumps({"format_version": 2}).encode()}), "upgrade atfm"),
+    ],
+    ids=["damaged", "newer"],
+)
+def test_a_damaged_or_newer_file_gets_a_message_and_is_left_alone(tmp_path, run_with_what_ifs, data, words):
+    workspace, path = Workspace(tmp_path), tmp_path / f"{run_with_what_ifs.id}.zip"
+    path.write_bytes(data)
+    labels, (problem,) = workspace.contents()
+    assert (labels, words in problem) == ({}, True)
+    with pytest.raises(atfm.InputError, match=words):
+        workspace.save_run(run_with_what_ifs)
+    assert path.read_bytes() == data
+
+
+def test_an_id_cannot_lead_out_of_the_workspace(tmp_path):
+    item = Workspace(tmp_path).save_scenario(Draft(line()), "Another's")
+    with pytest.raises(atfm.InputError, match="no such"):
+        Workspace(tmp_path / "mine").open_scenario(f"../{item}")

@@ -1,0 +1,117 @@
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+import atfm_core as atfm
+from atfm_core.dashboard.shell import PAGES
+from tests.support.browser import dashboard
+
+pytestmark = pytest.mark.browser
+
+
+def test_the_storm_story_from_the_what_if_to_the_report(server, visitor, tmp_path):
+    visitor.visit(f"{server.url}/scenario?gap=0.05")
+    visitor.choose("Where", "Singapore FIR")
+    visitor.press("Add and solve")
+    visitor.wait_for_plan("WSJC at 50%, 14:00–16:00 · β 0.9")
+    visitor.go_to("Compare")
+    costs = pd.read_csv(visitor.download("CSV"), index_col="figure").loc["Cost"]
+    assert int(costs["B"].replace(",", "")) > 2 * int(costs["A"].replace(",", ""))
+
+    visitor.slide("Sectors", 5)
+    visitor.press("Solve")
+    visitor.wait_for_plan("14:00–16:00 · β 0.95 sectors")
+    expect(visitor.main).to_contain_text("flights changed")
+    report = Path(visitor.download("Report on B against A")).rename(tmp_path / "report.html")
+
+    visitor.page.reload()
+    visitor.wait_for_plan("WSJC at 50%, 14:00–16:00 · β 0.95 sectors")
+    visitor.page.goto(report.as_uri())
+    expect(visitor.page.get_by_role("row", name="beta_sector 0.9 0.95")).to_be_visible()
+    expect(visitor.page.get_by_role("row", name="sector WSJC 05 Jan 14:00 05 Jan 16:00 7.5")).to_be_visible()
+    expect(visitor.page.locator(".js-plotly-plot .main-svg").first).to_be_visible()
+
+
+def test_a_what_if_survives_a_restart_and_switches_off_again(tmp_path, visitor):
+    with dashboard(tmp_path) as first:
+        visitor.visit(f"{first.url}/scenario?sample=grid&beta=0.5&gap=0")
+        visitor.page.get_by_role("radio", name="Traffic").click()
+        visitor.settle()
+        visitor.fill("Name", "<b>x</b> :red[y] *z*")
+        visitor.press("Add and solve")
+        visitor.wait_for_plan("x</b>")
+        assert "<b>x</b> :red[y] *z* · β" in visitor.main.inner_text().replace("\u2060", "")
+        address = visitor.page.url.removeprefix(first.url)
+        visitor.page.goto("about:blank")
+    with dashboard(tmp_path) as second:
+        visitor.visit(second.url + address)
+        visitor.main.get_by_test_id("stCheckbox").locator("label").click()
+        visitor.wait_for_plan("4 sectors · β 0.5")
+        visitor.go_to("Schedule")
+        assert pd.read_csv(visitor.download("Schedule as CSV"))["cost"].sum() == 4000
+
+
+@pytest.mark.parametrize("page", list(PAGES)[1:])
+def test_a_deep_link_works_on_a_fresh_server(tmp_path, visitor, page):
+    with dashboard(tmp_path) as fresh:
+        visitor.visit(f"{fresh.url}/{page}?sample=grid&method=as-filed")
+        expect(visitor.page.locator('[aria-current="page"]').filter(visible=True)).to_have_text(PAGES[page])
+        expect(visitor.sidebar.get_by_role("button", name="Solve", exact=True)).to_be_visible()
+        visitor.page.goto("about:blank")
+
+
+def test_two_visitors_solve_at_once_and_see_nothing_of_each_other(tmp_path, new_visitor):
+    one, other = new_visitor(), new_visitor()
+    with dashboard(tmp_path, "--workspace", "off") as shared:
+        one.page.goto(f"{shared.url}/scenario?beta=0.95&gap=0&time_limit_seconds=600")
+        expect(one.main).to_contain_text("Solving")
+        other.visit(f"{shared.url}/scenario?sample=grid&beta=0.5")
+        other.press("Add and solve")
+        other.wait_for_plan("at 50%")
+        one.press("Stop")
+        one.wait_for_plan("stopped early")
+        one.tab("Saved work")
+        names = [field.input_value() for field in one.main.get_by_role("textbox", name="Name of the").all()]
+        assert [name.split(" · ")[-1] for name in names] == ["ASEAN: 695 flights, 3 FIRs"]
+        one.page.goto(other.page.url)
+        expect(one.main).to_contain_text("no longer in the workspace")
+        for visitor in (one, other):
+            visitor.page.goto("about:blank")
+    assert not (tmp_path / "workspace").exists()
+
+
+def test_charts_export_and_the_day_plays(server, visitor):
+    visitor.visit(f"{server.url}/capacity?sample=grid&beta=0.5")
+    assert Path(visitor.download("PNG")).read_bytes().startswith(b"\x89PNG")
+    assert "Sector SW" in Path(visitor.download("SVG")).read_text(encoding="utf-8")
+    assert pd.read_csv(visitor.download("CSV"))["load"].max() == 12
+
+    visitor.go_to("Map")
+    box = visitor.page.get_by_test_id("stDeckGlJsonChart").bounding_box()
+    visitor.page.wait_for_timeout(1000)  # for the first frame to be drawn
+    visitor.page.mouse.click(box["x"] + box["width"] / 2 + 55, box["y"] + box["height"] / 2 + 55)
+    expect(visitor.page.locator(".st-key-chart-picked")).to_contain_text("Aircraft at one time")
+    visitor.main.get_by_text("Play the day").click()
+    clock = visitor.page.get_by_test_id("stProgress")
+    expect(clock).not_to_have_text(clock.inner_text())
+
+
+def test_a_table_is_edited_in_place_and_a_bad_edit_is_refused(server, visitor, tmp_path):
+    visitor.visit(f"{server.url}/scenario?sample=grid&method=as-filed")
+    visitor.tab("Tables")
+    visitor.page.get_by_role("radio", name="Sectors").click()
+    visitor.settle()
+    for value, words in (("-3", "must not be negative"), ("7", "Sector")):
+        grid = visitor.page.get_by_test_id("stDataFrame").first
+        grid.click(position={"x": grid.bounding_box()["width"] * 0.65, "y": 50})
+        visitor.page.keyboard.press("Enter")
+        visitor.page.locator(".gdg-input").fill(value)
+        visitor.page.keyboard.press("Enter")
+        visitor.settle()
+        visitor.press("Apply and solve")
+        expect(visitor.page.get_by_test_id("stApp")).to_contain_text(words)
+    visitor.tab("Saved work")
+    saved = Path(visitor.download("Zip")).rename(tmp_path / "saved.zip")
+    assert atfm.load(saved).sectors["capacity"].tolist() == [7, 12, 12, 12]
