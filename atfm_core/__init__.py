@@ -17,6 +17,7 @@ __all__ = [
     "Scenario",
     "check",
     "export_model",
+    "import_schedule",
     "load",
     "load_result",
     "replay",
@@ -25,6 +26,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from atfm_core.analysis.importing.importer import import_schedule
     from atfm_core.analysis.model_export import export_model
     from atfm_core.analysis.replay.replay import Replay, replay
     from atfm_core.analysis.result import Result, check, load_result
@@ -44,6 +46,7 @@ _MODULES = {
     "Scenario": "scenario.scenario",
     "check": "analysis.result",
     "export_model": "analysis.model_export",
+    "import_schedule": "analysis.importing.importer",
     "load": "io.scenario_files",
     "load_result": "analysis.result",
     "replay": "analysis.replay.replay",

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from atfm_core import __version__
-from atfm_core.commands import plans, report, serve, studies
+from atfm_core.commands import plans, report, scenarios, serve, studies
 from atfm_core.errors import InputError, SolveError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -19,9 +19,11 @@ for command in (
     studies.replay,
     studies.sweep,
     report.report,
+    scenarios.import_,
+    scenarios.template,
     studies.export_model,
 ):
-    app.command()(command)
+    app.command(command.__name__.strip("_").replace("_", "-"))(command)
 
 
 @app.callback(invoke_without_command=True)

@@ -56,3 +56,20 @@ def circle(lat: float, lon: float, radius_nm: float) -> tuple[np.ndarray, np.nda
     bearings, angle = np.linspace(0, 2 * np.pi, 49)[:, None], radius_nm / EARTH_RADIUS_NM
     outward = np.cos(bearings) * north + np.sin(bearings) * np.cross(north, centre)
     return lat_lon(np.cos(angle) * centre + np.sin(angle) * outward)
+
+
+def along_arcs(arcs: np.ndarray, step_nm: float) -> np.ndarray:
+    """Unit vectors at most `step_nm` apart along [arc, (from lat, from lon, to lat, to lon)], ends included."""
+    angles = distance_nm(*arcs.T) / EARTH_RADIUS_NM
+    counts = np.ceil(angles * EARTH_RADIUS_NM / step_nm).astype(int).clip(1) + 1
+    arc = np.repeat(np.arange(len(arcs)), counts)
+    turned = (np.arange(len(arc)) - (counts.cumsum() - counts)[arc]) / (counts - 1)[arc] * angles[arc]
+    start, end = unit_vectors(*arcs.T[:2]), unit_vectors(*arcs.T[2:])
+    ahead = np.cross(np.cross(start, end), start)
+    ahead /= np.maximum(np.linalg.norm(ahead, axis=1, keepdims=True), 1e-15)
+    return np.cos(turned)[:, None] * start[arc] + np.sin(turned)[:, None] * ahead[arc]
+
+
+def bearing_degrees(lat: Any, lon: Any, to_lat: Any, to_lon: Any) -> np.ndarray:
+    centre, north, target = unit_vectors(lat, lon), unit_vectors(lat + 90, lon), unit_vectors(to_lat, to_lon)
+    return np.degrees(np.arctan2(target @ np.cross(north, centre), target @ north)) % 360

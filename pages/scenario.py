@@ -3,21 +3,18 @@
 import streamlit as st
 
 from atfm_core.dashboard import shell
-from atfm_core.dashboard.views import saved_work, tables, what_ifs
+from atfm_core.dashboard.views import imports, saved_work, scenario_files, tables, what_ifs
+
+TABS = {
+    "What-ifs": what_ifs.what_if_tab,
+    "Tables": tables.table_editor,
+    "Import a schedule": imports.import_tab,
+    "Files": scenario_files.files_tab,
+    "Saved work": saved_work.saved_work,
+}
 
 session = shell.enter()
-changes, editor, saved = st.tabs(["What-ifs", "Tables", "Saved work"], on_change="rerun", key="scenario-tab")
-
-if changes.open:
-    form, listing = changes.columns([3, 2], gap="medium")
-    with form:
-        what_ifs.new_what_if(session)
-    with listing:
-        what_ifs.what_if_list(session)
-if editor.open:
-    with editor:
-        tables.table_editor(session)
-if saved.open:
-    with saved:
-        saved_work.upload_saved(session)
-        saved_work.saved_work(session)
+for tab, draw in zip(st.tabs(list(TABS), on_change="rerun", key="scenario-tab"), TABS.values(), strict=True):
+    if tab.open:
+        with tab:
+            draw(session)

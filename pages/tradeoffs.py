@@ -14,8 +14,7 @@ if task is None:
     st.info("Press **Run the sweep** to solve and replay the scenario at each value, and see what safety costs.")
     st.stop()
 with st.container():
-    if not task.done.is_set():
-        sweeps.sweep_progress(task)
+    sweeps.sweep_progress(task)
     if task.error:
         st.error(literal(task.error))
 if task.sweep.figures:

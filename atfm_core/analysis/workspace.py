@@ -169,7 +169,9 @@ class Workspace:
     def zip_of(self, item: str) -> bytes:
         return read_file(self._path(item))
 
-    def add(self, source: Source, date_order: DateOrder | None = None) -> tuple[str, tuple[str, ...]]:
+    def add(
+        self, source: Source, date_order: DateOrder | None = None, encoding: str | None = None
+    ) -> tuple[str, tuple[str, ...]]:
         """Take in a scenario or a result, once all of it has been checked. Returns its id and the reader's notes."""
         files = zip_files(source) if source.is_zip and not source.is_workbook else {}
         label = _parse_label(files[LABEL_FILE](), source.name) if LABEL_FILE in files else None
@@ -178,7 +180,7 @@ class Workspace:
             result = sound(result_from_files(files, name), source.name)
             draft = _draft_from(files, label, result.scenario) if label else Draft(result.scenario)
             return self.save_run(Run(result, draft, ""), name), ()
-        scenario = scenario_from_source(source, date_order)
+        scenario = scenario_from_source(source, date_order, encoding)
         return self.save_scenario(
             _draft_from(files, label, scenario) if label else Draft(scenario), name
         ), scenario.notes

@@ -30,6 +30,29 @@ DateOrder = Annotated[str | None, typer.Option("--date-order", metavar="dmy|mdy"
 Encoding = Annotated[
     str | None, typer.Option("--encoding", metavar="NAME", help="The code page of files that are not Unicode.")
 ]
+Timezone = Annotated[
+    str | None,
+    typer.Option(
+        "--timezone", metavar="ZONE|local", help="Of times that state none. By default, the layout's, or UTC."
+    ),
+]
+Columns = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--column", metavar="FIELD=HEADER", help="Say what a column means, as in origin=Von. May be repeated."
+    ),
+]
+
+
+def column_pairs(columns: list[str] | None) -> dict[str, str]:
+    return dict(split_pair(text, "--column", "FIELD=HEADER") for text in columns or ())
+
+
+def check_scenario_destination(out: Path) -> None:
+    from atfm_core.io.atomic import check_destination
+    from atfm_core.io.scenario_files import SETTINGS_FILE
+
+    check_destination(out, SETTINGS_FILE)
 
 
 def split_pair(text: str, option: str, form: str) -> tuple[str, str]:

@@ -1,6 +1,7 @@
 """One visitor's state: the scenario being worked on, the solve under way and the plan on show."""
 
 import threading
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -40,6 +41,7 @@ class Session:
     method: str = "optimal"
     zone: str = "UTC"
     edition: int = 0  # part of widgets' keys: raising it makes them take their values afresh
+    redraws: Counter[str] = field(default_factory=Counter)  # the same, for one widget by its name
     job: Job | None = None
     briefing: Briefing | None = None
     provisional: bool = False  # the plan on show is a preview of the solve under way
@@ -58,6 +60,22 @@ class Session:
         except InputError as error:
             self.message = str(error)
 
+    def _key(self, name: str) -> str:
+        return f"{name}-{self.edition}-{self.redraws[name]}"
+
+    def widget(self, name: str, take: Callable[[Any], object]) -> dict[str, Any]:
+        """The `key` and `on_change` of a widget that hands each new value to `take`.
+
+        A browser goes on reporting a replaced widget for a moment, and Streamlit takes that for a change.
+        """
+        key = self._key(name)
+
+        def changed() -> None:
+            if key == self._key(name) and key in st.session_state:
+                take(st.session_state[key])
+
+        return {"key": key, "on_change": changed}
+
     def set(self, settings: Mapping[str, Any]) -> None:
         self.draft = self.draft.with_settings(settings)
 
@@ -70,6 +88,16 @@ class Session:
         with self.reporting():
             self.draft, self.source, self.briefing, self.notes = self.draft_of(source), source, None, ()
             self.recall_or_solve()
+
+    def adopt(self, draft: Draft) -> None:
+        """Save a new scenario and switch to it. If it cannot be saved, it is still solved."""
+        self.draft, self.briefing, self.notes = draft, None, ()
+        self.edition += 1
+        self.solve()
+        self.source = "unsaved"
+        with self.reporting():
+            self.source = self.workspace.save_scenario(draft, draft.setting("title"))
+        self._solving = draft, self.source
 
     def revise(self, draft: Draft) -> None:
         """Take new tables or what-ifs, save them and solve. Bad ones raise InputError and change nothing."""

@@ -1,5 +1,6 @@
 """What surrounds every page: navigation, the sidebar and the state of the solve."""
 
+from functools import partial
 from pathlib import Path
 
 import streamlit as st
@@ -10,8 +11,9 @@ from atfm_core.dashboard.session import Session, current, tab_watcher
 from atfm_core.dashboard.sidebar import sidebar
 from atfm_core.dashboard.solver_pool import POOL
 from atfm_core.dashboard.storage import visitors_workspace
-from atfm_core.dashboard.widgets import literal
+from atfm_core.dashboard.widgets import literal, live_row
 from atfm_core.paths import ROOT
+from atfm_core.workers import Job
 
 PAGES = {
     "overview": "Overview",
@@ -22,7 +24,7 @@ PAGES = {
     "compare": "Compare",
     "scenario": "Scenario",
 }
-_REFRESH_SECONDS = 0.25
+_REFRESH_SECONDS = 0.3
 _HERE = Path(__file__).parent
 
 
@@ -70,14 +72,10 @@ def plan_on_show() -> Briefing:
 
 
 def _status(session: Session) -> None:
-    if session.job:
-        # Stop is outside the fragment, whose quick reruns could swallow a click.
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            with st.container():
-                _live_progress()
-            st.button("Stop", on_click=session.job.stop, key="stop")
-    elif session.briefing:
-        _provenance(session, session.briefing)
+    job = session.job
+    live_row(partial(_status_line, session, job), job.stop if job else None, "Stop", _REFRESH_SECONDS)
+    if session.briefing and not job and session.is_stale:
+        st.warning("The settings have changed since this plan was solved. Press **Solve** to bring it up to date.")
     if session.message:
         st.error(literal(session.message))
     for note in session.notes:
@@ -87,21 +85,16 @@ def _status(session: Session) -> None:
             st.warning(literal(warning))
 
 
-def _provenance(session: Session, briefing: Briefing) -> None:
-    parts = [
-        briefing.result.scenario.settings.title,
-        *(change.name for change in briefing.changes),
-        briefing.provenance,
-    ]
-    st.caption(literal(" · ".join(parts)))
-    if session.is_stale:
-        st.warning("The settings have changed since this plan was solved. Press **Solve** to bring it up to date.")
+def _status_line(session: Session, job: Job | None) -> None:
+    if job:
+        _progress(session, job)
+    elif briefing := session.briefing:
+        names = [briefing.result.scenario.settings.title, *(change.name for change in briefing.changes)]
+        st.caption(literal(" · ".join([*names, briefing.provenance])))
 
 
-@st.fragment(run_every=_REFRESH_SECONDS)
-def _live_progress() -> None:
-    session = current()
-    if session.collect() or not (job := session.job):
+def _progress(session: Session, job: Job) -> None:
+    if session.collect() or session.job is not job:
         st.rerun()
     if place := POOL.place_in_queue(job):
         words = f"Every solver is busy. You are number {place} in the queue."

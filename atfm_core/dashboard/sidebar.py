@@ -3,6 +3,7 @@
 from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import streamlit as st
@@ -39,43 +40,31 @@ def sidebar(session: Session) -> None:
         )
 
 
-def _key(session: Session, name: str) -> str:
-    return f"{name}-{session.edition}"
-
-
 def _reset(session: Session) -> None:
     session.draft = replace(session.draft, settings={})
     session.edition += 1
 
 
 def _scenario_picker(session: Session) -> None:
-    key = _key(session, f"scenario-{session.source}")
     names = {name: sample(name).settings.title for name in SAMPLES} | session.workspace.names("scenario")
     names.setdefault(session.source, session.draft.setting("title"))
     taken = Counter(names.values())
-
-    def picked() -> None:
-        if st.session_state[key] != session.source:
-            session.open(st.session_state[key])
-
     st.selectbox(
         "Scenario",
         list(names),
         index=list(names).index(session.source),
         format_func=lambda item: names[item] + f" ({item[-4:]})" * (taken[names[item]] > 1 and item not in SAMPLES),
-        key=key,
-        on_change=picked,
+        **session.widget("scenario", session.open),
     )
 
 
 def _zone_picker(session: Session) -> None:
-    key, zones = _key(session, f"zone-{session.zone}"), zone_choices(session.draft.base, session.zone)
+    zones = zone_choices(session.draft.base, session.zone)
     st.selectbox(
         "Show times in",
         zones,
         zones.index(session.zone),
-        key=key,
-        on_change=lambda: setattr(session, "zone", st.session_state[key]),
+        **session.widget("zone", partial(setattr, session, "zone")),
     )
 
 
@@ -84,14 +73,10 @@ def _betas(session: Session) -> None:
     with suppress(InputError):  # the Solve button says what is wrong
         problem = build_problem(session.draft.scenario)
 
-    pushes = st.session_state.setdefault("pushes", dict.fromkeys(BETAS, 0))
-    keys = {name: _key(session, f"{name}-{pushes[name]}") for name in BETAS}
-
-    def moved(name: str) -> None:
-        value = st.session_state[keys[name]]
+    def moved(name: str, value: float) -> None:
         for each in BETAS if st.session_state["together"] else [name]:
             session.set({each: value})
-            pushes[each] += each != name  # a new key redraws a slider that was moved by another
+            session.redraws[each] += each != name
 
     st.markdown("**How sure of no overload?**")
     stops = sorted(
@@ -109,10 +94,8 @@ def _betas(session: Session) -> None:
                 stops,
                 session.draft.setting(name),
                 format_func=lambda beta: f"{100 * beta:g}%",
-                key=keys[name],
                 help=field.description,
-                on_change=moved,
-                args=[name],
+                **session.widget(name, partial(moved, name)),
             )
             if problem:
                 effect = _beta_effect(problem, name.removeprefix("beta_"))
@@ -149,14 +132,12 @@ def _solve_button(session: Session) -> None:
 
 
 def _method_picker(session: Session) -> None:
-    key = _key(session, "method")
     st.selectbox(
         "Method",
         list(METHODS),
         index=list(METHODS).index(session.method),
         format_func=lambda name: METHODS[name].label,
-        key=key,
-        on_change=lambda: setattr(session, "method", st.session_state[key]),
+        **session.widget("method", partial(setattr, session, "method")),
     )
     st.caption(METHODS[session.method].summary)
 
@@ -172,7 +153,7 @@ def _number_inputs(session: Session, group: str) -> None:
 
 
 def _number_input(session: Session, name: str) -> None:
-    field, key = Settings.model_fields[name], _key(session, name)
+    field = Settings.model_fields[name]
     schema, whole = _SCHEMA[name], field.annotation is int
     number = int if whole else float
     st.number_input(
@@ -182,7 +163,6 @@ def _number_input(session: Session, name: str) -> None:
         value=session.draft.setting(name),
         step=1 if whole else 10.0 ** np.floor(np.log10(field.default or 1) - 0.31),
         format=None if whole else "%g",
-        key=key,
         help=field.description,
-        on_change=lambda: session.set({name: st.session_state[key]}),
+        **session.widget(name, lambda value: session.set({name: value})),
     )

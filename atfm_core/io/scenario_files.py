@@ -3,7 +3,7 @@
 import os
 import re
 import tomllib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -25,6 +25,7 @@ from atfm_core.scenario.settings import Settings
 from atfm_core.scenario.times import DateOrder
 
 SETTINGS_FILE, OUTLINES_FILE = "settings.toml", "sectors.geojson"
+LEFT_OUT = "left_out"  # a table that an import or a calibration writes beside a scenario's own
 _LONGEST_WORKBOOK_CELL = 30_000
 
 
@@ -100,7 +101,7 @@ class _Parts:
 
     def table_named(self, stem: str, file: str) -> str | None:
         table = next((name for name in TABLES if header_key(stem).rstrip("s") == name.rstrip("s")), None)
-        if table is None:
+        if table is None and header_key(stem) != header_key(LEFT_OUT):
             self.notes.append(f"{file} is not one of a scenario's tables and was not read.{did_you_mean(stem, TABLES)}")
         return table
 
@@ -155,17 +156,21 @@ def _from_workbook(source: Source) -> _Parts:
     return parts
 
 
-def scenario_files(scenario: Scenario) -> dict[str, bytes]:
+def blank_scenario() -> Scenario:
+    return Scenario(Settings(title="My scenario"), **check_tables({}))
+
+
+def scenario_files(scenario: Scenario, every_table: bool = False) -> dict[str, bytes]:
     files = {SETTINGS_FILE: tomli_w.dumps(scenario.settings.model_dump()).encode()}
     for name, table in scenario.tables.items():
-        if TABLES[name].required or len(table):
+        if every_table or TABLES[name].required or len(table):
             files[TABLES[name].file] = csv_bytes(table)
     if scenario.outlines:
         files[OUTLINES_FILE] = outlines_text(scenario.outlines).encode()
     return files
 
 
-def scenario_workbook(scenario: Scenario) -> bytes:
+def scenario_workbook(scenario: Scenario, beside: Mapping[str, pd.DataFrame] | None = None) -> bytes:
     settings = [(name, value, Settings.model_fields[name].description) for name, value in scenario.settings]
     sheets = scenario.tables | {"settings": pd.DataFrame(settings, columns=["setting", "value", "meaning"])}
     if scenario.outlines:
@@ -173,13 +178,14 @@ def scenario_workbook(scenario: Scenario) -> bytes:
         # Bars keep a piece's own spaces and signs from being trimmed.
         pieces = [f"|{text[start : start + size]}|" for start in range(0, len(text), size)]
         sheets["outlines"] = pd.DataFrame({"geojson": pieces})
-    return workbook_bytes(sheets)
+    return workbook_bytes({**sheets, **(beside or {})})
 
 
-def save_scenario(scenario: Scenario, path: Path) -> Path:
+def save_scenario(scenario: Scenario, path: Path, beside: Mapping[str, pd.DataFrame] | None = None) -> Path:
     if path.suffix.lower() != ".xlsx":
-        return write_output(path, scenario_files(scenario))
+        others = {f"{name}.csv": csv_bytes(table) for name, table in (beside or {}).items()}
+        return write_output(path, scenario_files(scenario, every_table=scenario.airports.empty) | others)
     if path.exists():
         raise InputError(Fault("it exists, so it is left alone. Choose another name.", str(path)))
-    write_file(path, scenario_workbook(scenario))
+    write_file(path, scenario_workbook(scenario, beside))
     return path

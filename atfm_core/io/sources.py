@@ -6,7 +6,7 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
@@ -26,7 +26,7 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_CODE_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]
+CODE_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]
 _DAMAGED = (zipfile.BadZipFile, zlib.error, EOFError, OSError, NotImplementedError, RuntimeError, ValueError)
 
 
@@ -112,6 +112,17 @@ def without_gzip(source: Source) -> Source:
     return Source(source.name.removesuffix(".gz"), data)
 
 
+def unpacked(sources: Iterable[Source], endings: tuple[str, ...]) -> Iterator[Source]:
+    """Each file itself or, of a zip, the files in it whose names have one of `endings`."""
+    for source in sources:
+        check_size(source.name, len(source.data))
+        if source.is_zip and not source.is_workbook:
+            members = zip_files(source).items()
+            yield from (without_gzip(Source(n, read())) for n, read in members if n.casefold().endswith(endings))
+        else:
+            yield without_gzip(source)
+
+
 def _check_unpacked(source: Source, size: int) -> None:
     if size > MAX_UNPACKED_BYTES:
         raise InputError(
@@ -166,5 +177,5 @@ def _guess_code_page(data: bytes) -> str:
     words = re.findall(rb"[\x80-\xff]+", telling)
     if all(re.fullmatch("[А-ЯЁ]+|[А-ЯЁ]?[а-яё]+", word.decode("cp1251", "replace")) for word in words):
         return "cp1251"  # a few words are too little for the statistics below
-    best = charset_normalizer.from_bytes(telling, cp_isolation=_CODE_PAGES).best()
+    best = charset_normalizer.from_bytes(telling, cp_isolation=CODE_PAGES).best()
     return best.encoding if best else "cp1252"

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 from functools import partial
 from itertools import islice
+from operator import itemgetter
 from typing import Any
 
 import pandas as pd
@@ -42,12 +43,13 @@ class Sheet:
     def read(self, only: Collection[str] | None = None, most_rows: int | None = None) -> TextTable:
         """The rows under the header, without empty ones. `only` saves memory on wide files."""
         wanted = [(i, name) for i, name in enumerate(self.headers) if name and (only is None or name in only)]
-        width = len(self.headers)
+        width, positions = len(self.headers), [i for i, _ in wanted]
+        pick = itemgetter(*positions) if len(positions) > 1 else lambda row: tuple(row[i] for i in positions)
         numbers, records, faults = [], [], []
         for number, row in self.rows():
             if number > MAX_ROWS + self.header_row:
                 raise InputError(Fault(f"it has more than the limit of {MAX_ROWS:,} rows.", self.file))
-            if number <= self.header_row or not any(cell.strip(_EDGES) for cell in row):
+            if number <= self.header_row or not (row and (row[0].strip(_EDGES) or "".join(row).strip(_EDGES))):
                 continue
             if len(row) > width and any(cell.strip(_EDGES) for cell in row[width:]):
                 message = f"{len(row)} cells under {width} headers. Put quotes around text that holds the separator."
@@ -55,7 +57,7 @@ class Sheet:
             elif len(row) < width:
                 row = [*row, *[""] * (width - len(row))]
             numbers.append(number)
-            records.append([row[i] for i, _ in wanted])
+            records.append(pick(row))
             if len(records) == most_rows:
                 break
         if faults:

@@ -143,7 +143,7 @@ def _parse_column(
                 causes[cell, day] = "a value is needed."
             continue
         try:
-            parsed[cell, day] = _parse_cell(column, cell, day, mark, order)
+            parsed[cell, day] = parse_cell(column, cell, day, mark, order)
         except ValueError as error:
             if isinstance(error, times.AmbiguousDateError):
                 ambiguous.append((cell, day))
@@ -157,9 +157,7 @@ def _parse_column(
     return [parsed[cell] for cell in cells], found
 
 
-def _parse_cell(
-    column: Column, cell: str, day: str, mark: numbers.DecimalMark, order: times.DateOrder | None
-) -> object:
+def parse_cell(column: Column, cell: str, day: str, mark: numbers.DecimalMark, order: times.DateOrder | None) -> object:
     match column.kind:
         case "number":
             number = numbers.parse_number(cell, mark)

@@ -14,18 +14,25 @@ def parse_outlines(text: str, file: str) -> Outlines:
     """The polygons of a GeoJSON file by their `sector` property. Parts of one sector are joined."""
     parts: dict[str, list[Any]] = {}
     for number, feature in enumerate(parse_features(text, file), start=1):
-        properties = {key.casefold(): value for key, value in (feature.get("properties") or {}).items()}
-        name = next((properties[key] for key in ("sector", "id", "name") if properties.get(key) is not None), None)
-        if name is None:
+        if not (name := sector_of(feature)):
             raise InputError(Fault(f"feature {number} has no property 'sector'.", file))
         shape = shape_of(feature, number, file)
         if shape.geom_type not in ("Polygon", "MultiPolygon"):
             raise InputError(Fault(f"feature {number} is a {shape.geom_type}, not a polygon.", file))
-        parts.setdefault(str(name).strip(), []).extend(shapely.get_parts(shape))
+        parts.setdefault(name, []).extend(shapely.get_parts(shape))
     return {
         name: json.loads(shapely.to_geojson(shapes[0] if len(shapes) == 1 else shapely.MultiPolygon(shapes)))
         for name, shapes in parts.items()
     }
+
+
+def properties_of(feature: dict[str, Any]) -> dict[str, Any]:
+    return {key.casefold(): value for key, value in (feature.get("properties") or {}).items()}
+
+
+def sector_of(feature: dict[str, Any]) -> str:
+    names = (properties_of(feature).get(key) for key in ("sector", "id", "designator", "icao", "name"))
+    return next((str(name).strip() for name in names if name is not None), "")
 
 
 def parse_features(text: str, file: str) -> list[dict[str, Any]]:

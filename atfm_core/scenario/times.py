@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from datetime import UTC, date, datetime, timedelta, timezone
+from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from typing import Literal
 from zoneinfo import ZoneInfo
 
@@ -34,10 +34,6 @@ _CLOCKS = [
 
 class AmbiguousDateError(ValueError):
     """Nothing says whether the day or the month comes first."""
-
-
-class RepeatedHourError(ValueError):
-    """The clocks went back, so this local time happened twice."""
 
 
 def _tidy(text: str) -> str:
@@ -94,7 +90,9 @@ def _day_and_month(found: re.Match[str], order: DateOrder | None) -> tuple[int, 
 
 def parse_clock(text: str) -> tuple[timedelta, timezone | None]:
     """The time since midnight, to the nearest minute, and its zone if it states one."""
-    text = _tidy(text)
+    text = re.sub(r"(?<=\d{3})\.0+$|^(\d\d?)\.0$", r"\1", _tidy(text))  # hhmm that a program wrote as a float
+    if re.fullmatch(r"0[.,]\d{3,}", text):  # a spreadsheet's share of a day
+        return timedelta(minutes=int(float(text.replace(",", ".")) * 1440 + 0.5)), None
     found = next(filter(None, (pattern.fullmatch(text) for pattern in _CLOCKS)), None)
     if not found:
         raise ValueError("is not a time such as 2026-01-05 08:05")
@@ -128,6 +126,10 @@ def _from_count(text: str) -> datetime | None:
     return None
 
 
+def starts_with_date(text: str) -> bool:
+    return bool(_from_count(text)) or any(pattern.match(_tidy(text)) for pattern in (_EITHER_ORDER, *_ONE_ORDER))
+
+
 def parse_date(text: str, order: DateOrder | None = None) -> date:
     """The date in a cell, whatever time follows it."""
     day = counted.date() if (counted := _from_count(text)) else split_date(text, order)[0]
@@ -136,30 +138,31 @@ def parse_date(text: str, order: DateOrder | None = None) -> date:
     return day
 
 
-def parse_moment(text: str, order: DateOrder | None = None, date_text: str = "") -> datetime:
-    """A date and time, aware only if it states its zone. `date_text` serves a cell that has no date."""
+def split_moment(text: str, order: DateOrder | None) -> tuple[date | None, timedelta, tzinfo | None]:
+    """A cell's date if it has one, its time since midnight, and its zone if it states one."""
     if counted := _from_count(text):
-        return counted
+        return counted.date(), timedelta(hours=counted.hour, minutes=counted.minute), counted.tzinfo
     day, rest = split_date(text, order)
     if day and not rest:
         raise ValueError("has no time of day")
-    since_midnight, zone = parse_clock(rest)
+    return day, *parse_clock(rest)
+
+
+def parse_moment(text: str, order: DateOrder | None = None, date_text: str = "") -> datetime:
+    """A date and time, aware only if it states its zone. `date_text` serves a cell that has no date."""
+    day, since_midnight, zone = split_moment(text, order)
     if not day and not date_text:
         raise ValueError("has no date")
     day = day or parse_date(date_text, order)
     return datetime(day.year, day.month, day.day, tzinfo=zone) + since_midnight
 
 
-def to_utc(moment: datetime, zone: str = "UTC", repeated_hour: RepeatedHour | None = None) -> datetime:
+def to_utc(moment: datetime, zone: str = "UTC", repeated_hour: RepeatedHour = "first") -> datetime:
     """`moment` in UTC, with no zone attached. It is local to `zone` unless it states its own."""
     if moment.tzinfo is None:
         first, second = (moment.replace(tzinfo=ZoneInfo(zone), fold=fold) for fold in (0, 1))
         if first.timestamp() > second.timestamp():
             raise ValueError(f"does not exist in {zone}: the clocks skip that hour")
-        if first.timestamp() < second.timestamp() and repeated_hour is None:
-            raise RepeatedHourError(
-                f"happens twice in {zone}, as the clocks go back; choose one (--repeated-hour first or second)"
-            )
         moment = second if repeated_hour == "second" else first
     return moment.astimezone(UTC).replace(tzinfo=None)
 

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 import atfm_core as atfm
 from atfm_core.dashboard.shell import PAGES
-from tests.support.browser import dashboard
+from tests.support.browser import dashboard, wait_until
 
 pytestmark = pytest.mark.browser
 
@@ -41,7 +41,7 @@ def test_a_what_if_survives_a_restart_and_switches_off_again(tmp_path, visitor):
         visitor.settle()
         visitor.fill("Name", "<b>x</b> :red[y] *z*")
         visitor.press("Add and solve")
-        visitor.wait_for_plan("x</b>")
+        visitor.wait_for_plan("*z* · β")
         assert "<b>x</b> :red[y] *z* · β" in visitor.main.inner_text().replace("\u2060", "")
         address = visitor.page.url.removeprefix(first.url)
         visitor.page.goto("about:blank")
@@ -73,6 +73,7 @@ def test_two_visitors_solve_at_once_and_see_nothing_of_each_other(tmp_path, new_
         one.press("Stop")
         one.wait_for_plan("stopped early")
         one.tab("Saved work")
+        expect(one.main.get_by_role("button", name="Zip")).to_have_count(1)
         names = [field.input_value() for field in one.main.get_by_role("textbox", name="Name of the").all()]
         assert [name.split(" · ")[-1] for name in names] == ["ASEAN: 695 flights, 3 FIRs"]
         one.page.goto(other.page.url)
@@ -90,8 +91,10 @@ def test_charts_export_and_the_day_plays(server, visitor):
 
     visitor.go_to("Map")
     box = visitor.page.get_by_test_id("stDeckGlJsonChart").bounding_box()
-    visitor.page.wait_for_timeout(1000)  # for the first frame to be drawn
-    visitor.page.mouse.click(box["x"] + box["width"] / 2 + 55, box["y"] + box["height"] / 2 + 55)
+    point = box["x"] + box["width"] / 2 + 55, box["y"] + box["height"] / 2 + 55
+    tooltip = visitor.page.locator(".deck-tooltip")
+    wait_until(lambda: visitor.page.mouse.move(*point, steps=2) or (tooltip.count() and tooltip.inner_text()))
+    visitor.page.mouse.click(*point)
     expect(visitor.page.locator(".st-key-chart-picked")).to_contain_text("Aircraft at one time")
     visitor.main.get_by_text("Play the day").click()
     clock = visitor.page.get_by_test_id("stProgress")
@@ -103,7 +106,7 @@ def test_a_table_is_edited_in_place_and_a_bad_edit_is_refused(server, visitor, t
     visitor.tab("Tables")
     visitor.page.get_by_role("radio", name="Sectors").click()
     visitor.settle()
-    for value, words in (("-3", "must not be negative"), ("7", "Sector")):
+    for value in ("-3", "7"):
         grid = visitor.page.get_by_test_id("stDataFrame").first
         grid.click(position={"x": grid.bounding_box()["width"] * 0.65, "y": 50})
         visitor.page.keyboard.press("Enter")
@@ -111,7 +114,11 @@ def test_a_table_is_edited_in_place_and_a_bad_edit_is_refused(server, visitor, t
         visitor.page.keyboard.press("Enter")
         visitor.settle()
         visitor.press("Apply and solve")
-        expect(visitor.page.get_by_test_id("stApp")).to_contain_text(words)
+        expect(visitor.main.get_by_text("must not be negative")).to_have_count(value == "-3")
+    visitor.wait_for_plan()
     visitor.tab("Saved work")
+    expect(visitor.page.get_by_label("Name of the scenario").first).to_have_value(
+        "Edited · Grid: 72 flights, 4 sectors"
+    )
     saved = Path(visitor.download("Zip")).rename(tmp_path / "saved.zip")
     assert atfm.load(saved).sectors["capacity"].tolist() == [7, 12, 12, 12]

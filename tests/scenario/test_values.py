@@ -31,10 +31,8 @@ def test_impossible_incomplete_and_ambiguous_times_are_refused(text):
         times.parse_moment(text)
 
 
-def test_a_repeated_hour_needs_a_choice_and_a_skipped_one_is_refused():
+def test_a_repeated_hour_follows_the_choice_and_a_skipped_one_is_refused():
     moment = datetime(2021, 11, 7, 1, 30)
-    with pytest.raises(times.RepeatedHourError):
-        times.to_utc(moment, "America/New_York")
     assert [times.to_utc(moment, "America/New_York", which).hour for which in ("first", "second")] == [5, 6]
     with pytest.raises(ValueError, match="clocks skip"):
         times.to_utc(datetime(2021, 3, 14, 2, 30), "America/New_York")

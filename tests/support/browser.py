@@ -127,7 +127,11 @@ class Visitor:
     def metric(self, label):
         return self.page.get_by_test_id("stMetric").filter(has_text=label).get_by_test_id("stMetricValue").first
 
-    def download(self, name):
+    def upload(self, path, position=0):
+        self.page.locator("input[type=file]").nth(position).set_input_files(path)
+        self.settle()
+
+    def download(self, name, within=None):
         with self.page.expect_download() as started:
-            self.page.get_by_role("button", name=name).first.click()
+            (within or self.page).get_by_role("button", name=name).first.click()
         return started.value.path()

@@ -1,11 +1,13 @@
 """Table 1: every method on the scenario in the sidebar."""
 
+from functools import partial
+
 import streamlit as st
 
 from atfm_core.analysis.methods_table import methods_table
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.solver_pool import POOL
-from atfm_core.dashboard.widgets import csv_button, literal, show_table
+from atfm_core.dashboard.widgets import csv_button, literal, live_row, show_table
 from atfm_core.errors import InputError
 from atfm_core.jobs import solve_job
 from atfm_core.methods import METHODS
@@ -30,11 +32,8 @@ def methods_side_by_side(session: Session) -> None:
         st.info("Press **Run every method** to solve the sidebar's scenario in each way and see them side by side.")
         return
     finished = {method: job for method, job in jobs.items() if job.done.is_set()}
-    if busy:
-        bar, button = st.columns([5, 1], vertical_alignment="center")
-        with bar:
-            _progress(jobs, len(finished))
-        button.button("Stop the methods", on_click=_stop_all, args=[jobs], width="stretch")
+    stop = partial(_stop_all, jobs) if busy else None
+    live_row(partial(_progress, jobs, len(finished), busy), stop, "Stop the methods", 0.5)
     table = methods_table(
         {method: job.value or ("no plan" if job.error else "stopped") for method, job in finished.items()}
     )
@@ -54,8 +53,9 @@ def _stop_all(jobs: dict[str, Job]) -> None:
         job.stop()
 
 
-@st.fragment(run_every=0.5)
-def _progress(jobs: dict[str, Job], shown: int) -> None:
+def _progress(jobs: dict[str, Job], shown: int, busy: bool) -> None:
+    if not busy:
+        return
     left = [method for method, job in jobs.items() if not job.done.is_set()]
     if not left or len(jobs) - len(left) != shown:
         st.rerun()

@@ -9,9 +9,7 @@ from atfm_core.analysis.workspace import Label
 from atfm_core.charts.style import in_zone
 from atfm_core.dashboard.session import FIRST_SAMPLE, Session
 from atfm_core.dashboard.storage import is_private
-from atfm_core.dashboard.widgets import download, file_stem, literal, show_faults
-from atfm_core.errors import InputError
-from atfm_core.io.sources import Source
+from atfm_core.dashboard.widgets import download, file_stem, literal
 
 _A_PAGE = 8
 
@@ -79,17 +77,3 @@ def _item_row(session: Session, item: str, label: Label) -> None:
         download("Zip", partial(session.workspace.zip_of, item), f"{file_stem(label.name)}.zip", key=f"zip-{item}")
         with st.popover("Delete"):
             st.button("Delete it for good", key=f"delete-{item}", on_click=delete, type="primary")
-
-
-def upload_saved(session: Session) -> None:
-    upload = st.file_uploader("Open a scenario or a result", ["zip", "xlsx"], key=f"saved-upload-{session.edition}")
-    if not upload:
-        return
-    try:
-        item, notes = session.workspace.add(Source(upload.name, upload.getvalue()))
-    except InputError as error:
-        show_faults(error, "Your work is as it was.")
-        return
-    open_item(session, item)
-    session.notes = notes
-    st.rerun()

@@ -15,7 +15,7 @@ from atfm_core.charts import tradeoffs
 from atfm_core.charts.style import Chart
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.solver_pool import POOL
-from atfm_core.dashboard.widgets import csv_button, literal, show_chart, show_table
+from atfm_core.dashboard.widgets import csv_button, literal, live_row, show_chart, show_table
 from atfm_core.errors import InputError, SolveError
 
 _BOTH = "beta_sector beta_waypoint"
@@ -91,18 +91,15 @@ def _start(session: Session, vary: dict[str, list[str]]) -> None:
 
 
 def sweep_progress(task: SweepTask) -> None:
-    bar, button = st.columns([5, 1], vertical_alignment="center")
-    with bar:
-        _progress_bar(task, len(task.sweep.figures))
-    button.button("Stop the sweep", on_click=task.stop.set, width="stretch")
+    shown, total, busy = len(task.sweep.figures), len(task.sweep.points), not task.done.is_set()
 
+    def bar() -> None:
+        if busy and (len(task.sweep.figures) != shown or task.done.is_set()):
+            st.rerun()
+        if busy:
+            st.progress(shown / total, "Stopping…" if task.stop.is_set() else f"{shown} of {total} points")
 
-@st.fragment(run_every=0.5)
-def _progress_bar(task: SweepTask, points_shown: int) -> None:
-    finished, total = len(task.sweep.figures), len(task.sweep.points)
-    if finished != points_shown or task.done.is_set():
-        st.rerun()
-    st.progress(finished / total, "Stopping…" if task.stop.is_set() else f"{finished} of {total} points")
+    live_row(bar, task.stop.set if busy else None, "Stop the sweep", 0.5)
 
 
 def sweep_charts(session: Session, task: SweepTask) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime, time, timedelta
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -204,7 +205,15 @@ _FORMS = {
 }
 
 
-def new_what_if(session: Session) -> None:
+def what_if_tab(session: Session) -> None:
+    form, listing = st.columns([3, 2], gap="medium")
+    with form:
+        _new_what_if(session)
+    with listing:
+        _what_if_list(session)
+
+
+def _new_what_if(session: Session) -> None:
     try:
         scenario = session.draft.scenario
     except InputError:
@@ -228,7 +237,7 @@ def new_what_if(session: Session) -> None:
             st.rerun()
 
 
-def what_if_list(session: Session) -> None:
+def _what_if_list(session: Session) -> None:
     changes = session.draft.changes
 
     def put(position: int, *replacement: Change) -> None:
@@ -238,8 +247,8 @@ def what_if_list(session: Session) -> None:
                 replace(session.draft, changes=(*changes[:position], *replacement, *changes[position + 1 :]))
             )
 
-    def switch(position: int, key: str) -> None:
-        if (enabled := st.session_state.get(key, changes[position].enabled)) != changes[position].enabled:
+    def switch(position: int, enabled: bool) -> None:
+        if enabled != changes[position].enabled:
             put(position, changes[position].model_copy(update={"enabled": enabled}))
 
     st.markdown("**What-ifs on this scenario**")
@@ -252,11 +261,9 @@ def what_if_list(session: Session) -> None:
                 st.toggle(
                     literal(change.name),
                     change.enabled,
-                    key=f"on-{key}",
-                    on_change=switch,
-                    args=[position, f"on-{key}"],
                     width="stretch",
                     wrap=True,
+                    **session.widget(f"on-{position}", partial(switch, position)),
                 )
                 st.button("Remove", key=f"remove-{key}", on_click=put, args=[position], type="tertiary")
             if isinstance(change, CapacityChange | Storm) and change.start and change.end:

@@ -1,0 +1,1 @@
+"""From a user's schedule to a scenario, with a network that is theirs or is generated."""

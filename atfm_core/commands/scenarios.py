@@ -1,0 +1,86 @@
+"""`atfm import` and `atfm template`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from atfm_core.commands import options
+from atfm_core.commands.terminal import status_line, warn
+from atfm_core.errors import counted
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_REASONS_SHOWN = 10
+
+
+def import_(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A schedule: CSV, TSV, xlsx, SSIM, or a zip of one.")],
+    out: options.Out,
+    network: Annotated[str | None, typer.Option(metavar="SCENARIO", help="Fly on this scenario's network.")] = None,
+    airways: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="Your airways: CSV, GeoJSON or awy.dat. May be repeated.")
+    ] = None,
+    sectors: Annotated[Path | None, typer.Option(metavar="FILE", help="Your sector outlines: GeoJSON or CSV.")] = None,
+    date: Annotated[str | None, typer.Option(metavar="D", help="The day to pick, as the file dates it.")] = None,
+    timezone: options.Timezone = None,
+    date_order: options.DateOrder = None,
+    repeated_hour: Annotated[
+        str | None, typer.Option(metavar="first|second", help="Which is meant of an hour that the clocks repeat.")
+    ] = None,
+    columns: options.Columns = None,
+    default_aircraft: Annotated[
+        str | None, typer.Option(metavar="TYPE", help="For a missing or unknown type. By default, A320.")
+    ] = None,
+    encoding: options.Encoding = None,
+) -> None:
+    """Make a scenario of a real schedule. With no network and no airways, a lattice is generated."""
+    from atfm_core.analysis.importing.importer import import_schedule
+
+    options.check_scenario_destination(out)
+    choices: dict[str, Any] = {"date_order": date_order, "repeated_hour": repeated_hour, "timezone": timezone}
+    with status_line() as show:
+        show(f"Reading {file.name}")
+        imported = import_schedule(
+            file,
+            network=options.open_scenario(network, None, None, date_order, encoding) if network else None,
+            airways=airways or (),
+            sectors=sectors,
+            date=date,
+            columns=options.column_pairs(columns),
+            default_aircraft=default_aircraft,
+            encoding=encoding,
+            **choices,
+        )
+        imported.save(out)
+    scenario = imported.scenario
+    print(
+        f"Read as {imported.layout}: {counted(len(scenario.flights), 'flight')}, {len(scenario.airports):,} airports."
+    )
+    print(*scenario.notes, sep="\n")
+    print_left_out(imported.left_out)
+    print(f"Written to {out}")
+
+
+def print_left_out(left_out: "pd.DataFrame") -> None:
+    from atfm_core.io.schedules.rows import counts_by_reason
+
+    counts, first_rows = counts_by_reason(left_out), left_out.groupby("reason")["row"].min()
+    print(f"Left out: {counted(counts.sum(), 'row')}" + (", each listed in left_out.csv" if len(counts) else ""))
+    for reason, count in counts.head(_MOST_REASONS_SHOWN).items():
+        print(f"  {count:,} ({'first: ' * (count > 1)}row {first_rows[reason]}): {reason}")
+    if len(counts) > _MOST_REASONS_SHOWN:
+        print(f"  {counts.iloc[_MOST_REASONS_SHOWN:].sum():,} for other reasons")
+
+
+def template(
+    out: Annotated[Path, typer.Option(metavar="PATH", help="A folder, or a name that ends in .zip or .xlsx.")],
+    scenario: Annotated[str | None, typer.Argument(metavar="[SCENARIO]", help="Without it, blank tables.")] = None,
+) -> None:
+    """Write a scenario, or a blank one, as files to edit."""
+    from atfm_core.io.scenario_files import blank_scenario, load
+
+    loaded = load(scenario) if scenario else blank_scenario()
+    warn(loaded.notes)
+    print(f"Written to {loaded.save(out)}")

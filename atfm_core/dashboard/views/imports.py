@@ -1,0 +1,91 @@
+"""Bringing in a schedule: a preview, the meaning of its columns, and the airspace to fly it in."""
+
+import streamlit as st
+
+from atfm_core.analysis.importing.importer import Imported, Surroundings, import_file
+from atfm_core.analysis.what_if.draft import Draft
+from atfm_core.dashboard.session import Session
+from atfm_core.dashboard.views import uploads
+from atfm_core.dashboard.widgets import csv_button, literal, show_faults, show_table
+from atfm_core.errors import InputError
+from atfm_core.io.schedules.aircraft_types import DEFAULT_TYPE, SPEEDS
+from atfm_core.io.schedules.days import flights_by_day
+from atfm_core.io.schedules.layouts import SCHEDULE_FIELDS
+from atfm_core.io.schedules.rows import counts_by_reason
+from atfm_core.io.schedules.schedule_file import ScheduleFile
+from atfm_core.io.schedules.timetable import Reading
+
+_UNTOUCHED = "Your work is as it was."
+_GENERATED, _OWN, _PRESENT = "Generate a network", "My airways or sectors", "The present scenario's network"
+_MOST_DAYS_TOGETHER = 2  # by default: a day in local time is two in UTC
+
+
+def import_tab(session: Session) -> None:
+    help_ = "US BTS, nycflights13, OpenSky, Eurocontrol R&D, IATA SSIM, or any table with airports and times."
+    if not (opened := uploads.schedule_upload("A schedule: CSV, xlsx, SSIM, or a zip of one", "schedule", help_)):
+        st.info("Drop in a schedule. It needs only an origin, a destination and a departure time for each flight.")
+        return
+    file, key = opened
+    try:
+        reading = uploads.reading_form(session, file, SCHEDULE_FIELDS, key)
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            reading = _with_day(file, reading, key)
+            types = sorted(SPEEDS)
+            default = st.selectbox("Type, where it is missing or unknown", types, types.index(DEFAULT_TYPE))
+        around = _surroundings(session, default)
+        imported = _attempt(file, reading, around, key)
+    except InputError as error:
+        show_faults(error, _UNTOUCHED)
+        return
+    _preview(session, imported)
+
+
+def _with_day(file: ScheduleFile, reading: Reading, key: str) -> Reading:
+    days = uploads.remembered("days", (key, reading), lambda: flights_by_day(file, reading.columns, reading.date_order))
+    if days is None:
+        return reading.on(st.date_input("Day to fly", format="YYYY-MM-DD", key=f"day-{key}"))
+    labels = {None: f"All: {days.sum():,} rows"} | {d.date(): f"{d:%a %Y-%m-%d}: {n:,} rows" for d, n in days.items()}
+    usual = 0 if len(days) <= _MOST_DAYS_TOGETHER else 1 + int(days.to_numpy().argmax())
+    return reading.on(st.selectbox("Day to fly", list(labels), usual, labels.__getitem__, key=f"day-{key}-{len(days)}"))
+
+
+def _surroundings(session: Session, default: str) -> Surroundings:
+    choice = st.radio("Airspace", [_GENERATED, _OWN, _PRESENT], horizontal=True)
+    if choice != _OWN:
+        return Surroundings(session.draft.base if choice == _PRESENT else None, default_aircraft=default)
+    left, right = st.columns(2)
+    airways = left.file_uploader("Airways: CSV, GeoJSON, or X-Plane's awy.dat", accept_multiple_files=True)
+    sectors = right.file_uploader("Sector outlines: GeoJSON or CSV")
+    st.caption("Whichever you leave out is generated.")
+    return Surroundings(
+        None, [*map(uploads.source_of, airways)], uploads.source_of(sectors) if sectors else None, default
+    )
+
+
+def _attempt(file: ScheduleFile, reading: Reading, around: Surroundings, key: str) -> Imported:
+    with st.spinner("Reading the flights and laying out the network"):
+        return uploads.remembered("import", (key, reading, around), lambda: import_file(file, reading, around))
+
+
+def _preview(session: Session, imported: Imported) -> None:
+    scenario, counts = imported.scenario, counts_by_reason(imported.left_out)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.metric("Flights", f"{len(scenario.flights):,}")
+        st.metric("Airports", f"{len(scenario.airports):,}")
+        st.metric("Rows left out", f"{counts.sum():,}")
+        if st.button("Import and solve", type="primary"):
+            session.adopt(Draft(scenario))
+            st.switch_page("pages/overview.py")
+    st.caption(literal(" ".join(scenario.notes)))
+    flights, reasons = st.columns([3, 2]) if len(counts) else (st.container(), None)
+    with flights:
+        columns = ["flight", "origin", "destination", "aircraft", "departure", "arrival"]
+        show_table(
+            scenario.flights[columns],
+            "The flights, as they were read",
+            height=min(250, 38 + 35 * len(scenario.flights)),
+        )
+    if reasons:
+        with reasons:
+            show_table(counts.reset_index(), "Left out")
+            csv_button("Each row that was left out", imported.left_out, "left_out.csv")

@@ -1,0 +1,1 @@
+"""Reading a user's own airways and sector outlines."""

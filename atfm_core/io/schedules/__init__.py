@@ -1,0 +1,1 @@
+"""Reading timetables and records of past flights, in the layouts that their sources use."""
