@@ -15,6 +15,7 @@ __all__ = [
     "Replay",
     "Result",
     "Scenario",
+    "calibrate",
     "check",
     "export_model",
     "import_schedule",
@@ -23,15 +24,18 @@ __all__ = [
     "replay",
     "solve",
     "sweep",
+    "tune",
 ]
 
 if TYPE_CHECKING:
+    from atfm_core.analysis.calibration.calibration import calibrate
     from atfm_core.analysis.importing.importer import import_schedule
     from atfm_core.analysis.model_export import export_model
     from atfm_core.analysis.replay.replay import Replay, replay
     from atfm_core.analysis.result import Result, check, load_result
     from atfm_core.analysis.solve import solve
     from atfm_core.analysis.sweep.sweep import sweep
+    from atfm_core.analysis.tuning.tuner import tune
     from atfm_core.errors import InputError
     from atfm_core.io.scenario_files import load
     from atfm_core.methods.monitor import Progress
@@ -44,6 +48,7 @@ _MODULES = {
     "Replay": "analysis.replay.replay",
     "Result": "analysis.result",
     "Scenario": "scenario.scenario",
+    "calibrate": "analysis.calibration.calibration",
     "check": "analysis.result",
     "export_model": "analysis.model_export",
     "import_schedule": "analysis.importing.importer",
@@ -52,6 +57,7 @@ _MODULES = {
     "replay": "analysis.replay.replay",
     "solve": "analysis.solve",
     "sweep": "analysis.sweep.sweep",
+    "tune": "analysis.tuning.tuner",
 }
 
 

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from atfm_core import __version__
-from atfm_core.commands import plans, report, scenarios, serve, studies
+from atfm_core.commands import plans, report, risk, scenarios, serve, studies
 from atfm_core.errors import InputError, SolveError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -20,6 +20,8 @@ for command in (
     studies.sweep,
     report.report,
     scenarios.import_,
+    risk.calibrate,
+    risk.tune,
     scenarios.template,
     studies.export_model,
 ):

@@ -31,6 +31,8 @@ class Briefing:
         result, settings = self.result, self.result.scenario.settings
         method = METHODS[result.method].label if result.method in METHODS else result.method
         gap = f", gap {result.gap:.2%}" if result.gap else ""
+        if tuning := result.summary.get("tuning"):
+            method += f", tuned to a risk of {100 * tuning['risk']:g}%" + " (not reached)" * (not tuning["reached"])
         return (
             f"β {settings.beta_sector:g} sectors, {settings.beta_waypoint:g} waypoints, {settings.beta_link:g} links · "
             f"{method}: {STATUS_WORDS.get(result.status, result.status)}{gap}, {result.summary['seconds']:.1f} s"
@@ -62,6 +64,15 @@ class Briefing:
     @cached_property
     def filed_replay(self) -> Replay:
         return replay(self.filed, draws=self.draws)
+
+    @property
+    def replayed_risk(self) -> tuple[float, float, float, int]:
+        """The worst sector slot's, its 95% interval and the draws. A tuned plan brings its own, from more draws."""
+        tuning = self.result.summary.get("tuning")
+        figures, name = (
+            (tuning, "replayed_risk") if tuning else (self.replay.summary, "worst_sector_overload_probability")
+        )
+        return figures[name], figures[f"{name}_low"], figures[f"{name}_high"], figures["draws"]
 
     def prepare(self) -> None:
         """Work out ahead of time what the pages will ask for."""

@@ -8,6 +8,7 @@ import pandas as pd
 
 from atfm_core.analysis.briefing import Briefing, headline
 from atfm_core.analysis.explanations import delay_by
+from atfm_core.analysis.result import promised_risk
 from atfm_core.scenario.cells import cell_text
 from atfm_core.scenario.settings import Settings
 
@@ -18,7 +19,7 @@ FIGURE_FORMATS = {
     "cancelled": ("Flights cancelled", ",.0f"),
     "mean_departure_delay_minutes": ("Mean ground delay (min)", ".1f"),
     "mean_arrival_delay_minutes": ("Mean arrival delay (min)", ".1f"),
-    "promised_risk": ("Promised sector risk (1 − β)", ".1%"),
+    "promised_risk": ("Promised sector risk", ".1%"),
     "worst_sector_overload_probability": ("Replayed risk, worst sector slot", ".1%"),
     "sector_violations": ("Replayed sector violations a day", ".2f"),
     "merging_conflicts": ("Replayed merging conflicts a day", ",.0f"),
@@ -27,7 +28,8 @@ FIGURE_FORMATS = {
 
 def figures_of(briefing: Briefing) -> dict[str, float]:
     figures = headline(briefing.result) | briefing.replay.summary
-    figures["promised_risk"] = 1 - briefing.problem.settings.beta_sector
+    figures["promised_risk"] = promised_risk(briefing.result)
+    figures["worst_sector_overload_probability"] = briefing.replayed_risk[0]
     return {name: figures[name] for name in FIGURE_FORMATS}
 
 

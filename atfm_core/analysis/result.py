@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from atfm_core import __version__
 from atfm_core.analysis.plan_tables import cell_table, cell_values, load_table, schedule_table, trajectory_table
@@ -42,6 +42,19 @@ STATUS_WORDS = {
 }
 
 
+class TuningRecord(BaseModel):
+    """`tuning` in the summary of a tuned plan. The replayed risk is the worst sector slot's, on fresh draws."""
+
+    risk: float
+    reached: bool
+    replayed_risk: float
+    replayed_risk_low: float
+    replayed_risk_high: float
+    draws: int
+    seed: int
+    rounds: int
+
+
 class _Summary(BaseModel):
     """What summary.json must hold."""
 
@@ -62,6 +75,7 @@ class _Summary(BaseModel):
     seconds: float
     warnings: list[str] = []
     versions: dict[str, str]
+    tuning: TuningRecord | None = Field(None, exclude_if=lambda record: record is None)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -119,6 +133,11 @@ def problem_of(result: Result) -> Problem:
 def load_of(result: Result) -> np.ndarray:
     """[resource, slot]"""
     return cell_values(problem_of(result), result.loads, "load")
+
+
+def promised_risk(result: Result) -> float:
+    """The chance of a sector's overload that the plan was made to: 1 − β, or the risk that it was tuned to."""
+    return result.summary["tuning"]["risk"] if "tuning" in result.summary else 1 - result.scenario.settings.beta_sector
 
 
 def make_result(problem: Problem, method: str, outcome: Outcome, monitor: Monitor) -> Result:

@@ -24,6 +24,7 @@ from atfm_core.io.result_files import SUMMARY_FILE, json_bytes, read_versioned_j
 from atfm_core.io.scenario_files import scenario_files, scenario_from_files, scenario_from_source
 from atfm_core.io.sources import Files, Source, read_file, read_source, zip_files
 from atfm_core.io.writing import zip_bytes
+from atfm_core.scenario.cells import cell_text
 from atfm_core.scenario.scenario import Scenario
 from atfm_core.scenario.times import DateOrder
 
@@ -60,7 +61,9 @@ class Run:
             f"{100 * beta:g}%" for beta in (settings.beta_sector, settings.beta_waypoint, settings.beta_link)
         )
         others = [
-            f"{name} {value:g}" for name, value in self.draft.settings.items() if not re.match("beta|title", name)
+            f"{name} {cell_text(value)}"
+            for name, value in self.draft.settings.items()
+            if not re.match("beta|title", name)
         ]
         parts = ["β " + "/".join(betas), *(change.name for change in self.draft.active), *others]
         return " · ".join([*parts, *[method] * (method != "optimal"), settings.title])

@@ -18,6 +18,10 @@ _COLUMNS = {
     "merging_conflicts": ("Merging conflicts", ".1f"),
     "worst_sector_overload_probability": ("Worst slot's risk", ".1%"),
     "scheduled_departure": ("Scheduled", ""),
+    "rows": ("Rows", ",.0f"),
+    "samples": ("Samples", ",.0f"),
+    "mean": ("μ", ".2f"),
+    "sigma": ("σ", ".2f"),
     "capacity": ("Capacity", ".4g"),
 }
 

@@ -1,21 +1,16 @@
 """One self-contained HTML page about a plan."""
 
-from pathlib import Path
-
-import jinja2
 import pandas as pd
-from markupsafe import Markup
-from plotly.offline import get_plotlyjs
 
-from atfm_core import __version__
 from atfm_core.analysis import explanations
 from atfm_core.analysis.briefing import Briefing
 from atfm_core.analysis.comparison import FIGURE_FORMATS, Comparison, figures_of
-from atfm_core.charts import columns, delays, loads, risk
+from atfm_core.charts import delays, loads, risk
 from atfm_core.charts.comparison import moved_flows, overlay_chart
 from atfm_core.charts.map_scene import Scene
+from atfm_core.charts.pages import render_page
 from atfm_core.charts.still_map import still_map
-from atfm_core.charts.style import Chart, in_zone
+from atfm_core.charts.style import Chart
 from atfm_core.errors import InputError, quoted
 from atfm_core.scenario.cells import cell_text
 from atfm_core.scenario.times import is_zone
@@ -28,31 +23,17 @@ def report_html(briefing: Briefing, zone: str = "UTC", comparison: Comparison | 
     """With a comparison, whose B is this plan, the page starts with what changed."""
     if not is_zone(zone):
         raise InputError(f"unknown time zone {quoted(zone)}; give one such as Asia/Singapore.")
-
-    def cells(table: pd.DataFrame) -> dict[str, list]:
-        texts = {}
-        for name, values in table.items():
-            heading, form = columns.describe(str(name))
-            if pd.api.types.is_datetime64_dtype(values):
-                texts[f"{heading} ({zone})"] = in_zone(values, zone).strftime("%d %b %H:%M").fillna("").tolist()
-            else:
-                texts[heading] = [cell_text(v) if not form or pd.isna(v) else format(v, form) for v in values]
-        return {"headings": list(texts), "rows": list(zip(*texts.values(), strict=True))}
-
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    environment.filters.update(cells=cells, plot=_plot)
-    template = environment.from_string(Path(__file__).with_name("report.html").read_text(encoding="utf-8"))
     result, figures = briefing.result, figures_of(briefing)
     sectors = briefing.pressure.query("kind == 'sector'").index[:_SECTORS_SHOWN]
     changed = result.schedule.query("cost > 0 or rerouted or status == 'cancelled'").sort_values(
         "cost", ascending=False
     )
-    return template.render(
-        version=__version__,
-        plotly=Markup(get_plotlyjs()),
+    return render_page(
+        "report.html",
+        zone,
+        title=result.scenario.settings.title,
         briefing=briefing,
         result=result,
-        zone=zone,
         figures={label: format(figures[name], form) for name, (label, form) in FIGURE_FORMATS.items()},
         comparison=comparison,
         comparison_charts=_comparison_charts(comparison, zone) if comparison else [],
@@ -76,12 +57,7 @@ def report_html(briefing: Briefing, zone: str = "UTC", comparison: Comparison | 
         settings=pd.DataFrame(
             [(name, cell_text(value)) for name, value in result.scenario.settings], columns=["setting", "value"]
         ),
-    ).encode()
-
-
-def _plot(chart: Chart) -> Markup:
-    """Plotly escapes its JSON for a script tag, and the charts have escaped users' text for Plotly."""
-    return Markup(chart.figure.to_html(full_html=False, include_plotlyjs=False, config={"displaylogo": False}))
+    )
 
 
 def _comparison_charts(comparison: Comparison, zone: str) -> list[Chart]:

@@ -4,6 +4,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from atfm_core.analysis.briefing import Briefing
+from atfm_core.analysis.result import promised_risk
 from atfm_core.charts import style
 from atfm_core.charts.loads import load_unit, resource_day, steps
 from atfm_core.charts.style import Chart
@@ -55,8 +56,9 @@ def overload_chart(briefing: Briefing, resource: int, zone: str) -> Chart:
         ]
     )
     if beta := getattr(briefing.problem.settings, f"beta_{briefing.problem.resources.kinds[resource]}", None):
-        day["promised"] = round(1 - beta, 9)
-        figure.add_trace(steps(day, "promised", "Promised (1 − β)", style.LIMIT, "dot"))
+        is_sector = briefing.problem.resources.kinds[resource] == "sector"
+        day["promised"] = round(promised_risk(briefing.result) if is_sector else 1 - beta, 9)
+        figure.add_trace(steps(day, "promised", "Promised", style.LIMIT, "dot"))
     style.laid_out(figure, f"Time ({zone})", "Share of days over capacity", 300)
     figure.update_layout(
         hovermode="x unified", yaxis={"tickformat": ".0%", "hoverformat": ".1%", "rangemode": "tozero"}

@@ -55,6 +55,14 @@ def check_scenario_destination(out: Path) -> None:
     check_destination(out, SETTINGS_FILE)
 
 
+def check_result_destination(out: Path | None) -> None:
+    from atfm_core.io.atomic import check_destination
+    from atfm_core.io.result_files import SUMMARY_FILE
+
+    if out:
+        check_destination(out, SUMMARY_FILE)
+
+
 def split_pair(text: str, option: str, form: str) -> tuple[str, str]:
     name, equals, value = text.partition("=")
     if not equals or not name.strip():

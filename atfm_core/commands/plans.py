@@ -23,12 +23,9 @@ def solve(
 ) -> None:
     """Plan routes, departure times and cancellations. Ctrl-C keeps the best plan so far."""
     from atfm_core.analysis.solve import solve
-    from atfm_core.io.atomic import check_destination
-    from atfm_core.io.result_files import SUMMARY_FILE
 
     loaded = options.open_scenario(scenario, beta, changes, date_order, encoding)
-    if out:
-        check_destination(out, SUMMARY_FILE)
+    options.check_result_destination(out)
     with stop_on_ctrl_c() as stop:
         with status_line() as show:
             result = solve(loaded, method, progress=show, stop=stop)

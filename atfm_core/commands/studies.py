@@ -23,18 +23,22 @@ def replay(
     ] = "flights",
     draws: Draws = 1000,
     seed: Annotated[int | None, typer.Option(metavar="S", help="By default, the scenario's.")] = None,
+    changes: options.Changes = None,
 ) -> None:
     """Fly a plan many times under random errors, and count overloads and conflicts."""
     from atfm_core.analysis.replay.replay import REPLAY_FILE, replay
-    from atfm_core.analysis.result import load_sound_result
+    from atfm_core.analysis.result import load_sound_result, promised_risk
     from atfm_core.io.atomic import check_destination
 
     loaded = load_sound_result(result)
     if out:
         check_destination(out, REPLAY_FILE)
+    errors = dict(options.split_pair(change, "--set", "NAME=VALUE") for change in changes or ())
+    if taken := errors.keys() & {"result", "noise", "draws", "seed", "progress"}:
+        raise InputError(f"--set is for the errors of the replay, and not for {taken.pop()}.")
     with status_line() as show:
         replayed = replay(
-            loaded, noise, draws=draws, seed=seed, progress=lambda done: show(f"{done:,} of {draws:,} draws")
+            loaded, noise, draws=draws, seed=seed, progress=lambda done: show(f"{done:,} of {draws:,} draws"), **errors
         )
     print(f"{draws:,} draws by {noise}, with 95% intervals")
     for name, words, form in (
@@ -44,6 +48,7 @@ def replay(
     ):
         value, low, high = (format(replayed.summary[name + end], form) for end in ("", "_low", "_high"))
         print(f"{words}: {value} ({low} to {high})")
+    print(f"Promised: {promised_risk(loaded):.1%}")
     print(f"Written to {replayed.save(out)}" if out else options.NOT_SAVED)
 
 

@@ -4,6 +4,7 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import streamlit as st
@@ -27,6 +28,8 @@ def sidebar(session: Session) -> None:
         _betas(session)
         _solve_button(session)
         with st.expander("Distributions", expanded=True):
+            if stated := session.draft.base.uncertainty.groupby(["kind", "name"]).ngroups:
+                st.caption(f"The scenario's uncertainty table overrides these for {stated:,} resources.")
             _number_inputs(session, "distributions")
         for group, title in _FOLDED_GROUPS.items():
             with st.expander(title):
@@ -155,6 +158,13 @@ def _number_inputs(session: Session, group: str) -> None:
 def _number_input(session: Session, name: str) -> None:
     field = Settings.model_fields[name]
     schema, whole = _SCHEMA[name], field.annotation is int
+    shared: dict[str, Any] = {
+        "help": field.description,
+        **session.widget(name, lambda value: session.set({name: value})),
+    }
+    if choices := schema.get("enum"):
+        st.selectbox(field.title or name, choices, choices.index(session.draft.setting(name)), **shared)
+        return
     number = int if whole else float
     st.number_input(
         field.title or name,
@@ -163,6 +173,5 @@ def _number_input(session: Session, name: str) -> None:
         value=session.draft.setting(name),
         step=1 if whole else 10.0 ** np.floor(np.log10(field.default or 1) - 0.31),
         format=None if whole else "%g",
-        help=field.description,
-        **session.widget(name, lambda value: session.set({name: value})),
+        **shared,
     )

@@ -181,10 +181,18 @@ def scenario_workbook(scenario: Scenario, beside: Mapping[str, pd.DataFrame] | N
     return workbook_bytes({**sheets, **(beside or {})})
 
 
-def save_scenario(scenario: Scenario, path: Path, beside: Mapping[str, pd.DataFrame] | None = None) -> Path:
+def save_scenario(
+    scenario: Scenario,
+    path: Path,
+    beside: Mapping[str, pd.DataFrame] | None = None,
+    pages: Mapping[str, bytes] | None = None,
+) -> Path:
+    """`beside` are more tables. `pages` are more files, which a workbook has no place for."""
     if path.suffix.lower() != ".xlsx":
         others = {f"{name}.csv": csv_bytes(table) for name, table in (beside or {}).items()}
-        return write_output(path, scenario_files(scenario, every_table=scenario.airports.empty) | others)
+        return write_output(
+            path, scenario_files(scenario, every_table=scenario.airports.empty) | others | {**(pages or {})}
+        )
     if path.exists():
         raise InputError(Fault("it exists, so it is left alone. Choose another name.", str(path)))
     write_file(path, scenario_workbook(scenario, beside))

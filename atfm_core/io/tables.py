@@ -64,9 +64,14 @@ class Sheet:
             raise InputError(faults)
         cells = pd.DataFrame(records, numbers, [name for _, name in wanted], dtype="str")
         for name, column in cells.items():
-            cells[name] = unguard(column.str.strip(_EDGES))
+            cells[name] = unguard(_composed(column.str.strip(_EDGES)))
         repeats_header = (cells == list(cells.columns)).all(axis=1)  # where files were joined end to end
         return TextTable(self.file, cells[~repeats_header], self.decimal_mark, self.header_row)
+
+
+def _composed(texts: pd.Series) -> pd.Series:
+    """An accented letter has two spellings in Unicode, and a name must match itself in either."""
+    return texts if texts.str.isascii().all() else texts.str.normalize("NFC")
 
 
 def open_sheet(source: Source, known: Collection[str], encoding: str | None = None) -> Sheet:

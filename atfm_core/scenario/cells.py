@@ -1,5 +1,6 @@
 """Between a table of text, as files hold it, and a typed DataFrame."""
 
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
@@ -34,7 +35,7 @@ def is_blank(text: str) -> bool:
 def cell_text(value: object) -> str:
     """A value as a file holds it. Reading the text gives the value back."""
     if isinstance(value, str):
-        return value.strip()
+        return unicodedata.normalize("NFC", value.strip())
     if value is None or pd.isna(value):
         return ""
     if isinstance(value, bool | np.bool_):

@@ -35,8 +35,13 @@ class Scenario:
     flights: pd.DataFrame
     events: pd.DataFrame
     uncertainty: pd.DataFrame
+    quantiles: pd.DataFrame
     outlines: Outlines = field(default_factory=dict)
     notes: tuple[str, ...] = ()  # what the reader had to assume
+
+    def __post_init__(self) -> None:
+        if self.settings.error_distribution == "empirical" and self.quantiles.empty:
+            raise InputError("error_distribution = 'empirical' needs quantiles.csv. Fit it to a history first.")
 
     def with_settings(self, /, **changes: object) -> Self:
         """A copy with other settings. `beta` sets all three β; a new slot rescales per-slot capacities."""

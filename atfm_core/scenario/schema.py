@@ -131,5 +131,19 @@ UNCERTAINTY = Table(
     ),
     required=False,
 )
+QUANTILES = Table(
+    "quantiles",
+    (
+        Column("kind", required=True, choices=("departure", "speed")),
+        Column("probability", "number", required=True),
+        Column("value", "number", required=True, sign="any"),
+        Column("from_hour", "number", default=0.0),
+        Column("to_hour", "number", default=24.0),
+    ),
+    required=False,
+)
 
-TABLES = {table.name: table for table in (AIRPORTS, WAYPOINTS, LINKS, SECTORS, AIRCRAFT, FLIGHTS, EVENTS, UNCERTAINTY)}
+TABLES = {
+    table.name: table
+    for table in (AIRPORTS, WAYPOINTS, LINKS, SECTORS, AIRCRAFT, FLIGHTS, EVENTS, UNCERTAINTY, QUANTILES)
+}

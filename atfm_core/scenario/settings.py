@@ -1,7 +1,7 @@
 """Every setting, declared once: its default, range, help, slider and row in the docs come from here."""
 
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
 
@@ -95,6 +95,12 @@ class Settings(BaseModel):
     speed_error_sigma: float = _setting(
         0.02, "replay", "Speed error σ", "Standard deviation of a flight's speed, as a share of its cruise.",
         {"ge": 0, "le": 1})
+    departure_error_correlation: float = _setting(
+        0.0, "replay", "Shared by an airport",
+        "Correlation between the departure errors of two flights from one airport on one day.", {"ge": 0, "le": 1})
+    error_distribution: Literal["normal", "empirical"] = _setting(
+        "normal", "replay", "Errors follow",
+        "In replay: `normal`, by the settings above, or `empirical`, by quantiles.csv.", {})
 
     gap: float = _setting(
         0.01, "solver", "Gap to prove", "Stop once (cost − lower bound) / cost is at most this.",

@@ -91,6 +91,7 @@ def _day_and_month(found: re.Match[str], order: DateOrder | None) -> tuple[int, 
 def parse_clock(text: str) -> tuple[timedelta, timezone | None]:
     """The time since midnight, to the nearest minute, and its zone if it states one."""
     text = re.sub(r"(?<=\d{3})\.0+$|^(\d\d?)\.0$", r"\1", _tidy(text))  # hhmm that a program wrote as a float
+    text = re.sub(r"^([12])[,. ](\d{3})$", r"\1\2", text)  # or with a thousands separator
     if re.fullmatch(r"0[.,]\d{3,}", text):  # a spreadsheet's share of a day
         return timedelta(minutes=int(float(text.replace(",", ".")) * 1440 + 0.5)), None
     found = next(filter(None, (pattern.fullmatch(text) for pattern in _CLOCKS)), None)

@@ -106,7 +106,12 @@ class Validation:
     def _impossible_rows(self) -> Iterator[Fault]:
         links, flights, aircraft = (self.tables[name] for name in ("links", "flights", "aircraft"))
         events, uncertainty = self.tables["events"], self.tables["uncertainty"]
+        quantiles = self.tables["quantiles"].sort_values(["probability", "value"])
+        falls = quantiles.groupby(["kind", "from_hour", "to_hour"])["value"].diff() < 0
         rules = [
+            ("quantiles", "probability", quantiles["probability"] > 1, "it must be from 0 to 1."),
+            ("quantiles", "value", falls, "it is below the value of a lower probability."),
+            ("quantiles", "to_hour", quantiles["to_hour"] <= quantiles["from_hour"], "it must be after from_hour."),
             ("links", "to", (links["from"] == links["to"]) & (links["to"] != ""), "the link ends where it starts."),
             (
                 "flights",

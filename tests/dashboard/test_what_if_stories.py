@@ -114,7 +114,7 @@ def test_a_table_is_edited_in_place_and_a_bad_edit_is_refused(server, visitor, t
         visitor.page.keyboard.press("Enter")
         visitor.settle()
         visitor.press("Apply and solve")
-        expect(visitor.main.get_by_text("must not be negative")).to_have_count(value == "-3")
+        expect(visitor.main.get_by_text("must not be negative")).to_have_count(int(value == "-3"))
     visitor.wait_for_plan()
     visitor.tab("Saved work")
     expect(visitor.page.get_by_label("Name of the scenario").first).to_have_value(

@@ -63,24 +63,28 @@ def dashboard(folder, *flags, command=(sys.executable, "-m", "atfm_core")):
 
 def launch(playwright):
     installed = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
-    return playwright.chromium.launch(executable_path=installed, args=["--enable-unsafe-swiftshader"])
+    # WebGL in software, for maps alone; and no name or address leads anywhere but to this machine.
+    flags = ["--enable-unsafe-swiftshader", "--disable-gpu", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+    return playwright.chromium.launch(executable_path=installed, args=[*flags, "--no-proxy-server"])
 
 
 class Visitor:
-    """One person's browser. It notes any request that would leave the machine, and lets none out."""
+    """One person's browser. It notes any request that would leave the machine."""
 
     def __init__(self, browser, width=1366, height=768, theme="light"):
-        self.context = browser.new_context(viewport={"width": width, "height": height}, color_scheme=theme)
+        self.context = browser.new_context(
+            viewport={"width": width, "height": height}, color_scheme=theme, reduced_motion="reduce"
+        )
         self.context.set_default_timeout(PATIENCE_MS)
         self.outside_requests, self.script_errors = [], []
-        self.context.route(lambda url: url.startswith("http") and urlsplit(url).hostname != "127.0.0.1", self._refuse)
+        self.context.on("request", self._note)
         self.page = self.context.new_page()
         self.page.on("pageerror", lambda error: self.script_errors.append(str(error)))
         self.sidebar, self.main = self.page.get_by_test_id("stSidebar"), self.page.get_by_test_id("stMain")
 
-    def _refuse(self, route):
-        self.outside_requests.append(route.request.url)
-        route.abort()
+    def _note(self, request):
+        if request.url.startswith("http") and urlsplit(request.url).hostname != "127.0.0.1":
+            self.outside_requests.append(request.url)
 
     def visit(self, url):
         self.page.goto(url)
@@ -108,7 +112,10 @@ class Visitor:
         self.settle()
 
     def choose(self, label, option):
-        self.page.get_by_role("combobox", name=label).first.click()
+        box = self.page.get_by_role("combobox", name=label).first
+        box.scroll_into_view_if_needed()
+        self.page.wait_for_timeout(200)  # scrolling closes a list
+        box.click()
         self.page.get_by_role("option", name=option).first.click()
         self.settle()
 

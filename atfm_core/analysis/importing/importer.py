@@ -11,23 +11,23 @@ import pandas as pd
 from atfm_core.analysis.importing.airspace import FARTHEST_CONNECTION_NM, build_airspace
 from atfm_core.analysis.importing.capacities import with_capacities_from_demand
 from atfm_core.analysis.importing.fleet import assign_types
-from atfm_core.errors import InputError, quoted
+from atfm_core.errors import InputError
 from atfm_core.io.airspace.airways import read_airways
 from atfm_core.io.airspace.sectors import read_sectors
 from atfm_core.io.scenario_files import LEFT_OUT, blank_scenario, save_scenario
 from atfm_core.io.schedules.airports import Airport, AirportBook
 from atfm_core.io.schedules.rows import Rows
 from atfm_core.io.schedules.schedule_file import ScheduleFile, open_schedule
-from atfm_core.io.schedules.timetable import ENDS, Reading, read_timetable
+from atfm_core.io.schedules.timetable import ENDS, Reading, given_day, read_timetable
 from atfm_core.io.sources import Source, read_source
 from atfm_core.model.problem import build_problem
 from atfm_core.scenario.scenario import Scenario
 from atfm_core.scenario.schema import FLIGHTS
-from atfm_core.scenario.times import DateOrder, RepeatedHour, parse_date
+from atfm_core.scenario.times import DateOrder, RepeatedHour
 from atfm_core.scenario.validation import directed_links, reachable_airports
 
 PathLike = str | os.PathLike[str]
-_FASTER_THAN_ANY_AIRLINER = 1.6  # times its cruise
+_FASTER_THAN_ANY_AIRLINER = 1.35  # times its cruise, with a jet stream behind it
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,11 +76,7 @@ def import_schedule(
     `date` picks the flights that the file dates on that day. `timezone` is a zone's name, or `local` for each
     airport's own. `columns` gives headers that are not recognised, as in `{"origin": "Von"}`.
     """
-    reading = Reading(None, timezone, date_order, repeated_hour, columns or {})
-    try:
-        reading = replace(reading, day=parse_date(str(date), date_order) if date else None)
-    except ValueError as error:
-        raise InputError(f"the date {quoted(date)} {error}.") from None
+    reading = Reading(given_day(date, date_order), timezone, date_order, repeated_hour, columns or {})
     paths = [Path(each).expanduser() for each in ([airways] if isinstance(airways, str | os.PathLike) else airways)]
     paths += [beside for each in paths for beside in _positions_beside(each) if beside not in paths]
     outlines = read_source(Path(sectors).expanduser()) if sectors else None

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from atfm_core.analysis.replay.draws import keys_of, normal
+from atfm_core.analysis.replay.flight_errors import FlightErrors
 from atfm_core.analysis.replay.stage import Stage
 from atfm_core.analysis.replay.tally import Tally
 from atfm_core.compiled import compiled, inner
@@ -112,31 +112,16 @@ def _run(
 
 class FlightsReplay:
     def __init__(self, stage: Stage) -> None:
-        problem, names = stage.problem, stage.problem.scenario.flights["flight"].tolist()
-        self.stage, self.legs = stage, _legs_of(stage)
-        self.departure_keys, self.speed_keys = (keys_of(stage.seed, what, names) for what in ("departure", "speed"))
+        problem = stage.problem
+        self.stage, self.legs, self.errors = stage, _legs_of(stage), FlightErrors(problem, stage.seed)
         cells, timeline = stage.planned.size, problem.timeline
         self.count = _Count(
             np.zeros(cells, np.int64), np.zeros(cells + 1, np.int64), timeline.slot_minutes, timeline.slots
         )
-        self.numbers_per_draw = 2 * len(names) + stage.planned[stage.sectors].size
-
-    def delays(self, draws: range) -> np.ndarray:
-        """[draw, flight]: actual less planned departure."""
-        settings = self.stage.problem.settings
-        return settings.departure_error_mean_minutes + settings.departure_error_sigma_minutes * normal(
-            self.departure_keys, draws
-        )
-
-    def speeds(self, draws: range) -> np.ndarray:
-        """[draw, flight], within each type's range."""
-        problem = self.stage.problem
-        slowest, fastest = problem.scenario.aircraft[["min_speed_kt", "max_speed_kt"]].to_numpy()[problem.aircraft].T
-        error = problem.settings.speed_error_sigma * normal(self.speed_keys, draws)
-        return (problem.network.cruise_kt[problem.aircraft] * (1 + error)).clip(slowest, fastest)
+        self.numbers_per_draw = 2 * len(problem.flights) + stage.planned[stage.sectors].size
 
     def run(self, draws: range, tally: Tally) -> None:
-        self.fly(self.delays(draws), self.speeds(draws), self.stage.sector_capacities(draws), tally)
+        self.fly(self.errors.delays(draws), self.errors.speeds(draws), self.stage.sector_capacities(draws), tally)
 
     def fly(self, delays: np.ndarray, speeds: np.ndarray, sector_capacities: np.ndarray, tally: Tally) -> None:
         problem = self.stage.problem

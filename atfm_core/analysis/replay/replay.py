@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,7 @@ from atfm_core.errors import InputError, quoted
 from atfm_core.io.atomic import write_output
 from atfm_core.io.result_files import json_bytes
 from atfm_core.io.writing import csv_bytes
+from atfm_core.scenario.settings import Settings
 from atfm_core.size_limits import MAX_DRAWS
 
 REPLAY_FILE = "replay.json"
@@ -67,17 +68,21 @@ def replay(
     draws: int = 1000,
     seed: int | None = None,
     progress: Callable[[int], None] | None = None,
+    **errors: object,
 ) -> Replay:
     """Fly the plan `draws` times. Plans replayed with one seed (by default the scenario's) meet the same errors.
 
     `flights` disturbs departure times, speeds and sector capacities. `counts` adds the model's own errors to
-    the loads. `progress` is told how many draws are done.
+    the loads. `progress` is told how many draws are done. `errors` are other values for the settings of the replay,
+    such as `error_distribution="empirical"`.
     """
     if noise not in _NOISES:
         raise InputError(f"the noise must be 'flights' or 'counts', not {quoted(noise)}.")
     check_draws(draws)
     seed = result.scenario.settings.changed({} if seed is None else {"seed": seed}).seed
-    stage = Stage.of(result, seed)
+    for name in errors.keys() - (allowed := Settings.group("replay")):
+        raise InputError(f"a replay can change only {', '.join(allowed)}; not {quoted(name)}.")
+    stage = Stage.of(replace(result, scenario=result.scenario.with_settings(**errors)) if errors else result, seed)
     tally = run_draws(_NOISES[noise](stage), range(draws), progress)
     return replay_of(stage, tally, noise, int(draws))
 
@@ -98,6 +103,8 @@ def replay_of(stage: Stage, tally: Tally, noise: str, draws: int) -> Replay:
         share_interval(worst, draws),
     ]
     summary: dict[str, Any] = {"format_version": 1, "noise": noise, "draws": draws, "seed": stage.seed}
+    if noise == "flights":
+        summary |= {name: getattr(stage.problem.settings, name) for name in Settings.group("replay")}
     for name, interval in zip(FIGURES, intervals, strict=True):
         summary |= {name + end: float(value) for end, value in zip(("", "_low", "_high"), interval, strict=True)}
 

@@ -15,7 +15,8 @@ from atfm_core.scenario.scenario import Scenario
 from atfm_core.scenario.settings import BETAS, Settings
 from atfm_core.size_limits import MAX_SWEEP_POINTS
 
-SWEEPABLE = ["beta", *(name for name in Settings.model_fields if name not in Settings.group("file"))]
+SWEEPABLE = ["beta", *(name for name, field in Settings.model_fields.items() if field.annotation in (int, float))]
+SWEEPABLE.remove("format_version")
 # These reach the solver only through the limits, or not at all.
 _NOT_FOR_THE_SOLVER = {
     *BETAS,

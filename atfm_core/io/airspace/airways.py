@@ -11,10 +11,10 @@ import shapely
 from atfm_core.errors import Fault, InputError, did_you_mean, quoted
 from atfm_core.geography import unwrap
 from atfm_core.io.airspace.segments import Fix, Segment
-from atfm_core.io.airspace.tables import read_one_of
 from atfm_core.io.airspace.xplane import is_xplane, xplane_segments
 from atfm_core.io.sources import Source, decode, unpacked
 from atfm_core.io.tables import TABLE_SUFFIXES
+from atfm_core.io.typed_tables import read_one_of
 from atfm_core.scenario.cells import cell_text
 from atfm_core.scenario.numbers import parse_flag
 from atfm_core.scenario.outlines import parse_features, shape_of
@@ -56,14 +56,14 @@ def read_airways(sources: Sequence[Source], encoding: str | None = None) -> tupl
     fixes: dict[str, Fix] = {}
     xplane, links, notes = {}, {}, []
     for source in unpacked(sources, (*TABLE_SUFFIXES, ".geojson", ".json", "awy.dat", "fix.dat", "nav.dat")):
-        text = "" if source.is_zip else decode(source, encoding)[0]
+        text, note = ("", "") if source.is_zip else decode(source, encoding)
+        notes += [note] if note else []
         if is_xplane(text):
             xplane[source.name] = text
         elif text.lstrip().startswith("{"):
             segments += _from_geojson(text, source.name)
         else:
-            kind, table, note = read_one_of(source, (_SEGMENTS, _SEQUENCES, _LINKS, _FIXES), encoding)
-            notes += [note] if note else []
+            kind, table, _ = read_one_of(source, (_SEGMENTS, _SEQUENCES, _LINKS, _FIXES), encoding)
             if kind is _LINKS:
                 links[source.name] = table
             elif kind is _FIXES:

@@ -7,9 +7,9 @@ import pandas as pd
 import shapely
 
 from atfm_core.errors import Fault, InputError, quoted
-from atfm_core.io.airspace.tables import read_one_of
 from atfm_core.io.sources import Source, decode, unpacked
 from atfm_core.io.tables import TABLE_SUFFIXES
+from atfm_core.io.typed_tables import read_one_of
 from atfm_core.scenario.cells import cell_text
 from atfm_core.scenario.numbers import parse_number
 from atfm_core.scenario.outlines import Outlines, parse_features, parse_outlines, properties_of, sector_of

@@ -18,6 +18,8 @@ def _time(name: str, synonyms: str) -> Column:
     return Column(name, "time", synonyms=" ".join([synonyms, *local]))
 
 
+_PRIVILEGES = ("priority", "cancellation_cost", "exempt")
+PLANNING_FIELDS = ("valid_from", "valid_to", "weekdays", "every_weeks", *_PRIVILEGES)  # a history has no use for them
 SCHEDULE_FIELDS = (
     Column("origin", required=True, synonyms=_OF_FLIGHTS["origin"] + " depairport originiata originicao depiata"),
     Column("destination", required=True, synonyms=_OF_FLIGHTS["destination"] + " arrairport destiata desticao arriata"),
@@ -36,7 +38,7 @@ SCHEDULE_FIELDS = (
     Column("valid_to", synonyms="effectiveto effto periodto discontinuedate validuntil"),
     Column("weekdays", synonyms="daysofoperation days dow opdays"),
     Column("every_weeks"),
-    *(column for column in FLIGHTS.columns if column.name in ("priority", "cancellation_cost", "exempt")),
+    *(column for column in FLIGHTS.columns if column.name in _PRIVILEGES),
 )
 HISTORY_FIELDS = (
     _time("actual_departure", "atd aobt atot actualdep actualoffblock"),

@@ -12,13 +12,13 @@ from atfm_core.errors import InputError, did_you_mean, quoted
 from atfm_core.io.schedules.airports import Airport, AirportBook
 from atfm_core.io.schedules.clocks import Clocks
 from atfm_core.io.schedules.days import date_order_of, pick_day
-from atfm_core.io.schedules.layouts import LOCAL, SCHEDULE_FIELDS, SSIM, zone_in_header
+from atfm_core.io.schedules.layouts import LOCAL, PLANNING_FIELDS, SCHEDULE_FIELDS, SSIM, zone_in_header
 from atfm_core.io.schedules.rows import Rows
 from atfm_core.io.schedules.schedule_file import ScheduleFile
 from atfm_core.scenario import numbers
 from atfm_core.scenario.cells import parse_cell
 from atfm_core.scenario.schema import FLIGHTS, Column
-from atfm_core.scenario.times import DateOrder, RepeatedHour, is_zone
+from atfm_core.scenario.times import DateOrder, RepeatedHour, is_zone, parse_date
 
 ENDS = ("origin", "destination")
 LONGEST_FLIGHT = pd.Timedelta(hours=30)
@@ -45,6 +45,13 @@ class Reading:
 
     def on(self, day: date | None) -> "Reading":
         return replace(self, day=day)
+
+
+def given_day(day: date | str | None, order: DateOrder | None) -> date | None:
+    try:
+        return parse_date(str(day), order) if day else None
+    except ValueError as error:
+        raise InputError(f"the date {quoted(day)} {error}.") from None
 
 
 class Timetable:
@@ -124,7 +131,7 @@ def read_timetable(file: ScheduleFile, reading: Reading, book: AirportBook) -> T
     rows.leave_out(rows.table["origin"] == rows.table["destination"], "its origin and destination are the same airport")
     timetable.read_scheduled_times(Clocks(rows, timetable.order, reading.repeated_hour))
     for column in FLIGHTS.columns:
-        if column.name in ("priority", "cancellation_cost", "exempt") and rows.has(column.name):
+        if column.name in PLANNING_FIELDS and rows.has(column.name):
             mark = numbers.find_decimal_mark(rows.text(column.name).unique().tolist(), rows.decimal_mark)
             values = rows.parsed(column.name, partial(parse_cell, column, day="", mark=mark, order=None))
             rows.table[column.name] = values

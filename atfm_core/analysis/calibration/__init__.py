@@ -1,0 +1,1 @@
+"""Fitting a scenario's uncertainty to records of past days."""

@@ -1,0 +1,161 @@
+"""Solve, replay, move the limits, and repeat."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from numbers import Real
+
+import numpy as np
+
+from atfm_core.analysis.plan_tables import cell_values
+from atfm_core.analysis.replay.tally import share_interval
+from atfm_core.analysis.result import Result, TuningRecord, load_of, problem_of, restated
+from atfm_core.analysis.solve import solve
+from atfm_core.analysis.tuning.limits import tuned_rows, with_sector_limits, with_tuned_rows
+from atfm_core.analysis.tuning.moves import SectorDay
+from atfm_core.analysis.tuning.risks import Risks
+from atfm_core.errors import InputError, quoted
+from atfm_core.methods.airspace import build_airspace, plan_load
+from atfm_core.model.plan import exempt_plan
+from atfm_core.model.problem import build_problem
+from atfm_core.scenario.scenario import Scenario
+from atfm_core.scenario.times import TIME_FORMAT
+
+FREE_ROUNDS, MOST_ROUNDS = 7, 24  # after the free ones, no limit rises
+FEWEST_DRAWS, MOST_DRAWS = 10_000, 100_000
+_SHARE_OF_TIME_LIMIT = 0.15  # for each solve
+_MARGIN = 3.0  # standard errors below the risk, so that a plan which passes here passes on fresh draws
+_MOST_NAMED = 5
+
+
+@dataclass(frozen=True, eq=False)
+class _Trial:
+    result: Result
+    risks: Risks
+
+
+def tune(
+    scenario: Scenario,
+    risk: float,
+    *,
+    progress: Callable[[str], None] | None = None,
+    stop: Callable[[], bool] | None = None,
+) -> Result:
+    """A cheap plan in which no sector is overloaded, in any slot, in more than `risk` of replayed days.
+
+    `result.summary["tuning"]` has the risk on fresh draws, and whether it was `reached`; if not, the plan is the
+    safest that was found, and a warning says where and why. `result.scenario` has the tuned limits.
+    """
+    if isinstance(risk, bool) or not isinstance(risk, Real) or not 0 < float(risk) < 1:
+        raise InputError(f"the risk must be a probability above 0 and below 1, such as 0.05; not {quoted(risk)}.")
+    return _Tuner(scenario, float(risk), progress or (lambda _: None), stop or (lambda: False)).run()
+
+
+class _Tuner:
+    def __init__(self, scenario: Scenario, risk: float, tell: Callable[[str], None], stop: Callable[[], bool]) -> None:
+        earlier = tuned_rows(scenario)
+        self.problem = build_problem(with_tuned_rows(scenario, earlier[:0]) if len(earlier) else scenario)
+        self.risk, self.tell, self.stop, self.started = risk, tell, stop, time.perf_counter()
+        self.draws = int(np.clip(round(500 / risk, -3), FEWEST_DRAWS, MOST_DRAWS))
+        self.aim = max(risk - _MARGIN * np.sqrt(risk * (1 - risk) / self.draws), risk / 2)
+        self.sectors, cells = self.problem.resources.rows["sector"], self.problem.resources.limit
+        exempt = plan_load(build_airspace(self.problem), cells.size, exempt_plan(self.problem))
+        self.exempt_load = exempt.reshape(cells.shape)[self.sectors]
+        self.trials: list[_Trial] = []
+
+    def _seed(self, offset: int) -> int:
+        return (self.problem.settings.seed + offset) % 2**32
+
+    def run(self) -> Result:
+        limits = self.problem.resources.limit[self.sectors]
+        for number in range(1, MOST_ROUNDS + 1):
+            trial = self._try(limits, number)
+            is_free = number < FREE_ROUNDS
+            tried, limits = limits, self._moved(trial, limits, is_free)
+            is_met = trial.risks.worst <= self.aim and not (is_free and trial.result.cost)
+            if self.stop() or is_met or np.array_equal(limits, tried):
+                break
+        passing = [trial for trial in self.trials if trial.risks.worst <= self.aim]
+        if passing:
+            return self._judged(min(passing, key=lambda trial: trial.result.cost))
+        return self._judged(min(self.trials, key=lambda trial: (trial.risks.worst, trial.result.cost)))
+
+    def _try(self, limits: np.ndarray, number: int) -> _Trial:
+        last = self.trials[-1] if self.trials else None
+        self.tell(f"Round {number}" + (f" · cost {last.result.cost:,.0f}, risk {last.risks.worst:.1%}" if last else ""))
+        scenario = with_sector_limits(self.problem, limits)
+        hurried = scenario.with_settings(time_limit_seconds=_SHARE_OF_TIME_LIMIT * scenario.settings.time_limit_seconds)
+        result = replace(solve(hurried, start=last.result if last else None, stop=self.stop), scenario=scenario)
+        self.trials.append(_Trial(result, Risks.of(result, self._seed(1), self.draws)))
+        return self.trials[-1]
+
+    def _moved(self, trial: _Trial, limits: np.ndarray, may_rise: bool) -> np.ndarray:
+        risks, result = trial.risks, trial.result
+        load = load_of(result)[self.sectors]
+        prices = cell_values(problem_of(result), result.prices, "price")[self.sectors]
+        worth = prices + (prices[prices > 0].mean() if prices.any() else 1)
+        slack = risks.slack(self.aim)
+        ceiling = limits + (2 * (load >= limits) * (load + prices > 0) if may_rise else 0)
+        if may_rise:
+            ceiling = np.maximum(ceiling, np.minimum(limits + 1, limits.max(axis=1, keepdims=True)))
+        ceiling = np.where(self.problem.resources.capacity[self.sectors] > 0, ceiling, 0)
+
+        widened = risks.widened
+        days = zip(widened(load), slack, widened(self.exempt_load), widened(worth, 1), widened(ceiling), strict=True)
+        moved = np.zeros(slack.shape)
+        for sector, (planned, room, floor, price, highest) in enumerate(days):
+            day = SectorDay(planned, room, floor, price, risks.spread)
+            day.tighten()
+            day.loosen(highest)
+            moved[sector] = day.limit
+        return moved[:, risks.planned_slots]
+
+    def _judged(self, trial: _Trial) -> Result:
+        """The draws are those of `atfm replay`, which no round has seen."""
+        self.tell(f"Judging the plan on {self.draws:,} fresh draws")
+        result = restated(trial.result, trial.result.scenario)
+        fresh = Risks.of(result, self._seed(0), self.draws)
+        share, low, high = (float(x) for x in share_interval(np.array(fresh.overloads.max(initial=0)), self.draws))
+        can_be_shown = self.risk >= share_interval(np.zeros(()), self.draws)[2]
+        record = TuningRecord(
+            risk=self.risk,
+            reached=bool(share <= self.risk and can_be_shown),
+            replayed_risk=share,
+            replayed_risk_low=low,
+            replayed_risk_high=high,
+            draws=self.draws,
+            seed=self._seed(0),
+            rounds=len(self.trials),
+        )
+        summary = result.summary | {
+            "tuning": record.model_dump(),
+            "seconds": round(time.perf_counter() - self.started, 3),
+        }
+        if self.stop():
+            summary["status"] = "stopped"
+        if not record.reached:
+            summary["warnings"] = [self._shortfall(fresh), *summary["warnings"]]
+        return replace(result, summary=summary)
+
+    def _shortfall(self, risks: Risks) -> str:
+        """Where the risk is too high, and why."""
+        stage, places = risks.stage, []
+        exempt = risks.widened(self.exempt_load)
+        too_high = np.flatnonzero(risks.overloads.max(axis=1, initial=0) > self.risk * risks.draws)
+        for sector in sorted(too_high, key=lambda sector: -risks.overloads[sector].max())[:_MOST_NAMED]:
+            slot = int(risks.overloads[sector].argmax())
+            near = [slot - lag for lag in risks.spread if 0 <= slot - lag < exempt.shape[1]]
+            if self.stop():
+                why = "tuning was stopped"
+            elif (
+                exempt[sector, near].any()
+                and (stage.planned[stage.sectors][sector, near] <= exempt[sector, near]).all()
+            ):
+                why = "its load there is exempt flights, which cannot be moved"
+            else:
+                why = f"{len(self.trials)} rounds did not bring it down"
+            name, start = stage.problem.resources.names[stage.sectors][sector], stage.problem.timeline.slot_starts[slot]
+            share = risks.overloads[sector, slot] / risks.draws
+            places.append(f"sector {name} at {start.item():{TIME_FORMAT}} UTC has {share:.2%}, as {why}")
+        cause = "; ".join(places) or f"{risks.draws:,} draws cannot show a risk so small"
+        return f"A risk of {100 * self.risk:g}% was not reached: {cause}. This is the safest plan that was found."
