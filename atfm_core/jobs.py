@@ -23,3 +23,9 @@ def solve_job(channel: Channel, scenario: "Scenario", method: str, start: "Resul
 
     progress, preview = partial(channel.tell, "progress"), partial(channel.tell, "preview")
     return solve_with_previews(scenario, method, start, progress, channel.stop_requested, preview)
+
+
+def tune_job(channel: Channel, scenario: "Scenario", risk: float) -> "Result":
+    from atfm_core.analysis.tuning.tuner import tune
+
+    return tune(scenario, risk, progress=partial(channel.tell, "progress"), stop=channel.stop_requested)

@@ -56,6 +56,7 @@ class Job:
     arguments: tuple[Any, ...] = ()
     is_wanted: Callable[[], bool] = lambda: True  # once False, the job is stopped
     background: bool = False  # it waits behind every other job
+    grace_seconds: float = _STOP_GRACE_SECONDS
     news: dict[str, Any] = field(default_factory=dict)
     process_id: int | None = None
     value: Any = None
@@ -74,7 +75,7 @@ class Job:
 
     @property
     def overdue(self) -> bool:
-        return self._stop_asked is not None and time.monotonic() - self._stop_asked > _STOP_GRACE_SECONDS
+        return self._stop_asked is not None and time.monotonic() - self._stop_asked > self.grace_seconds
 
 
 def _serve(connection: Connection, warm_up: Callable[[], None] | None) -> None:

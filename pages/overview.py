@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from atfm_core.analysis.result import promised_risk
 from atfm_core.charts.loads import load_chart
 from atfm_core.charts.map_scene import Scene
 from atfm_core.charts.report import report_html
@@ -25,6 +26,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
     st.metric("Mean ground delay", f"{figures['mean_departure_delay_minutes']:.1f} min")
     st.metric("Rerouted", f"{figures['rerouted']:,}")
     st.metric("Cancelled", f"{figures['cancelled']:,}")
+    risk = st.container(width="content")  # filled last, as it waits for the replay
     download("Report", lambda: report_html(briefing, zone), "report.html", help="One HTML page that needs no network.")
 
 show_map(Scene(briefing), height=420)
@@ -46,3 +48,12 @@ else:
 
 st.subheader("Where would more capacity pay?")
 bottleneck_list(session, briefing)
+
+if not session.provisional:
+    replayed, low, high, draws = briefing.replayed_risk
+    risk.metric(
+        "Risk replayed / promised",
+        f"{replayed:.1%} / {100 * promised_risk(briefing.result):.3g}%",
+        help=f"The worst sector slot is overloaded in {low:.1%} to {high:.1%} of {draws:,} replays (95% interval). "
+        "The promise is 1 − β_S, or the risk that the plan was tuned to.",
+    )

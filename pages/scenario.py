@@ -3,12 +3,13 @@
 import streamlit as st
 
 from atfm_core.dashboard import shell
-from atfm_core.dashboard.views import imports, saved_work, scenario_files, tables, what_ifs
+from atfm_core.dashboard.views import fitting, imports, saved_work, scenario_files, tables, what_ifs
 
 TABS = {
     "What-ifs": what_ifs.what_if_tab,
     "Tables": tables.table_editor,
     "Import a schedule": imports.import_tab,
+    "Fit to history": fitting.fit_tab,
     "Files": scenario_files.files_tab,
     "Saved work": saved_work.saved_work,
 }

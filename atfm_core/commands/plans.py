@@ -1,5 +1,6 @@
 """`atfm solve` and `atfm check`."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
@@ -29,14 +30,20 @@ def solve(
     with stop_on_ctrl_c() as stop:
         with status_line() as show:
             result = solve(loaded, method, progress=show, stop=stop)
-        print_summary(result)
-        print(f"Written to {result.save(out)}" if out else options.NOT_SAVED)
+        save_and_print(result, out)
     if result.status == "stopped":
         raise typer.Exit(STOPPED_EXIT_CODE)
 
 
-def print_summary(result: "Result") -> None:
-    from atfm_core.analysis.result import STATUS_WORDS
+def save_and_print(result: "Result", out: Path | None) -> None:
+    saved = f"Written to {result.save(out)}" if out else options.NOT_SAVED
+    _print_summary(result)
+    print(saved)
+
+
+def _print_summary(result: "Result") -> None:
+    from atfm_core.analysis.briefing import Briefing
+    from atfm_core.analysis.result import STATUS_WORDS, promised_risk
 
     figures = result.summary
     proof = "" if result.gap is None else f", lower bound {result.lower_bound:,.0f}, gap {result.gap:.2%}"
@@ -48,6 +55,11 @@ def print_summary(result: "Result") -> None:
     print(
         "Mean delay {mean_departure_delay_minutes:.1f} min at departure, "
         "{mean_arrival_delay_minutes:.1f} min at arrival".format(**figures)
+    )
+    replayed, low, high, draws = Briefing(result).replayed_risk
+    print(
+        f"Sector overload risk: promised {100 * promised_risk(result):.3g}%; the worst slot has {replayed:.1%} "
+        f"({low:.1%} to {high:.1%}) in {draws:,} replays"
     )
     warn(figures["warnings"])
 

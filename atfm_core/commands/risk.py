@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from atfm_core.commands import options
-from atfm_core.commands.plans import print_summary
+from atfm_core.commands.plans import save_and_print
 from atfm_core.commands.scenarios import print_left_out
 from atfm_core.commands.terminal import STOPPED_EXIT_CODE, status_line, stop_on_ctrl_c
 
@@ -70,11 +70,6 @@ def tune(
     with stop_on_ctrl_c() as stop:
         with status_line() as show:
             result = tune(loaded, risk, progress=show, stop=stop)
-        print_summary(result)
-        print(
-            "Risk asked for {risk:.2%}; the worst sector slot has {replayed_risk:.2%} ({replayed_risk_low:.2%} to "
-            "{replayed_risk_high:.2%}) on {draws:,} fresh draws".format(**result.summary["tuning"])
-        )
-        print(f"Written to {result.save(out)}" if out else options.NOT_SAVED)
+        save_and_print(result, out)
     if result.status == "stopped" or not result.summary["tuning"]["reached"]:
         raise typer.Exit(STOPPED_EXIT_CODE if result.status == "stopped" else 1)

@@ -19,12 +19,13 @@ from atfm_core.analysis.workspace import Run, Workspace, run_id
 from atfm_core.dashboard.solver_pool import POOL
 from atfm_core.errors import InputError
 from atfm_core.io.scenario_files import load
-from atfm_core.jobs import solve_job
+from atfm_core.jobs import solve_job, tune_job
 from atfm_core.paths import SAMPLES
 from atfm_core.scenario.scenario import Scenario
 from atfm_core.workers import Job
 
 FIRST_SAMPLE = "asean"
+_TO_JUDGE_SECONDS = 30  # a stopped tuning still replays its plan
 
 
 @cache
@@ -143,6 +144,13 @@ class Session:
                 start = self.briefing.result if self.briefing and self.briefing.result.method == self.method else None
                 self.start(Job(solve_job, (*order, start), self.is_open))
 
+    def tune(self, risk: float) -> None:
+        self.message = ""
+        with self.reporting():
+            order = (self.draft.untuned.scenario, risk)
+            if not (self.job and self.job.arguments == order and not self.job.stopping):
+                self.start(Job(tune_job, order, self.is_open, grace_seconds=_TO_JUDGE_SECONDS))
+
     def start(self, job: Job) -> None:
         """Run a job whose value is a result for the present draft."""
         self._stop_job()
@@ -159,7 +167,12 @@ class Session:
             return False
         if job.done.is_set():
             self._stop_job()
-            if result := job.value or job.news.get("preview"):
+            result = job.value or job.news.get("preview")
+            if result and (tuning := result.summary.get("tuning")):
+                draft, source = self._solving
+                name = f"Limits tuned to {100 * tuning['risk']:g}%"
+                self.show(Run(result, draft.tuned_as(result.scenario, name), source))
+            elif result:
                 self._keep(Run(result, *self._solving))
             if job.error:
                 self.message = f"{job.error}{' The best plan that it had found is shown.' if result else ''}"

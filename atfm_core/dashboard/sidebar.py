@@ -27,6 +27,7 @@ def sidebar(session: Session) -> None:
         _scenario_picker(session)
         _betas(session)
         _solve_button(session)
+        _risk_control(session)
         with st.expander("Distributions", expanded=True):
             if stated := session.draft.base.uncertainty.groupby(["kind", "name"]).ngroups:
                 st.caption(f"The scenario's uncertainty table overrides these for {stated:,} resources.")
@@ -132,6 +133,21 @@ def _solve_button(session: Session) -> None:
         problem = str(error)
         st.error(literal(problem))
     st.button("Solve", on_click=session.solve, type="primary", width="stretch", disabled=bool(problem))
+
+
+def _risk_control(session: Session) -> None:
+    with st.expander("Plan to a risk"):
+        percent = st.number_input(
+            "Days with an overload (%)",
+            0.1,
+            50.0,
+            5.0,
+            1.0,
+            "%g",
+            help="At most this share of replayed days may overload a sector, in any one slot.",
+        )
+        st.button("Tune the limits", on_click=session.tune, args=[percent / 100], width="stretch")
+        st.caption("Solves and replays in rounds, for about a minute.")
 
 
 def _method_picker(session: Session) -> None:

@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -5,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 import atfm_core as atfm
+from tests.support.histories import history
 from tests.support.nycflights import NYC_FLIGHTS
 
 pytestmark = pytest.mark.browser
@@ -45,3 +47,19 @@ def test_a_mapping_is_corrected_an_ambiguity_settled_and_a_workbook_comes_back(s
     scenario.with_tables(flights=scenario.flights[:5]).with_settings(title="Five").save(tmp_path / "five.xlsx")
     visitor.upload(tmp_path / "five.xlsx")
     visitor.wait_for_plan("Five · β 0.05")
+
+
+def test_a_history_is_fitted_and_the_plan_is_tuned_to_a_risk(server, visitor, tmp_path):
+    history(20).to_csv(tmp_path / "history.csv", index=False)
+    visitor.visit(f"{server.url}/scenario?sample=grid&beta=0.25&gap=0.2")
+    visitor.tab("Fit to history")
+    visitor.upload(tmp_path / "history.csv")
+    expect(visitor.main).to_contain_text("Departure error (n = 1,200)")
+    visitor.press("Use the fit and solve")
+    expect(visitor.sidebar).to_contain_text("uncertainty table overrides")
+    visitor.sidebar.get_by_text("Plan to a risk").click()
+    visitor.fill("Days with an overload (%)", "20")
+    visitor.press("Tune the limits")
+    visitor.wait_for_plan("Limits tuned to 20%")
+    expect(visitor.metric("Risk")).to_have_text(re.compile(r"1\d\.\d% / 20%"))
+    expect(visitor.main).not_to_contain_text("The settings have changed")

@@ -109,6 +109,7 @@ def test_a_table_is_edited_in_place_and_a_bad_edit_is_refused(server, visitor, t
     for value in ("-3", "7"):
         grid = visitor.page.get_by_test_id("stDataFrame").first
         grid.click(position={"x": grid.bounding_box()["width"] * 0.65, "y": 50})
+        visitor.settle()
         visitor.page.keyboard.press("Enter")
         visitor.page.locator(".gdg-input").fill(value)
         visitor.page.keyboard.press("Enter")

@@ -113,7 +113,7 @@ class Visitor:
 
     def choose(self, label, option):
         box = self.page.get_by_role("combobox", name=label).first
-        box.scroll_into_view_if_needed()
+        box.evaluate("box => box.scrollIntoView({block: 'center'})")
         self.page.wait_for_timeout(200)  # scrolling closes a list
         box.click()
         self.page.get_by_role("option", name=option).first.click()

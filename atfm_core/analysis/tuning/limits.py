@@ -9,6 +9,7 @@ from atfm_core.model.resources import Errors, sector_error
 from atfm_core.scenario.scenario import Scenario
 
 TUNED = "tuned"  # in the column `basis`
+TUNED_COLUMNS = ["name", "mean", "sigma", "start", "end"]
 
 
 def _is_tuned(uncertainty: pd.DataFrame) -> pd.Series:
@@ -16,7 +17,7 @@ def _is_tuned(uncertainty: pd.DataFrame) -> pd.Series:
 
 
 def tuned_rows(scenario: Scenario) -> pd.DataFrame:
-    return scenario.uncertainty[_is_tuned(scenario.uncertainty)][["name", "mean", "sigma", "start", "end"]]
+    return scenario.uncertainty[_is_tuned(scenario.uncertainty)][TUNED_COLUMNS]
 
 
 def with_tuned_rows(scenario: Scenario, rows: pd.DataFrame) -> Scenario:
@@ -40,4 +41,4 @@ def with_sector_limits(problem: Problem, limits: np.ndarray) -> Scenario:
         firsts = np.flatnonzero(np.append(True, (np.diff(mean) != 0) | (np.diff(sigma) != 0) | np.diff(is_moved)))
         edges = timeline.times(np.append(firsts, timeline.slots) * timeline.slot_minutes)
         rows += [(name, mean[at], sigma[at], edges[i], edges[i + 1]) for i, at in enumerate(firsts) if is_moved[at]]
-    return with_tuned_rows(problem.scenario, pd.DataFrame(rows, columns=["name", "mean", "sigma", "start", "end"]))
+    return with_tuned_rows(problem.scenario, pd.DataFrame(rows, columns=TUNED_COLUMNS))

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from numbers import Real
+from typing import Any
 
 import numpy as np
 
@@ -127,7 +128,7 @@ class _Tuner:
             seed=self._seed(0),
             rounds=len(self.trials),
         )
-        summary = result.summary | {
+        summary: dict[str, Any] = result.summary | {
             "tuning": record.model_dump(),
             "seconds": round(time.perf_counter() - self.started, 3),
         }

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from atfm_core.analysis.tuning.limits import TUNED_COLUMNS, with_tuned_rows
 from atfm_core.analysis.what_if.capacities import with_capacities
 from atfm_core.errors import InputError, did_you_mean, quoted
 from atfm_core.geography import distance_nm, distance_to_arcs_nm
@@ -138,4 +139,14 @@ class FlightRule(_Change):
         return scenario.with_tables(flights=table)
 
 
-Change = Annotated[CapacityChange | Storm | Growth | FlightRule, Field(discriminator="type")]
+class TunedLimits(_Change):
+    """The sector limits that tuning found, as (sector, μ, σ, start, end) for uncertainty.csv."""
+
+    type: Literal["tuned"] = "tuned"
+    rows: tuple[tuple[str, float, float, datetime, datetime], ...]
+
+    def apply(self, scenario: Scenario) -> Scenario:
+        return with_tuned_rows(scenario, pd.DataFrame(list(self.rows), columns=TUNED_COLUMNS))
+
+
+Change = Annotated[CapacityChange | Storm | Growth | FlightRule | TunedLimits, Field(discriminator="type")]

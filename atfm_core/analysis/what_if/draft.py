@@ -5,12 +5,13 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from atfm_core.analysis.what_if.changes import Change
+from atfm_core.analysis.tuning.limits import tuned_rows
+from atfm_core.analysis.what_if.changes import Change, TunedLimits
 from atfm_core.errors import Fault, InputError, quoted
 from atfm_core.scenario.scenario import Scenario
 
 # Flights first, as they decide the timeline; closures last, so that nothing reopens them.
-_ORDER = ("growth", "flights", "capacity", "storm")
+_ORDER = ("growth", "flights", "capacity", "storm", "tuned")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +43,15 @@ class Draft:
     def with_settings(self, changes: Mapping[str, Any]) -> "Draft":
         settings = {**self.settings, **changes}
         return replace(self, settings={n: v for n, v in settings.items() if v != getattr(self.base.settings, n)})
+
+    @property
+    def untuned(self) -> "Draft":
+        return replace(self, changes=tuple(change for change in self.changes if change.type != "tuned"))
+
+    def tuned_as(self, scenario: Scenario, name: str) -> "Draft":
+        """This draft with the tuned limits of `scenario` as a what-if."""
+        limits = TunedLimits(name=name, rows=tuple(tuned_rows(scenario).itertuples(index=False, name=None)))
+        return replace(self, changes=(*self.untuned.changes, limits)).leading_to(scenario)
 
     def leading_to(self, scenario: Scenario) -> "Draft":
         """This draft with the settings of `scenario`; or, if that does not give it, `scenario` as a new base."""

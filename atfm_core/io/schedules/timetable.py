@@ -1,5 +1,6 @@
 """A schedule's rows as flights between known airports, at times in UTC."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -74,7 +75,8 @@ class Timetable:
         return self.airport_zones(end)
 
     def airport_zones(self, end: str) -> pd.Series:
-        return self.rows.table[end].map({code: airport.timezone for code, airport in self.airports.items()}).fillna("")
+        zones = defaultdict(str, {code: airport.timezone for code, airport in self.airports.items()})
+        return self.rows.table[end].map(zones)
 
     def read_airports(self, must_be_known: bool) -> None:
         rows = self.rows

@@ -1,0 +1,75 @@
+"""Fitting the scenario's uncertainty to a history."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from atfm_core.analysis.calibration.calibration import Calibration, fit_history
+from atfm_core.analysis.calibration.observations import Observer
+from atfm_core.charts.fits import fit_chart
+from atfm_core.dashboard.session import Session
+from atfm_core.dashboard.views import uploads
+from atfm_core.dashboard.widgets import csv_button, literal, show_chart, show_faults, show_table
+from atfm_core.errors import InputError
+from atfm_core.io.schedules.airports import AirportBook
+from atfm_core.io.schedules.history import FIELDS, read_history
+from atfm_core.io.schedules.rows import counts_by_reason
+from atfm_core.io.schedules.schedule_file import ScheduleFile
+
+_A_PAGE = 4
+
+
+def fit_tab(session: Session) -> None:
+    help_ = "US BTS, nycflights13, Eurocontrol R&D, or any table with scheduled and actual departures."
+    if not (opened := uploads.schedule_upload("Past flights, with scheduled and actual times", "history", help_)):
+        st.info(
+            "Drop in a history. Its delays set μ and σ for every link, waypoint and sector, and the replay's errors."
+        )
+        return
+    try:
+        fitted = _fitted(session, *opened)
+    except InputError as error:
+        show_faults(error, "Your work is as it was.")
+        return
+    counts = counts_by_reason(fitted.left_out)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.metric("Flights used", f"{fitted.histograms[0].samples:,}")
+        st.metric("Rows left out", f"{counts.sum():,}")
+        if st.button("Use the fit and solve", type="primary"):
+            with session.reporting():
+                session.revise(replace(session.draft.untuned, base=fitted.scenario, settings={}))
+            st.switch_page("pages/overview.py")
+    st.caption(literal(" ".join(fitted.scenario.notes)))
+    _histograms(fitted)
+    if len(counts):
+        show_table(counts.reset_index(), "Left out")
+        csv_button("Each row that was left out", fitted.left_out, "left_out.csv")
+    show_table(fitted.scenario.uncertainty, "μ and σ by resource and time", height=250)
+
+
+def _fitted(session: Session, file: ScheduleFile, key: str) -> Calibration:
+    reading = uploads.reading_form(session, file, FIELDS, key)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        first, last = (st.date_input(f"{end} day to fit on", None, format="YYYY-MM-DD") for end in ("First", "Last"))
+        distribution = st.radio("Use the fit that is", ["empirical", "normal"], horizontal=True, help="Both are kept.")
+    with st.expander("Add crossing times or past capacities"):
+        labels = ("Crossings: waypoint, scheduled, actual", "Capacities: sector, time, capacity")
+        files = [column.file_uploader(label) for column, label in zip(st.columns(2), labels, strict=True)]
+    crossings, capacities = (uploads.source_of(upload) if upload else None for upload in files)
+    scenario = session.draft.base.with_settings(**session.draft.settings)
+    observer, book = Observer(scenario, reading.date_order, None), AirportBook(scenario.airports)
+    with st.spinner("Reading the history and replaying the day"):
+        read = (key, reading, first, last, scenario.fingerprint(["airports"], []))
+        history = uploads.remembered("records", read, lambda: read_history(file, reading, book, (first, last)))
+        choices = (read, observer, distribution, crossings, capacities)
+        return uploads.remembered("fit", choices, lambda: fit_history(history, distribution, observer, *choices[3:]))
+
+
+def _histograms(fitted: Calibration) -> None:
+    pages = -(-len(fitted.histograms) // _A_PAGE)
+    page = st.pagination(pages, key=f"fits-{pages}") if pages > 1 else 1
+    for position, fit in enumerate(fitted.histograms[(page - 1) * _A_PAGE : page * _A_PAGE]):
+        if position % 2 == 0:
+            columns = st.columns(2, vertical_alignment="bottom")
+        with columns[position % 2]:
+            show_chart(fit_chart(fit), key=f"fit-{position}")

@@ -1,0 +1,103 @@
+"""Hold the fitted errors against days that they were not fitted on, and rewrite the table in risk.md."""
+
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import atfm_core as atfm
+from atfm_core.analysis.calibration.calibration import fit_history
+from atfm_core.analysis.calibration.observations import Observer
+from atfm_core.analysis.importing.importer import Surroundings, import_file
+from atfm_core.analysis.replay.by_flights import FlightsReplay
+from atfm_core.analysis.replay.replay import run_draws
+from atfm_core.analysis.replay.stage import Stage
+from atfm_core.io.schedules.airports import AirportBook
+from atfm_core.io.schedules.history import read_history
+from atfm_core.io.schedules.schedule_file import open_schedule
+from atfm_core.io.schedules.timetable import Reading
+from atfm_core.io.sources import read_source
+from atfm_core.model.problem import build_problem
+from docs.generated import markdown_table, rewrite
+from tests.support.nycflights import NYC_FLIGHTS
+
+FITTED = (date(2013, 4, 1), date(2013, 4, 28))
+HELD_OUT = {"29 April to 26 May": date(2013, 4, 29), "1 to 28 July": date(2013, 7, 1)}
+DAYS, DRAWS = 28, 500
+MODELS = {
+    "Normal": {"error_distribution": "normal", "departure_error_correlation": 0},
+    "Normal, shared": {"error_distribution": "normal"},
+    "Empirical": {"departure_error_correlation": 0},
+    "Empirical, shared": {},
+}
+BINS = [0, 0.01, 0.05, 0.2, 1]
+
+
+def one_day(scenario: atfm.Scenario, actual: pd.DataFrame) -> pd.DataFrame:
+    """For each sector slot that the day's timetable loads: each model's risk, and whether it was overloaded."""
+    numbers = scenario.flights["flight"].str.split().str[0]  # without the number of the leg
+    keys = ["number", "origin", "destination", "departure"]
+    # Cancelled flights have no errors to replay, so they drop out of both sides.
+    both = scenario.flights.assign(number=numbers).merge(actual.rename(columns={"flight": "number"}), on=keys)
+    filed = atfm.solve(scenario.with_tables(flights=both[scenario.flights.columns]), "as-filed")
+    stage = Stage.of(filed, 0)
+    replay, tally, loaded = FlightsReplay(stage), stage.new_tally(), stage.planned[stage.sectors] > 0
+    speeds = replay.errors.speeds_with(both["speed_error"].fillna(0).to_numpy()[None])
+    replay.fly(both["departure_error"].to_numpy()[None].copy(), speeds, stage.sector_capacities(range(1)), tally)
+    columns = {"Observed": tally.overloads[stage.sectors][loaded]}
+    for name, settings in MODELS.items():
+        stage = Stage.of(replace(filed, scenario=filed.scenario.with_settings(**settings)), 0)
+        columns[name] = run_draws(FlightsReplay(stage), range(DRAWS)).overloads[stage.sectors][loaded] / DRAWS
+    return pd.DataFrame(columns)
+
+
+def table(slots: pd.DataFrame) -> str:
+    daily, rows = slots.groupby("day")["Observed"].agg(["sum", "size"]), []
+    resampled = daily.to_numpy()[np.random.default_rng(0).integers(DAYS, size=(2000, DAYS))].sum(axis=1)
+    low, high = np.quantile(resampled[:, 0] / resampled[:, 1], [0.025, 0.975])
+    for name in MODELS:
+        by_risk = slots.groupby(pd.cut(slots[name], BINS, include_lowest=True), observed=False)[
+            [name, "Observed"]
+        ].mean()
+        cells = ["none" if np.isnan(said) else f"{said:.1%} → {seen:.1%}" for said, seen in by_risk.to_numpy()]
+        rows.append(
+            [name, f"{slots[name].mean():.2%}", f"{((slots[name] - slots['Observed']) ** 2).mean():.4f}", *cells]
+        )
+    headers = ["Fit", "Predicted", "Brier score", "Under 1%", "1 to 5%", "5 to 20%", "Over 20%"]
+    observed = (
+        f"{slots['Observed'].mean():.2%} of {len(slots):,} sector slots were overloaded ({low:.2%} to {high:.2%})."
+    )
+    return f"{observed}\n\n{markdown_table(headers, rows)}"
+
+
+def main() -> None:
+    source = read_source(NYC_FLIGHTS)
+    schedule, records = open_schedule(source), open_schedule(source)
+    network = import_file(schedule, Reading(date(2013, 4, 10)), Surroundings()).scenario
+    resources = build_problem(network).resources
+    limits = resources.limit[resources.rows["sector"], 0]
+    network = network.with_tables(sectors=network.sectors.assign(capacity=limits)).with_settings(
+        sector_capacity_sigma=0
+    )
+    history = read_history(records, Reading(), AirportBook(), FITTED)
+    fitted = fit_history(history, "empirical", Observer(network, None, None), None, None).scenario
+    settings, parts = fitted.settings, []
+    for title, first in HELD_OUT.items():
+        days = pd.date_range(first, periods=DAYS).date
+        actual = read_history(records, Reading(), AirportBook(), (days[0], days[-1])).flights
+        scenarios = (import_file(schedule, Reading(day), Surroundings(fitted)).scenario for day in days)
+        slots = pd.concat([one_day(scenario, actual) for scenario in scenarios], keys=days, names=["day", None])
+        parts.append(f"**{title}**, with a mean delay of {actual['departure_error'].mean():.1f} min. {table(slots)}")
+    fit = (
+        f"The fit, on {len(history.flights):,} flights: delay {settings.departure_error_mean_minutes:.1f} ± "
+        f"{settings.departure_error_sigma_minutes:.1f} min with a median of "
+        f"{history.flights['departure_error'].median():g}, speed ± {settings.speed_error_sigma:.1%}, "
+        f"correlation {settings.departure_error_correlation:.2f}."
+    )
+    rewrite(Path(__file__).with_name("risk.md"), validation="\n\n".join([fit, *parts]))
+
+
+if __name__ == "__main__":
+    main()
