@@ -58,6 +58,7 @@ def sweep(
         list[str], typer.Option(metavar="NAME=V1,V2,...", help="A setting and its values. May be repeated.")
     ],
     out: options.Out,
+    cluster: Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to do the work.")] = None,
     method: options.MethodName = "optimal",
     draws: Draws = 1000,
     beta: options.Beta = None,
@@ -87,7 +88,7 @@ def sweep(
                     _point_line(work.points[number].values, work.figures[number]),
                 )
 
-        finish(work, report, stop)
+        finish(work, cluster, report, stop)
     print(f"{len(work.figures)} of {len(work.points)} points are in {out / 'sweep.csv'}")
     if len(work.figures) < len(work.points):
         raise typer.Exit(STOPPED_EXIT_CODE)

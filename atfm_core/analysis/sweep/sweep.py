@@ -1,4 +1,4 @@
-"""Running a sweep on several processes."""
+"""Running a sweep on several processes or machines."""
 
 import os
 import time
@@ -16,6 +16,7 @@ from atfm_core.analysis.result import Result
 from atfm_core.analysis.sweep.points import Point, same_solves, sweep_points
 from atfm_core.analysis.sweep.store import Figures, Store
 from atfm_core.analysis.sweep.work import solve_group
+from atfm_core.cluster import ClusterPool
 from atfm_core.errors import SolveError
 from atfm_core.methods import find_method
 from atfm_core.scenario.scenario import Scenario
@@ -55,7 +56,7 @@ class Sweep:
     def result(self, number: int) -> Result:
         return self.store.result(self.points[number])
 
-    def run(self, pool: WorkerPool, stop: Callable[[], bool]) -> Generator[None, None, None]:
+    def run(self, pool: WorkerPool | ClusterPool, stop: Callable[[], bool]) -> Generator[None, None, None]:
         """Finish the points that are left. Yields whenever there are more in `table`."""
         groups = same_solves(self.points)
         run_length = 2 if len(groups) <= 16 else 4
@@ -72,7 +73,8 @@ class Sweep:
 
         try:
             while running or (waiting and not stop()):
-                while waiting and len(running) < pool.size and not stop():
+                places = pool.size
+                while waiting and len(running) < places and not stop():
                     submit(waiting.pop(0), None)
                 time.sleep(0.02)
                 for job in [job for job in running if job.done.is_set()]:
@@ -116,6 +118,7 @@ def sweep(
     method: str = "optimal",
     draws: int = 1000,
     out: str | os.PathLike[str] | None = None,
+    cluster: str | None = None,
     progress: Callable[[pd.DataFrame], None] | None = None,
     stop: Callable[[], bool] | None = None,
     **vary: Any,
@@ -123,15 +126,17 @@ def sweep(
     """Solve and replay every combination of the settings in `vary`, such as `beta=[0.5, 0.9]`, on all cores.
 
     With `out`, each point is written to that folder as it finishes, and a second run skips it.
+    `cluster` is the address of a Dask scheduler, whose workers then do the work.
     `progress` is given the table as it grows. Once `stop` returns True, the table so far is returned.
     """
-    return finish(Sweep(scenario, vary, method, draws, Path(out) if out else None), progress, stop)
+    return finish(Sweep(scenario, vary, method, draws, Path(out) if out else None), cluster, progress, stop)
 
 
 def finish(
-    work: Sweep, progress: Callable[[pd.DataFrame], None] | None, stop: Callable[[], bool] | None
+    work: Sweep, cluster: str | None, progress: Callable[[pd.DataFrame], None] | None, stop: Callable[[], bool] | None
 ) -> pd.DataFrame:
-    with closing(WorkerPool(cpu_count())) as pool, closing(work.run(pool, stop or (lambda: False))) as steps:
+    pool = ClusterPool(cluster) if cluster else WorkerPool(cpu_count())
+    with closing(pool), closing(work.run(pool, stop or (lambda: False))) as steps:
         for _ in steps:
             if progress:
                 progress(work.table)

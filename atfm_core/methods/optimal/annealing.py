@@ -42,9 +42,10 @@ class Cooling:
 
 
 def typical_price(relaxation: Relaxation) -> float:
-    """A mean of the prices that the many tiny ones do not drag down."""
-    prices = relaxation.prices[relaxation.cells]
-    return float((prices.sum() / np.sqrt(prices).sum()) ** 2 if prices.any() else 0) + relaxation.demand.unit_cost / 2
+    """The geometric mean of the prices that matter. A few chokepoints, priced at a cancellation, hardly move it."""
+    unit = relaxation.demand.unit_cost
+    prices = relaxation.prices[relaxation.prices > unit / 10]
+    return float(np.exp(np.log(prices).mean()) if len(prices) else 0) + unit / 2
 
 
 class Chain:

@@ -31,6 +31,11 @@ class Master(NamedTuple):
         first, starts, rows = (array.astype(np.uint32) for array in (bounds, usage.indptr, usage.indices))
         return cls(first, demand.sizes, pool.costs[options], starts, rows, demand.room[cells])
 
+    @property
+    def usage(self) -> sparse.csr_array:
+        """[option, row]"""
+        return sparse.csr_array((np.ones(len(self.rows)), self.rows, self.starts), (len(self.costs), len(self.room)))
+
 
 @inner
 def option_value(master: Master, prices: np.ndarray, option: int) -> float:
@@ -91,8 +96,7 @@ def _iterate(
 
 def _step_sizes(master: Master, travel: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The longest stable steps, shared out so that a price that has far to `travel` moves faster."""
-    options, counts = len(master.costs), np.diff(master.first)
-    usage = sparse.csr_array((np.ones(len(master.rows)), master.rows, master.starts), (options, len(travel)))
+    options, counts, usage = len(master.costs), np.diff(master.first), master.usage
     members = sparse.csr_array((np.ones(options), np.arange(options), master.first), (len(counts), options))
     # A row matters to a sub-flow only if some of its options use it and some do not.
     matters = members @ usage

@@ -33,7 +33,7 @@ def _offer(
     prices: np.ndarray,
     own: OwnPrices,
     flights: np.ndarray,
-    margin: float,
+    margins: np.ndarray,
     to_go: np.ndarray,
     least_values: np.ndarray,
     departures: np.ndarray,
@@ -45,12 +45,12 @@ def _offer(
         for k in range(first, last):
             common[k - first], prices[own.cells[k]] = prices[own.cells[k]], own.prices[k]
         least_values[i], departures[i, 0], window = cheapest_trajectory(
-            space, prices, flight, flight.cancellation_cost, margin, to_go, routes[i, 0]
+            space, prices, flight, flight.cancellation_cost, margins[i], to_go, routes[i, 0]
         )
         offers = 1
         for shift in space.shifts:
             departure = flight.scheduled + shift
-            close = least_value(space, prices, flight, departure, to_go, window) < least_values[i] + margin
+            close = least_value(space, prices, flight, departure, to_go, window) < least_values[i] + margins[i]
             if close and offers < MOST_OFFERS and departure != departures[i, 0]:
                 trace_route(space, prices, flight, departure, to_go, window, routes[i, offers])
                 departures[i, offers] = departure
@@ -63,12 +63,12 @@ def price(
     space: Airspace,
     flights: np.ndarray,
     prices: np.ndarray,
-    margin: float = 0.0,
+    margin: float | np.ndarray = 0.0,
     own: OwnPrices | None = None,
     threads: ThreadPoolExecutor | None = None,
 ) -> Offers:
     """Each flight's best trajectory, and the best at each other departure time that is within `margin` of it."""
-    least_values = np.empty(len(flights))
+    least_values, margins = np.empty(len(flights)), np.zeros(len(flights)) + margin
     departures = np.full((len(flights), MOST_OFFERS), -1)
     routes = np.empty((len(flights), MOST_OFFERS, space.filed.shape[1]), np.int32)
     starts, cells, own_prices = own or (np.zeros(len(flights) + 1, np.int32), np.zeros(0, np.int32), np.zeros(0))
@@ -80,7 +80,7 @@ def price(
             prices,
             own_part,
             flights[part],
-            float(margin),
+            margins[part],
             new_table(space),
             least_values[part],
             departures[part],

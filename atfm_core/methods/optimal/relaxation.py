@@ -5,12 +5,15 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from atfm_core.methods.demand import Demand
+from atfm_core.methods.optimal.dominance import worth_keeping
 from atfm_core.methods.optimal.first_order import Master, improve
 from atfm_core.methods.optimal.pool import Pool
 from atfm_core.methods.optimal.pricing import price
 from atfm_core.model.plan import filed_plan
 
-_FIRST_STEPS, _MOST_STEPS = 50, 200  # of the LP method between two pricings
+_FIRST_STEPS, _MOST_STEPS = 50, 150  # of the LP method between two pricings
+_LONGEST_STRIDE = 20  # times the travel that was expected
+_LEAST_MARGIN = 0.15  # of the unit cost
 
 
 class Relaxation:
@@ -19,10 +22,11 @@ class Relaxation:
     def __init__(self, demand: Demand, threads: ThreadPoolExecutor | None, prices: np.ndarray | None = None) -> None:
         self.demand, self.threads = demand, threads
         self.pool = Pool.of_cancellations(demand).adding_plan(filed_plan(demand.problem))
+        self._filed = np.arange(len(demand.sizes), len(self.pool))
         self._prices = np.zeros(len(demand.room)) if prices is None else prices.copy()
-        self.cells = np.flatnonzero(self._prices)  # those with a row: a cell gets one when it is overloaded
+        self.cells = np.flatnonzero(self._prices)  # those with a row
         self._travel = np.maximum(self._prices[self.cells], demand.unit_cost)
-        self._margin = demand.unit_cost
+        self._margin = np.full(len(demand.sizes), demand.unit_cost)
         self.flows: np.ndarray = np.zeros(0)  # by option of the pool: the LP's answer so far
         self.bound, self.prices, self.least_values = -np.inf, self._prices.copy(), np.zeros(len(demand.sizes))
         self.history: list[float] = []
@@ -44,10 +48,10 @@ class Relaxation:
         self.history.append(self.bound)
         self.flows = np.pad(self.flows, (0, len(pool) - len(self.flows)))
 
-        overload = self._add_overloaded_rows()
+        overload = self._renew_rows()
         self._doubt = abs(pool.costs @ self.flows - self.bound) + overload @ self._travel
         if len(self.cells):
-            self._move(np.flatnonzero((reduced_costs <= 2 * self._margin) | (self.flows > 0)))
+            self._move(np.flatnonzero(reduced_costs <= 2 * self._margin[pool.sub_flow]))
 
     def is_settled(self, tolerance: float) -> bool:
         """Whether more rounds are unlikely to raise the bound by `tolerance` of itself."""
@@ -66,22 +70,39 @@ class Relaxation:
         middles = np.arange(len(self.demand.flights)) + 0.001
         return used[np.searchsorted(np.cumsum(self.flows[used]), middles)]
 
-    def _add_overloaded_rows(self) -> np.ndarray:
-        """Returns each row's overload."""
+    def _renew_rows(self) -> np.ndarray:
+        """A cell gets a row when it is overloaded, and loses it when it has room and no price. Returns overloads."""
         used = np.flatnonzero(self.flows)
         overload = self.pool.usage[used].T @ self.flows[used] - self.demand.room
+        kept = (self._prices[self.cells] > 0) | (overload[self.cells] > -0.5) | (len(self.history) < 3)
         new = np.setdiff1d(np.flatnonzero(overload > 1e-3), self.cells)
-        self.cells = np.concatenate([self.cells, new])
-        self._travel = np.concatenate([self._travel, np.full(len(new), self.demand.unit_cost)])
+        self.cells = np.concatenate([self.cells[kept], new])
+        self._travel = np.concatenate([self._travel[kept], np.full(len(new), self.demand.unit_cost)])
         return overload[self.cells].clip(0)
 
-    def _move(self, options: np.ndarray) -> None:
-        options = options[np.argsort(self.pool.sub_flow[options], kind="stable")]
-        before, steps = (self._prices[self.cells], min(_MOST_STEPS, _FIRST_STEPS * (1 + len(self.history) // 2)))
-        master = Master.of(self.pool, options, self.cells)
-        self.flows[options], self._prices[self.cells] = improve(
-            master, self.flows[options], before, self._travel, steps
-        )
-        moved = np.abs(self._prices[self.cells] - before)
-        self._travel = np.sqrt(self._travel * 2 * np.maximum(moved, moved.mean() + 1e-5 * self.demand.unit_cost))
-        self._margin = max(self.demand.unit_cost / 2, 2 * float(np.percentile(moved, 95)))
+    def _move(self, close: np.ndarray) -> None:
+        """Steps of the LP method over the options that are `close` to their sub-flow's best, or in use."""
+        pool = self.pool
+        options = np.union1d(worth_keeping(pool, close, self.cells), np.flatnonzero(self.flows))
+        options = options[np.argsort(pool.sub_flow[options], kind="stable")]
+        master, flows, prices = Master.of(pool, options, self.cells), self.flows[options], self._prices[self.cells]
+        steps = min(_MOST_STEPS, _FIRST_STEPS * (1 + len(self.history) // 2))
+        self.flows[options], wanted = improve(master, flows, prices, self._travel, steps)
+        # The options were chosen for prices near these, so a longer stride would mean nothing.
+        moved = (wanted - prices).clip(-_LONGEST_STRIDE * self._travel, _LONGEST_STRIDE * self._travel)
+        self._prices[self.cells] += moved
+        self._expect(np.abs(moved), np.sqrt(master.usage.T @ (self.flows[options] - flows) ** 2))
+
+    def _expect(self, prices_moved: np.ndarray, flows_moved: np.ndarray) -> None:
+        """How far each price has still to go, and so which options each sub-flow may come to want.
+
+        A price that moves while its flows stand still is drifting along a nearly flat ridge, and needs longer steps.
+        """
+        demand, pool = self.demand, self.pool
+        least = prices_moved.mean() / 10 + 1e-5 * demand.unit_cost
+        self._travel = np.sqrt(self._travel * 2 * np.maximum(prices_moved, least) / flows_moved.clip(0.05, 1))
+        squares = np.zeros(len(self._prices))
+        squares[self.cells] = np.maximum(prices_moved, self._travel / 2) ** 2
+        watched = np.union1d(np.flatnonzero(self.flows), self._filed)
+        self._margin[:] = _LEAST_MARGIN * demand.unit_cost
+        np.maximum.at(self._margin, pool.sub_flow[watched], np.sqrt(pool.usage[watched] @ squares))

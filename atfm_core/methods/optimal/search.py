@@ -12,8 +12,9 @@ from atfm_core.methods.optimal.relaxation import Relaxation
 from atfm_core.model.plan import Plan
 
 CHAINS = 2  # the same on every machine, for the sake of repeatability
-FIRST_SWEEPS, FEWEST_SWEEPS = 2000, 1000
-MOST_REDRAWS = 8_000_000  # flights × sweeps, in one chain
+FIRST_SWEEPS, FEWEST_SWEEPS = 2000, 320
+FIRST_REDRAWS, MOST_REDRAWS = 2_500_000, 8_000_000  # flights × sweeps, in one chain
+MOST_COMBINED = 1500  # sub-flows on which the plans differ: past that, HiGHS's root alone outlasts a round
 ELITE_PLANS = 3
 COMBINING_EFFORT = 20
 
@@ -35,7 +36,8 @@ class Search:
     def _anneal(self, number: int) -> list[tuple[Plan, float]]:
         """The chains keep in step, so that the first to reach the gap is the same in every run."""
         best, demand = self.best, self.best.demand
-        sweeps = min(FIRST_SWEEPS * 2**number, MOST_REDRAWS // len(demand.flights))
+        redraws = min(min(FIRST_SWEEPS * len(demand.flights), FIRST_REDRAWS) * 2**number, MOST_REDRAWS)
+        sweeps = redraws // len(demand.flights)
         cooling, seed = Cooling(max(sweeps, FEWEST_SWEEPS)), demand.problem.settings.seed
         chains = [Chain(self.relaxation, pool, cooling, (seed, number, i)) for i, pool in enumerate(self.pools)]
         for stage in range(STAGES):
@@ -56,5 +58,7 @@ class Search:
         for plan in plans:
             pool = pool.adding_plan(plan)
         options = np.unique(np.concatenate([pool.choices(plan) for plan in plans]))
+        if (np.bincount(pool.sub_flow[options]) > 1).sum() > MOST_COMBINED:
+            return
         choices, _ = solve_master(pool, options, pool.choices(best.plan), best.monitor, effort=COMBINING_EFFORT)
         best.offer(*repaired(demand, pool.plan(choices)))
