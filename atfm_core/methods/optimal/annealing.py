@@ -1,6 +1,7 @@
 """Step 2, search: anneal from the LP's answer to a plan, finding new trajectories and rows on the way."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -31,6 +32,11 @@ class Cooling:
     slope_per_price: float = 0.6
     margin: float = 0.2
 
+    @classmethod
+    def patient(cls, sweeps: int) -> Self:
+        """For reworking a plan: prices drift slowly, and dearer routes are looked at too."""
+        return cls(sweeps, soft=0.1, stiff=1.0, drift=0.005, margin=1.0)
+
     def heat(self, stage: int, typical_price: float) -> Heat:
         done = stage / (STAGES - 1)
         return Heat(
@@ -51,13 +57,14 @@ def typical_price(relaxation: Relaxation) -> float:
 class Chain:
     """One run of the annealer. A row's price is max(0, π + ρ · (load − room + ½)) at the load of the others."""
 
-    def __init__(self, relaxation: Relaxation, pool: Pool, cooling: Cooling, seed: tuple[int, ...]) -> None:
+    def __init__(self, relaxation: Relaxation, pool: Pool, cooling: Cooling, seed: tuple[int, ...], start: Plan | None = None) -> None:
+        pool = pool.adding_plan(start) if start else pool
         self.demand, self.pool, self.cooling = relaxation.demand, pool, cooling
         self.random, self.scale = np.random.default_rng(seed), typical_price(relaxation)
         self.cells = np.flatnonzero(relaxation.prices)
         self.base = relaxation.prices[self.cells]
         self.slope = cooling.slope_per_price * self.base + cooling.least_slope * self.scale
-        self.choices = relaxation.rounded()
+        self.choices = pool.choices(start) if start else relaxation.rounded()
         self.best: tuple[Plan, float] | None = None
         self._cheapest_seen = np.inf
 

@@ -12,34 +12,43 @@ from atfm_core.methods.optimal.relaxation import Relaxation
 from atfm_core.model.plan import Plan
 
 CHAINS = 2  # the same on every machine, for the sake of repeatability
-FIRST_SWEEPS, FEWEST_SWEEPS = 2000, 320
-FIRST_REDRAWS, MOST_REDRAWS = 2_500_000, 8_000_000  # flights × sweeps, in one chain
+FEWEST_SWEEPS, FIRST_SWEEPS, MOST_SWEEPS = 320, 2000, 6000  # of one run: past the most, more runs pay better
+FIRST_REDRAWS, MOST_REDRAWS = 2_500_000, 8_000_000  # flights × sweeps, of one chain in one round
+ELITE_PLANS = 2
 MOST_COMBINED = 1500  # sub-flows on which the plans differ: past that, HiGHS's root alone outlasts a round
-ELITE_PLANS = 3
 COMBINING_EFFORT = 20
 
 
 class Search:
     def __init__(self, relaxation: Relaxation, best: Incumbent, threads: ThreadPoolExecutor) -> None:
         self.relaxation, self.best, self.threads = relaxation, best, threads
-        self.pools = [relaxation.pool] * CHAINS
+        self.pool, self.runs = relaxation.pool, 0
         self.elite: list[tuple[Plan, float]] = []
 
     def run_round(self, number: int) -> None:
+        """Each round may take twice the effort of the last."""
         self.best.monitor.report("Searching")
-        found = self._anneal(number)
+        flights, effort = len(self.best.demand.flights), 2 ** min(number, 8)
+        redraws = min(min(FIRST_SWEEPS * flights, FIRST_REDRAWS) * effort**2, FIRST_REDRAWS * effort, MOST_REDRAWS)
+        sweeps = max(FEWEST_SWEEPS, min(redraws // flights, FIRST_SWEEPS * effort, MOST_SWEEPS))
+        found = []
+        for _ in range(max(1, redraws // flights // sweeps)):
+            found += self._anneal(sweeps)
+            if self.best.status:
+                break
+        found = sorted(found, key=_cost)[:CHAINS]
         if not self.best.monitor.interruption:
             self.best.monitor.report("Combining plans")
             self._combine([self.best.plan, *(plan for plan, _ in found + self.elite)])
-        self.elite = sorted(self.elite + found, key=lambda plan_and_cost: plan_and_cost[1])[:ELITE_PLANS]
+        self.elite = sorted(self.elite + found, key=_cost)[:ELITE_PLANS]
 
-    def _anneal(self, number: int) -> list[tuple[Plan, float]]:
+    def _anneal(self, sweeps: int) -> list[tuple[Plan, float]]:
         """The chains keep in step, so that the first to reach the gap is the same in every run."""
-        best, demand = self.best, self.best.demand
-        redraws = min(min(FIRST_SWEEPS * len(demand.flights), FIRST_REDRAWS) * 2**number, MOST_REDRAWS)
-        sweeps = redraws // len(demand.flights)
-        cooling, seed = Cooling(max(sweeps, FEWEST_SWEEPS)), demand.problem.settings.seed
-        chains = [Chain(self.relaxation, pool, cooling, (seed, number, i)) for i, pool in enumerate(self.pools)]
+        best, seed = self.best, self.best.demand.problem.settings.seed
+        chains = [Chain(self.relaxation, self.pool, Cooling(sweeps), (seed, self.runs, i)) for i in range(CHAINS)]
+        if self.runs:  # one chain goes on starting from the LP, and the other reworks the best plan
+            chains[-1] = Chain(self.relaxation, self.pool, Cooling.patient(sweeps), (seed, self.runs), best.plan)
+        self.runs += 1
         for stage in range(STAGES):
             list(self.threads.map(Chain.run_stage, chains, [stage] * CHAINS))
             for chain in chains:
@@ -48,7 +57,9 @@ class Search:
             best.monitor.report()
             if best.status:
                 break
-        self.pools = [chain.pool for chain in chains]
+        else:  # routes that one run found help the next more than longer cooling does
+            for chain in chains:
+                self.pool = self.pool.adding(chain.pool.sub_flow, chain.pool.departures, chain.pool.routes)
         return [chain.best for chain in chains if chain.best]
 
     def _combine(self, plans: list[Plan]) -> None:
@@ -62,3 +73,7 @@ class Search:
             return
         choices, _ = solve_master(pool, options, pool.choices(best.plan), best.monitor, effort=COMBINING_EFFORT)
         best.offer(*repaired(demand, pool.plan(choices)))
+
+
+def _cost(plan_and_cost: tuple[Plan, float]) -> float:
+    return plan_and_cost[1]
