@@ -20,7 +20,7 @@ format: .venv/installed-dev
 	$(BIN)/ruff check --fix .
 	$(BIN)/ruff format .
 
-benchmark: .venv/installed-dev
+benchmark: .venv/installed-dev .venv/chromium
 	$(BIN)/python -m benchmarks.run $(ARGS)
 
 clean:

@@ -52,7 +52,9 @@ class ClusterPool:
         try:
             import distributed
         except ImportError:
-            raise InputError("a cluster needs Dask: install atfm with its extra, as in pip install '.[cluster]'.") from None
+            raise InputError(
+                "a cluster needs Dask: install atfm with its extra, as in pip install '.[cluster]'."
+            ) from None
         self.address = _reachable(address)
         try:
             self._client = distributed.Client(self.address, timeout=_CONNECT_SECONDS, set_as_default=False)
@@ -119,5 +121,7 @@ def _reachable(address: str) -> str:
         socket.create_connection((host.strip("[]"), port), _CONNECT_SECONDS).close()
     except (OSError, UnicodeError) as error:
         cause = getattr(error, "strerror", None) or error
-        raise InputError(f"the cluster at {host}:{port} cannot be reached: {cause}. Is `dask scheduler` running?") from None
+        raise InputError(
+            f"the cluster at {host}:{port} cannot be reached: {cause}. Is `dask scheduler` running?"
+        ) from None
     return f"{scheme}://{host}:{port}"

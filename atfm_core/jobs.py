@@ -11,10 +11,14 @@ if TYPE_CHECKING:
 
 
 def warm_up() -> None:
-    from atfm_core.analysis import solve  # noqa: F401
+    """Load the libraries, and start numba, before the first job comes."""
+    from atfm_core.analysis.solve import solve
+    from atfm_core.io.scenario_files import load
     from atfm_core.methods import METHODS
+    from atfm_core.paths import SAMPLES
 
     METHODS["optimal"].load()
+    solve(load(SAMPLES["grid"]), "fcfs")
 
 
 def solve_job(channel: Channel, scenario: "Scenario", method: str, start: "Result | None") -> "Result":

@@ -1,1 +1,1 @@
-"""Measurements of speed, memory and quality. docs/benchmarks.md has the method and the figures."""
+"""Measurements of speed, cost and memory. docs/benchmarks.md has the method and the figures."""

@@ -1,23 +1,37 @@
-"""Time the default method to a proven 1% on the samples, each in a process of its own."""
+"""Run the benchmarks and print their tables: `python -m benchmarks.run [PART ...] [--region PATH] [--write]`."""
 
-import resource
-import statistics
+import argparse
+from pathlib import Path
 
-from loky import ProcessPoolExecutor
+from benchmarks import pages, risk, solver
+from docs.generated import machine, rewrite
 
-import atfm_core as atfm
+PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
+PARTS = {
+    "cases": solver.reference_cases,
+    "again": solver.solving_again,
+    "compilation": solver.compilation,
+    "starting": pages.starting,
+    "pages": pages.switching,
+    "tuning": risk.tuning,
+    "replay": risk.replaying,
+}
 
 
-def measure(name: str) -> str:
-    atfm.solve(atfm.load("grid").with_settings(gap=0.05))  # loads the compiled code
-    results = [atfm.solve(atfm.load(name).with_settings(seed=seed)) for seed in range(3)]
-    seconds = statistics.median(result.summary["seconds"] for result in results)
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    return f"| {name} | {seconds:.1f} | {max(result.gap for result in results):.2%} | {megabytes:.0f} |"
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; by default all")
+    parser.add_argument("--region", type=Path, help="the folder of asean-region, which is not in this repository")
+    parser.add_argument("--write", action="store_true", help="put the tables into docs/benchmarks.md")
+    options = parser.parse_args()
+    if unknown := set(options.parts) - PARTS.keys():
+        parser.error(f"unknown part {unknown.pop()}")
+    for name in options.parts or PARTS:
+        text = PARTS[name](options.region)
+        print(f"\n{text}\n", flush=True)
+        if options.write:
+            rewrite(PAGE, machine=machine(), **{name: text})
 
 
 if __name__ == "__main__":
-    print("| Sample | Median seconds | Worst gap | Peak MB |\n|---|---|---|---|")
-    for sample in ("asean", "asean-double"):
-        with ProcessPoolExecutor(1) as process:
-            print(process.submit(measure, sample).result())
+    main()

@@ -30,6 +30,8 @@ with st.container(horizontal=True, vertical_alignment="center"):
     download("Report", lambda: report_html(briefing, zone), "report.html", help="One HTML page that needs no network.")
 
 show_map(Scene(briefing), height=420)
+if session.provisional:  # the rest would only take processor time from the solve
+    st.stop()
 
 show_table(briefing.against_baselines, "Against today's practice, and against no action")
 
@@ -49,11 +51,10 @@ else:
 st.subheader("Where would more capacity pay?")
 bottleneck_list(session, briefing)
 
-if not session.provisional:
-    replayed, low, high, draws = briefing.replayed_risk
-    risk.metric(
-        "Risk replayed / promised",
-        f"{replayed:.1%} / {100 * promised_risk(briefing.result):.3g}%",
-        help=f"The worst sector slot is overloaded in {low:.1%} to {high:.1%} of {draws:,} replays (95% interval). "
-        "The promise is 1 − β_S, or the risk that the plan was tuned to.",
-    )
+replayed, low, high, draws = briefing.replayed_risk
+risk.metric(
+    "Risk replayed / promised",
+    f"{replayed:.1%} / {100 * promised_risk(briefing.result):.3g}%",
+    help=f"The worst sector slot is overloaded in {low:.1%} to {high:.1%} of {draws:,} replays (95% interval). "
+    "The promise is 1 − β_S, or the risk that the plan was tuned to.",
+)

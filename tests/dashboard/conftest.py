@@ -7,10 +7,10 @@ from tests.support.browser import Visitor, dashboard, launch
 @pytest.fixture(scope="package")
 def browser():
     with sync_playwright() as playwright:
-        yield launch(playwright)
+        yield launch(playwright).new_context()
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def server(tmp_path_factory):
     with dashboard(tmp_path_factory.mktemp("server")) as process:
         yield process
@@ -26,7 +26,7 @@ def new_visitor(browser):
 
     yield arrive
     for visitor in visitors:
-        visitor.context.close()
+        visitor.page.close()
         assert visitor.outside_requests == []
         assert visitor.script_errors == []
 

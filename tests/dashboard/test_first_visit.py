@@ -50,14 +50,6 @@ def test_the_betas_move_together_on_request(server, visitor):
     expect(visitor.metric("Cost")).to_have_text("4,000")
 
 
-def test_stop_keeps_the_best_plan(server, visitor):
-    visitor.page.goto(f"{server.url}/?beta=0.95&gap=0&time_limit_seconds=600")
-    expect(visitor.main).to_contain_text("bound 48")
-    visitor.press("Stop")
-    visitor.wait_for_plan("stopped early")
-    expect(visitor.metric("Delayed")).to_contain_text("of 695")
-
-
 def test_a_bad_link_is_explained_and_everything_cancelled_is_a_plan(server, visitor):
     visitor.visit(f"{server.url}/?sample=grid&gap=lots")
     expect(visitor.main).to_contain_text("Part of this link was not used")

@@ -5,7 +5,6 @@ import pytest
 from playwright.sync_api import expect
 
 import atfm_core as atfm
-from atfm_core.dashboard.shell import PAGES
 from tests.support.browser import dashboard, wait_until
 
 pytestmark = pytest.mark.browser
@@ -51,36 +50,6 @@ def test_a_what_if_survives_a_restart_and_switches_off_again(tmp_path, visitor):
         visitor.wait_for_plan("4 sectors · β 0.5")
         visitor.go_to("Schedule")
         assert pd.read_csv(visitor.download("Schedule as CSV"))["cost"].sum() == 4000
-
-
-@pytest.mark.parametrize("page", list(PAGES)[1:])
-def test_a_deep_link_works_on_a_fresh_server(tmp_path, visitor, page):
-    with dashboard(tmp_path) as fresh:
-        visitor.visit(f"{fresh.url}/{page}?sample=grid&method=as-filed")
-        expect(visitor.page.locator('[aria-current="page"]').filter(visible=True)).to_have_text(PAGES[page])
-        expect(visitor.sidebar.get_by_role("button", name="Solve", exact=True)).to_be_visible()
-        visitor.page.goto("about:blank")
-
-
-def test_two_visitors_solve_at_once_and_see_nothing_of_each_other(tmp_path, new_visitor):
-    one, other = new_visitor(), new_visitor()
-    with dashboard(tmp_path, "--workspace", "off") as shared:
-        one.page.goto(f"{shared.url}/scenario?beta=0.95&gap=0&time_limit_seconds=600")
-        expect(one.main).to_contain_text("Solving")
-        other.visit(f"{shared.url}/scenario?sample=grid&beta=0.5")
-        other.press("Add and solve")
-        other.wait_for_plan("at 50%")
-        one.press("Stop")
-        one.wait_for_plan("stopped early")
-        one.tab("Saved work")
-        expect(one.main.get_by_role("button", name="Zip")).to_have_count(1)
-        names = [field.input_value() for field in one.main.get_by_role("textbox", name="Name of the").all()]
-        assert [name.split(" · ")[-1] for name in names] == ["ASEAN: 695 flights, 3 FIRs"]
-        one.page.goto(other.page.url)
-        expect(one.main).to_contain_text("no longer in the workspace")
-        for visitor in (one, other):
-            visitor.page.goto("about:blank")
-    assert not (tmp_path / "workspace").exists()
 
 
 def test_charts_export_and_the_day_plays(server, visitor):

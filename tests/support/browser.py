@@ -50,9 +50,9 @@ def running(command, **options):
 
 
 @contextmanager
-def dashboard(folder, *flags, command=(sys.executable, "-m", "atfm_core")):
+def dashboard(folder, *flags, port=None, command=(sys.executable, "-m", "atfm_core")):
     """Yields the process of `atfm dashboard`, run from `folder`, with its `url`."""
-    port = free_port()
+    port = port or free_port()
     environment = os.environ | {"ATFM_WORKSPACE": str(folder / "workspace")}
     arguments = [*command, "dashboard", "--no-browser", "--port", port, *flags]
     with running(arguments, cwd=folder, env=environment) as process:
@@ -72,13 +72,15 @@ class Visitor:
     """One person's browser. It notes any request that would leave the machine."""
 
     def __init__(self, browser, width=1366, height=768, theme="light"):
-        self.context = browser.new_context(
-            viewport={"width": width, "height": height}, color_scheme=theme, reduced_motion="reduce"
-        )
-        self.context.set_default_timeout(PATIENCE_MS)
+        """`browser` may be a context, whose cache is then shared. Each page is a session of its own."""
+        is_context = hasattr(browser, "pages")
+        self.context = browser if is_context else browser.new_context()
         self.outside_requests, self.script_errors = [], []
-        self.context.on("request", self._note)
         self.page = self.context.new_page()
+        self.page.set_viewport_size({"width": width, "height": height})
+        self.page.emulate_media(color_scheme=theme, reduced_motion="reduce")
+        self.page.set_default_timeout(PATIENCE_MS)
+        self.page.on("request", self._note)
         self.page.on("pageerror", lambda error: self.script_errors.append(str(error)))
         self.sidebar, self.main = self.page.get_by_test_id("stSidebar"), self.page.get_by_test_id("stMain")
 
@@ -91,7 +93,7 @@ class Visitor:
         self.wait_for_plan()
 
     def settle(self):
-        self.page.wait_for_timeout(400)  # for the click to reach the server
+        self.page.wait_for_timeout(300)  # for the click to reach the server
         expect(self.page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
         assert not self.page.get_by_test_id("stException").all_inner_texts()
 

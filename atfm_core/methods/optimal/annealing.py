@@ -57,7 +57,9 @@ def typical_price(relaxation: Relaxation) -> float:
 class Chain:
     """One run of the annealer. A row's price is max(0, π + ρ · (load − room + ½)) at the load of the others."""
 
-    def __init__(self, relaxation: Relaxation, pool: Pool, cooling: Cooling, seed: tuple[int, ...], start: Plan | None = None) -> None:
+    def __init__(
+        self, relaxation: Relaxation, pool: Pool, cooling: Cooling, seed: tuple[int, ...], start: Plan | None = None
+    ) -> None:
         pool = pool.adding_plan(start) if start else pool
         self.demand, self.pool, self.cooling = relaxation.demand, pool, cooling
         self.random, self.scale = np.random.default_rng(seed), typical_price(relaxation)

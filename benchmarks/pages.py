@@ -1,0 +1,92 @@
+"""The waits that a user meets: starting, and moving between pages. They are timed in a real Chromium."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from statistics import median
+
+from playwright.sync_api import Browser, expect, sync_playwright
+
+import atfm_core as atfm
+from atfm_core.analysis.what_if.draft import Draft
+from atfm_core.analysis.workspace import Workspace
+from atfm_core.dashboard.shell import PAGES
+from docs.generated import markdown_table
+from tests.support.browser import Visitor, dashboard, launch
+
+# From a click or a key to the end of the run of the script that it starts.
+_STOPWATCH = """() => {
+  const app = document.querySelector('[data-testid="stApp"]');
+  window.waited = null;
+  for (const name of ["pointerdown", "keydown"]) addEventListener(name, () => window.began = performance.now(), true);
+  new MutationObserver((_, observer) => {
+    if (app.dataset.testScriptState !== "notRunning") return;
+    window.waited = performance.now() - window.began;
+    observer.disconnect();
+  }).observe(app, {attributeFilter: ["data-test-script-state"]});
+}"""
+
+
+def _seconds(work: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    work()
+    return time.perf_counter() - began
+
+
+def _cold_start(browser: Browser) -> tuple[float, float]:
+    visitor = Visitor(browser)
+    with tempfile.TemporaryDirectory() as folder:
+        began = time.perf_counter()
+        with dashboard(Path(folder)) as server:
+            visitor.page.goto(server.url)
+            expect(visitor.metric("Cost")).to_be_visible()
+            first = time.perf_counter() - began
+            visitor.main.get_by_text(" links · ").wait_for()
+            solved = time.perf_counter() - began
+            visitor.context.close()
+    return first, solved
+
+
+def starting(_: Path | None) -> str:
+    command = [sys.executable, "-m", "atfm_core", "--help"]
+    helping = median(_seconds(lambda: subprocess.run(command, capture_output=True, check=True)) for _ in range(3))
+    with sync_playwright() as playwright:
+        browser = launch(playwright)
+        first, solved = map(median, zip(*(_cold_start(browser) for _ in range(3)), strict=True))
+    return (
+        f"`atfm --help` takes {helping:.2f} s. From launching the dashboard, with an empty browser cache, "
+        f"a first plan of asean is on the page after {first:.1f} s and the solved one after {solved:.1f} s."
+    )
+
+
+def _waits(browser: Browser, source: str) -> list[str]:
+    with tempfile.TemporaryDirectory() as folder, dashboard(Path(folder)) as server:
+        scenario = atfm.load(source).with_settings(time_limit_seconds=120)
+        item = Workspace(Path(folder, "workspace")).save_scenario(Draft(scenario), "case")
+        visitor = Visitor(browser)
+
+        def wait_after(action: Callable[[], object]) -> float:
+            visitor.page.wait_for_timeout(2500)  # for the last page's drawing to end
+            visitor.page.evaluate(_STOPWATCH)
+            action()
+            return visitor.page.wait_for_function("window.waited").json_value() / 1000
+
+        visitor.visit(f"{server.url}/scenario?scenario={item}")
+        visitor.page.wait_for_timeout(5000)
+        waits = {}
+        for title in [*(title for title in PAGES.values() if title != "Map"), "Map"]:
+            waits[title] = wait_after(lambda title=title: visitor.go_to(title))
+        slider = median(wait_after(lambda: visitor.slide("Time", 1)) for _ in range(3))
+        visitor.context.close()
+    return [f"{seconds:.1f}" for seconds in (*(waits[title] for title in PAGES.values()), slider)]
+
+
+def switching(region: Path | None) -> str:
+    sources = {"asean-double": "asean-double"} | ({"asean-region": str(region)} if region else {})
+    with sync_playwright() as playwright:
+        browser = launch(playwright)
+        rows = [[name, *_waits(browser, source)] for name, source in sources.items()]
+    return markdown_table(["Seconds", *PAGES.values(), "Time slider"], rows)
