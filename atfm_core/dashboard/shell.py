@@ -24,7 +24,7 @@ PAGES = {
     "compare": "Compare",
     "scenario": "Scenario",
 }
-_REFRESH_SECONDS = 0.3
+_REFRESH_SECONDS, _REFRESH_IN_QUEUE_SECONDS = 0.4, 1.5
 _HERE = Path(__file__).parent
 
 
@@ -73,7 +73,8 @@ def plan_on_show() -> Briefing:
 
 def _status(session: Session) -> None:
     job = session.job
-    live_row(partial(_status_line, session, job), job.stop if job else None, "Stop", _REFRESH_SECONDS)
+    seconds = _REFRESH_IN_QUEUE_SECONDS if job and POOL.place_in_queue(job) else _REFRESH_SECONDS
+    live_row(partial(_status_line, session, job), job.stop if job else None, "Stop", seconds)
     if session.briefing and not job and session.is_stale:
         st.warning("The settings have changed since this plan was solved. Press **Solve** to bring it up to date.")
     if session.message:

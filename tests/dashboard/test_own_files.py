@@ -39,7 +39,7 @@ def test_a_mapping_is_corrected_an_ambiguity_settled_and_a_workbook_comes_back(s
     expect(visitor.main).to_contain_text("Grid: 72 flights")
     visitor.choose("Dates like", "Month first")
     expect(visitor.metric("Airports")).to_have_text("2")
-    assert pd.read_csv(visitor.download("CSV"))["departure"].tolist() == ["2026-03-04 08:00"]
+    assert pd.read_csv(visitor.download(re.compile("^CSV$")))["departure"].tolist() == ["2026-03-04 08:00"]
 
     visitor.tab("Files")
     workbook = Path(visitor.download("This scenario as a workbook")).rename(tmp_path / "mine.xlsx")

@@ -27,19 +27,22 @@ def test_five_visitors_queue_see_nothing_of_each_other_and_leave_no_solver_runni
     with dashboard(tmp_path, "--workspace", "off") as shared:
 
         def solvers():
-            return psutil.Process(shared.pid).children()
+            return [child for child in psutil.Process(shared.pid).children() if "LokyProcess" in str(child.cmdline())]
 
         for visitor in (first, second):
             visitor.page.goto(f"{shared.url}/{ENDLESS}")
             expect(visitor.main).to_contain_text("Solving: ")
-            for solver in solvers():
-                solver.nice(19)  # or they would starve the browser
+        busy = wait_until(lambda: len(found := solvers()) == 2 and found)
+        for solver in busy:
+            solver.suspend()  # or they would starve the browser
         for place, (visitor, link) in enumerate(
             [(third, ENDLESS), (fourth, ENDLESS), (last, "scenario?sample=grid&beta=0.5")], 1
         ):
             visitor.page.goto(f"{shared.url}/{link}")
             expect(visitor.main).to_contain_text(f"You are number {place} in the queue")
 
+        for solver in busy:
+            solver.resume()
         for visitor in (third, fourth, second):
             visitor.page.close()
         last.wait_for_plan()  # while the first still solves
