@@ -138,7 +138,7 @@ def _solve_button(session: Session) -> None:
 def _risk_control(session: Session) -> None:
     with st.expander("Plan to a risk"):
         percent = st.number_input(
-            "Days with an overload (%)",
+            "Risk in each slot (%)",
             0.1,
             50.0,
             5.0,

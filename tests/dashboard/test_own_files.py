@@ -58,7 +58,7 @@ def test_a_history_is_fitted_and_the_plan_is_tuned_to_a_risk(server, visitor, tm
     visitor.press("Use the fit and solve")
     expect(visitor.sidebar).to_contain_text("uncertainty table overrides")
     visitor.sidebar.get_by_text("Plan to a risk").click()
-    visitor.fill("Days with an overload (%)", "20")
+    visitor.fill("Risk in each slot (%)", "20")
     visitor.press("Tune the limits")
     visitor.wait_for_plan("Limits tuned to 20%")
     expect(visitor.metric("Risk")).to_have_text(re.compile(r"1\d\.\d% / 20%"))

@@ -18,7 +18,7 @@ from atfm_core.scenario.schema import Column
 Value = TypeVar("Value")
 _PREVIEW_ROWS = 4
 _DATE_ORDERS: dict[Any, str] = {None: "As the file shows", "dmy": "Day first", "mdy": "Month first"}
-_REPEATED_HOURS: dict[Any, str] = {None: "Ask me", "first": "The first time", "second": "The second time"}
+_REPEATED_HOURS: dict[Any, str] = {None: "Not chosen", "first": "The first time", "second": "The second time"}
 
 
 def source_of(upload: UploadedFile) -> Source:
