@@ -3,12 +3,12 @@ PYTHON ?= $(firstword $(foreach name,python3 python3.13 python3.12 python3.11 py
 	$(name) -c 'import sys; sys.version_info >= (3, 11) and print(sys.executable)' 2>/dev/null)))
 BIN := .venv/bin
 
-.PHONY: run test lint format benchmark clean
+.PHONY: run test lint format benchmark clean system-chromium
 
 run: .venv/installed  ## Start the dashboard. Flags go in ARGS, as in ARGS="--port 8600".
 	$(BIN)/atfm dashboard $(ARGS)
 
-test: .venv/installed-dev .venv/chromium
+test: .venv/chromium
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
 lint: .venv/installed-dev
@@ -20,7 +20,7 @@ format: .venv/installed-dev
 	$(BIN)/ruff check --fix .
 	$(BIN)/ruff format .
 
-benchmark: .venv/installed-dev .venv/chromium
+benchmark: .venv/chromium
 	$(BIN)/python -m benchmarks.run $(ARGS)
 
 clean:
@@ -29,20 +29,23 @@ clean:
 .venv/installed: pyproject.toml constraints.txt
 	@test -n "$(PYTHON)" || { echo "atfm needs Python 3.11 or later. Name it with: make PYTHON=/path/to/python"; exit 1; }
 	test -x $(BIN)/pip || "$(PYTHON)" -m venv .venv
-	$(BIN)/python -m pip install --disable-pip-version-check -c constraints.txt -e .
+	$(BIN)/python -m pip install --disable-pip-version-check --no-compile -c constraints.txt -e .
 	@echo "Compiling the solver, once..."
 	$(BIN)/atfm solve grid --set gap=0.05 >/dev/null
-	$(BIN)/atfm solve grid --method fcfs >/dev/null
+	$(BIN)/python -c "import atfm_core.dashboard.shell, atfm_core.charts.report"
 	touch $@
 
 .venv/installed-dev: .venv/installed
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[dev]"
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt -e ".[dev]"
 	touch $@
 
 # The system's Chromium if there is one; else Debian's, when we may install it; else Playwright's own.
-.venv/chromium: .venv/installed-dev
-	test -n "$$CHROMIUM" || command -v chromium || command -v chromium-browser \
-		|| { test "$$(id -u)" = 0 && test -f /etc/debian_version && ! grep -qi ubuntu /etc/os-release \
-			&& apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium; } \
-		|| $(BIN)/playwright install chromium
+HAVE_CHROMIUM = test -n "$$CHROMIUM" || command -v chromium >/dev/null || command -v chromium-browser >/dev/null
+
+system-chromium:
+	@$(HAVE_CHROMIUM) || { test "$$(id -u)" = 0 && test -f /etc/debian_version && ! grep -qi ubuntu /etc/os-release \
+		&& apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium >/dev/null; } || true
+
+.venv/chromium: .venv/installed-dev | system-chromium
+	$(HAVE_CHROMIUM) || $(BIN)/playwright install chromium
 	touch $@

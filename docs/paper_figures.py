@@ -46,7 +46,7 @@ def table_1(name: str, **settings: object) -> str:
         for row in methods_table(outcomes).itertuples(index=False)
     ]
     headers = ["Method", "Time (s)", "Cost", "Gap", "Departure delay (min)", "Arrival delay (min)", "Cancelled", "Note"]
-    title = name + "".join(f" with `{key}={value}`" for key, value in settings.items())
+    title = name + "".join(f", `{key}={value}`" for key, value in settings.items())
     return f"**{title}**\n\n{markdown_table(headers, rows)}"
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from atfm_core.analysis.briefing import Briefing, headline
 from atfm_core.analysis.explanations import delay_by
 from atfm_core.analysis.result import promised_risk
+from atfm_core.errors import counted
 from atfm_core.scenario.cells import cell_text
 from atfm_core.scenario.settings import Settings
 
@@ -57,8 +58,8 @@ class Comparison:
                 rows.append(
                     (
                         f"{name}.csv",
-                        f"{len(table):,} rows",
-                        f"{len(other):,} rows" + ", edited" * (len(table) == len(other)),
+                        counted(len(table), "row"),
+                        counted(len(other), "row") + ", edited" * (len(table) == len(other)),
                     )
                 )
         return pd.DataFrame([row for row in rows if row[1] != row[2]], columns=["what", "A", "B"])

@@ -33,7 +33,7 @@ def find_decimal_mark(texts: Iterable[str], usual: DecimalMark) -> DecimalMark:
 
 
 def parse_number(text: str, decimal_mark: DecimalMark = ".", largest: float = LARGEST_NUMBER) -> float:
-    text = _tidy(text)
+    text = re.sub(r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2", _tidy(text))  # as accounts write a negative
     if _EITHER.fullmatch(text):
         if decimal_mark == "unknown":
             whole, decimal = re.sub("[.,]", "", text), text.replace(",", ".") + "0"

@@ -27,6 +27,7 @@ from atfm_core.scenario.times import DateOrder, RepeatedHour
 from atfm_core.scenario.validation import directed_links, reachable_airports
 
 PathLike = str | os.PathLike[str]
+_FLIGHTS_A_SECOND = 250  # of the time limit, so that a large day is not cut short
 _FASTER_THAN_ANY_AIRLINER = 1.35  # times its cruise, with a jet stream behind it
 
 
@@ -112,6 +113,8 @@ def import_file(file: ScheduleFile, reading: Reading, around: Surroundings) -> I
     tables["flights"] = flights[[column.name for column in FLIGHTS.columns if column.name in flights]]
     changed = {name: table for name, table in tables.items() if table is not base.tables[name]}
     scenario = base.with_tables(**changed).with_settings(title=_title(file, rows, around))
+    seconds = max(scenario.settings.time_limit_seconds, len(flights) // _FLIGHTS_A_SECOND)
+    scenario = scenario.with_settings(time_limit_seconds=seconds)
     if not around.network:
         scenario = with_capacities_from_demand(scenario, stated_capacities)
     notes += about_types + _doubts(scenario, rows)

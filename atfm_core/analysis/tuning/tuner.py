@@ -24,7 +24,7 @@ from atfm_core.scenario.times import TIME_FORMAT
 
 FREE_ROUNDS, MOST_ROUNDS = 7, 24  # after the free ones, no limit rises
 FEWEST_DRAWS, MOST_DRAWS = 10_000, 100_000
-_SHARE_OF_TIME_LIMIT = 0.15  # for each solve
+_LEAST_SHARE_OF_TIME_LIMIT, _FLIGHTS_THAT_NEED_ALL = 0.15, 5000  # in each solve
 _MARGIN = 3.0  # standard errors below the risk, so that a plan which passes here passes on fresh draws
 _MOST_NAMED = 5
 
@@ -85,7 +85,8 @@ class _Tuner:
         last = self.trials[-1] if self.trials else None
         self.tell(f"Round {number}" + (f" · cost {last.result.cost:,.0f}, risk {last.risks.worst:.1%}" if last else ""))
         scenario = with_sector_limits(self.problem, limits)
-        hurried = scenario.with_settings(time_limit_seconds=_SHARE_OF_TIME_LIMIT * scenario.settings.time_limit_seconds)
+        share = float(np.clip(len(scenario.flights) / _FLIGHTS_THAT_NEED_ALL, _LEAST_SHARE_OF_TIME_LIMIT, 1))
+        hurried = scenario.with_settings(time_limit_seconds=share * scenario.settings.time_limit_seconds)
         result = replace(solve(hurried, start=last.result if last else None, stop=self.stop), scenario=scenario)
         self.trials.append(_Trial(result, Risks.of(result, self._seed(1), self.draws)))
         return self.trials[-1]

@@ -1,6 +1,5 @@
 """A column of times as UTC: local clocks, stated offsets, and arrivals whose day is not written."""
 
-import re
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal
@@ -14,7 +13,7 @@ from atfm_core.io.schedules.rows import Rows
 from atfm_core.scenario import times
 
 _DAY = pd.Timedelta(days=1)
-_DAY_MARK = re.compile(r"(?<=[\dm]) ?\(?[+-][12]d?\)?$", re.IGNORECASE)  # as in 06:15+1
+_DAY_MARK = r"^([\d:.]+ ?(?:[AaPp][Mm])?) ?\(?[+-][12]d?\)?$"
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,8 @@ class Clocks:
     def first_after(self, name: str, zones: pd.Series, earliest: pd.Series, date_field: str = "") -> pd.Series:
         """A time with no date of its own is the first such after `earliest`, which suits nights and the date line."""
         stated = as_days(self.rows.parsed(date_field, lambda cell: times.parse_date(cell, self.order)))
-        parts = self._parts(name)
+        # The day is worked out below, so a mark such as the +1 of 06:15+1 is not needed.
+        parts = self._parts(name, self.rows.text(name).str.replace(_DAY_MARK, r"\1", regex=True))
         day, earliest = parts["day"].fillna(stated), earliest[parts.index]
         wall = day.fillna(earliest.dt.normalize()) + parts["clock"]
         # This guess at UTC may be an hour out where the clocks change; the day that it picks is checked below.
@@ -43,13 +43,13 @@ class Clocks:
         first, second = _in_utc(wall, parts["offset"], zones)
         return self._settled(name, zones, first.where(first > earliest, second), second, wall.notna())
 
-    def _parts(self, name: str) -> pd.DataFrame:
+    def _parts(self, name: str, cells: pd.Series | None = None) -> pd.DataFrame:
         def split(cell: str) -> tuple[date | None, float, float]:
-            day, clock, zone = times.split_moment(_DAY_MARK.sub("", cell), self.order)
+            day, clock, zone = times.split_moment(cell, self.order)
             offset = zone.utcoffset(None) if zone else None
             return day, clock.total_seconds(), np.nan if offset is None else offset.total_seconds()
 
-        values = self.rows.parsed(name, split)
+        values = self.rows.parsed(name, split, cells)
         blank = (None, np.nan, np.nan)
         parts = pd.DataFrame([value or blank for value in values], values.index, ["day", "clock", "offset"])
         spans = {part: pd.to_timedelta(parts[part].astype(float), unit="s") for part in ("clock", "offset")}

@@ -3,7 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 
 from atfm_core.methods.demand import Demand
-from atfm_core.methods.incumbent import Incumbent
+from atfm_core.methods.incumbent import Incumbent, repaired
 from atfm_core.methods.monitor import Monitor
 from atfm_core.methods.optimal.proof import Proof
 from atfm_core.methods.optimal.relaxation import Relaxation
@@ -22,6 +22,8 @@ def optimal(problem: Problem, monitor: Monitor, start: Start | None) -> Outcome:
     with ThreadPoolExecutor(CHAINS) as threads:
         relaxation = Relaxation(demand, threads, start.prices if start else None)
         price_until_settled(relaxation, best)
+        if relaxation.history:  # far better than the first plan, should time run out before the search has one
+            best.offer(*repaired(demand, relaxation.pool.plan(relaxation.rounded())))
         search, proof, rounds = Search(relaxation, best, threads), Proof(relaxation, best), 0
         while not (status := best.status):
             search.run_round(rounds)
