@@ -29,14 +29,13 @@ clean:
 .venv/installed: pyproject.toml constraints.txt
 	@test -n "$(PYTHON)" || { echo "atfm needs Python 3.11 or later. Name it with: make PYTHON=/path/to/python"; exit 1; }
 	test -x $(BIN)/pip || "$(PYTHON)" -m venv .venv
-	$(BIN)/python -m pip install --disable-pip-version-check --no-compile -c constraints.txt -e .
+	$(BIN)/python -m pip install --disable-pip-version-check -c constraints.txt -e .
 	@echo "Compiling the solver, once..."
 	$(BIN)/atfm solve grid --set gap=0.05 >/dev/null
-	$(BIN)/python -c "import atfm_core.dashboard.shell, atfm_core.charts.report"
 	touch $@
 
 .venv/installed-dev: .venv/installed
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt -e ".[dev]"
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[dev]"
 	touch $@
 
 # The system's Chromium if there is one; else Debian's, when we may install it; else Playwright's own.
