@@ -124,13 +124,15 @@ class _Worker:
                     job.news[topic] = value
         except (EOFError, OSError):
             job.error = None if job.stopping else WorkerDiedError()
-        self.close()
+        self.close(patience_seconds=0)
 
-    def close(self) -> None:
+    def close(self, patience_seconds: float = 1.0) -> None:
+        """An idle worker ends by itself once its line is closed, and so releases what it holds."""
+        self.connection.close()
+        self.process.join(patience_seconds)
         with suppress(OSError):
             self.process.terminate()
         self.process.join(5)
-        self.connection.close()
 
 
 class WorkerPool:

@@ -1,4 +1,4 @@
-"""Run the paper's experiments, and rewrite the figures and tables of paper.md. It takes about four minutes."""
+"""Run the paper's experiments, and rewrite the figures and tables of paper.md. It takes about a minute."""
 
 from pathlib import Path
 

@@ -68,7 +68,7 @@ class Frame:
 
 
 @cache
-def _world() -> np.ndarray:
+def world() -> np.ndarray:
     document = json.loads((Path(__file__).parent / "basemap" / "land.geojson").read_bytes())
     shapes = [shapely.geometry.shape(feature["geometry"]) for feature in document["features"]]
     return shapely.get_parts(shapes)
@@ -87,7 +87,7 @@ def land(frame: Frame) -> list[Ring]:
     )
     rings = []
     for turn in (-360, 0, 360):
-        nearby = _world()[shapely.intersects(shapely.envelope(_world()), affinity.translate(shapely.box(*box), -turn))]
+        nearby = world()[shapely.intersects(shapely.envelope(world()), affinity.translate(shapely.box(*box), -turn))]
         for shape in nearby:
             clipped = shapely.clip_by_rect(affinity.translate(shape, turn), *box).simplify(size / 1500)
             parts = [part for part in shapely.get_parts(clipped) if part.area > (size / 500) ** 2]

@@ -14,6 +14,18 @@ OVERLOAD = "#d55e00"  # also capacity, and cancellations
 REROUTE = "#cc79a7"
 OTHER_PLAN = "#009e73"
 
+# Plotly's own templates are large, and copying one takes longer than drawing a chart.
+_AXIS = {"gridcolor": "#ebf0f8", "zerolinecolor": "#ebf0f8", "title": {"standoff": 12}}
+_TEMPLATE = go.layout.Template(
+    layout={
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "font": {"color": "#2a3f5f"},
+        "xaxis": _AXIS,
+        "yaxis": _AXIS,
+    }
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Chart:
@@ -46,7 +58,7 @@ def in_zone(times: Any, zone: str) -> pd.DatetimeIndex:
 def laid_out(figure: go.Figure, x_title: str | None, y_title: str | None, height: int = 320) -> go.Figure:
     # A template of its own: once Streamlit is imported, the default one exports as black.
     figure.update_layout(
-        template="plotly_white",
+        template=_TEMPLATE,
         height=height,
         margin={"l": 10, "r": 10, "t": 30, "b": 10},
         legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "title": None, "traceorder": "normal"},

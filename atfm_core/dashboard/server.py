@@ -28,9 +28,10 @@ def _get_ready() -> None:
     # While the browser is still starting. Plotly loads its parts on first use, so a figure is made and dropped.
     import plotly.graph_objects as go
 
-    from atfm_core.charts import report, style  # noqa: F401
+    from atfm_core.charts import geometry, report, style  # noqa: F401
     from atfm_core.dashboard import session
 
     for name in SAMPLES:
         session.sample(name)
+    geometry.world()
     style.laid_out(go.Figure(go.Scatter()), None, None).to_json()

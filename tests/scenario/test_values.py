@@ -41,7 +41,8 @@ def test_a_repeated_hour_follows_the_choice_and_a_skipped_one_is_refused():
 @pytest.mark.parametrize(
     ("text", "mark", "number"),
     [("8,6", ",", 8.6), ("50,000", ".", 5e4), ("50.000", ",", 5e4), ("1.234,5", ".", 1234.5), ("1 234,5", ",", 1234.5),
-     ("1,234,567", "unknown", 1234567), ("−1.5", ".", -1.5), ("5E4", ".", 5e4), ("0,125", "unknown", 0.125)],
+     ("1,234,567", "unknown", 1234567), ("−1.5", ".", -1.5), ("5E4", ".", 5e4), ("0,125", "unknown", 0.125),
+     ("(4.5)", ".", -4.5), ("4,5-", ",", -4.5)],
 )  # fmt: skip
 def test_spellings_of_numbers(text, mark, number):
     assert numbers.parse_number(text, mark) == number
