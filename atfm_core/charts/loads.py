@@ -88,26 +88,21 @@ def fullness_map(briefing: Briefing, resources: np.ndarray, zone: str, filed: bo
         style.in_zone(problem.timeline.slot_starts[slots], zone),
         [resource_title(briefing, r) for r in resources],
     )
-    top, full = 1.25, 1 / 1.25
-    scale = [
-        (0, style.faded(style.PLAN, 0.04)),
-        (full - 0.002, style.PLAN),
-        (full - 0.001, style.LIMIT),
-        (full + 0.001, style.LIMIT),
-        (full + 0.002, style.OVERLOAD),
-        (1, style.OVERLOAD),
-    ]
+    # Full and over each get a band of their own above 1, so that the colour bar shows them.
+    top, full, over = 1.4, 1.1, 1.3
+    stops = [(0, style.faded(style.PLAN, 0.04)), (1, style.PLAN), (1, style.LIMIT), (1.2, style.LIMIT)]
+    scale = [(at / top, colour) for at, colour in [*stops, (1.2, style.OVERLOAD), (top, style.OVERLOAD)]]
     cells = go.Heatmap(
         x=times + pd.Timedelta(minutes=problem.timeline.slot_minutes / 2),
         y=[style.plain(name) for name in names],
-        z=np.minimum(share, top).round(3),
+        z=np.select([share > 1, share == 1], [over, full], share.round(3)),
         zmin=0,
         zmax=top,
         colorscale=scale,
         ygap=1,
         customdata=np.dstack([load, limit]),
         hovertemplate="%{y}, %{x|%H:%M}: %{customdata[0]} of %{customdata[1]}<extra></extra>",
-        colorbar={"tickvals": [0, 0.5, 1, 1.15], "ticktext": ["Empty", "Half", "Full", "Over"], "thickness": 12},
+        colorbar={"tickvals": [0, 0.5, full, over], "ticktext": ["Empty", "Half", "Full", "Over"], "thickness": 12},
     )
     figure = style.laid_out(go.Figure(cells), f"Time ({zone})", None, max(220, 110 + 19 * len(resources)))
     figure.update_yaxes(type="category", autorange="reversed", dtick=1, showgrid=False)

@@ -15,7 +15,7 @@ from pyomo.contrib.solver.solvers.highs import Highs
 from atfm_core.errors import SolveError
 from atfm_core.methods.monitor import Monitor
 
-# Pyomo redirects the process's output while it solves, and two threads that do so at once hang.
+# Pyomo redirects the process's output while it loads or solves a model, and two threads that do so at once hang.
 _ONE_AT_A_TIME = threading.Lock()
 # It also warns of every interrupt, which here is an ordinary way to end.
 logging.getLogger("pyomo.contrib.solver.solvers.highs").addFilter(
@@ -35,7 +35,8 @@ class Solver:
     def __init__(self, model: Any, monitor: Monitor, seed: int) -> None:
         self.model, self.monitor, self.seed = model, monitor, seed
         self._pyomo = Highs()
-        self._pyomo.set_instance(model)
+        with _ONE_AT_A_TIME:
+            self._pyomo.set_instance(model)
         self._highs = self._pyomo._solver_model  # Pyomo has no public way to interrupt, or to bound in bulk
 
     def _interrupt_when(self, checkpoint: Any, is_enough: Callable[[Any], bool]) -> None:

@@ -51,7 +51,7 @@ def test_the_betas_move_together_on_request(server, visitor):
 
 
 def test_a_bad_link_is_explained_and_everything_cancelled_is_a_plan(server, visitor):
-    visitor.visit(f"{server.url}/?sample=grid&gap=lots")
+    visitor.visit(f"{server.url}/scenario?sample=grid&gap=lots")
     expect(visitor.main).to_contain_text("Part of this link was not used")
     visitor.visit(f"{server.url}/?sample=grid&beta_sector=0.999")
     expect(visitor.metric("Cancelled")).to_have_text("72")

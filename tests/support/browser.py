@@ -141,6 +141,7 @@ class Visitor:
         self.settle()
 
     def download(self, name, within=None):
+        self.settle()  # each run of the page replaces the files behind its buttons
         with self.page.expect_download() as started:
             (within or self.page).get_by_role("button", name=name).first.click()
         return started.value.path()
