@@ -44,6 +44,10 @@ Columns = Annotated[
 ]
 
 
+def setting_pairs(changes: list[str] | None) -> dict[str, str]:
+    return dict(split_pair(change, "--set", "NAME=VALUE") for change in changes or ())
+
+
 def column_pairs(columns: list[str] | None) -> dict[str, str]:
     return dict(split_pair(text, "--column", "FIELD=HEADER") for text in columns or ())
 
@@ -53,14 +57,6 @@ def check_scenario_destination(out: Path) -> None:
     from atfm_core.io.scenario_files import SETTINGS_FILE
 
     check_destination(out, SETTINGS_FILE)
-
-
-def check_result_destination(out: Path | None) -> None:
-    from atfm_core.io.atomic import check_destination
-    from atfm_core.io.result_files import SUMMARY_FILE
-
-    if out:
-        check_destination(out, SUMMARY_FILE)
 
 
 def split_pair(text: str, option: str, form: str) -> tuple[str, str]:
@@ -78,7 +74,7 @@ def open_scenario(
     from atfm_core.io.scenario_files import load
     from atfm_core.scenario.settings import Settings
 
-    settings = dict(split_pair(change, "--set", "NAME=VALUE") for change in changes or ())
+    settings = setting_pairs(changes)
     settings |= {} if beta is None else {"beta": beta}
     try:
         scenario = load(name, date_order=date_order, encoding=encoding)

@@ -1,5 +1,7 @@
 """`atfm solve` and `atfm check`."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -26,19 +28,25 @@ def solve(
     from atfm_core.analysis.solve import solve
 
     loaded = options.open_scenario(scenario, beta, changes, date_order, encoding)
-    options.check_result_destination(out)
+    plan_and_save(partial(solve, loaded, method), out)
+
+
+def plan_and_save(plan: Callable[..., "Result"], out: Path | None) -> "Result":
+    """Run `plan(progress=, stop=)`, then save and print its result. After Ctrl-C the command ends there."""
+    from atfm_core.io.atomic import check_destination
+    from atfm_core.io.result_files import SUMMARY_FILE
+
+    if out:
+        check_destination(out, SUMMARY_FILE)
     with stop_on_ctrl_c() as stop:
         with status_line() as show:
-            result = solve(loaded, method, progress=show, stop=stop)
-        save_and_print(result, out)
+            result = plan(progress=show, stop=stop)
+        saved = f"Written to {result.save(out)}" if out else options.NOT_SAVED
+        _print_summary(result)
+        print(saved)
     if result.status == "stopped":
         raise typer.Exit(STOPPED_EXIT_CODE)
-
-
-def save_and_print(result: "Result", out: Path | None) -> None:
-    saved = f"Written to {result.save(out)}" if out else options.NOT_SAVED
-    _print_summary(result)
-    print(saved)
+    return result
 
 
 def _print_summary(result: "Result") -> None:

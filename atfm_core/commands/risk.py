@@ -1,14 +1,15 @@
 """`atfm calibrate` and `atfm tune`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from atfm_core.commands import options
-from atfm_core.commands.plans import save_and_print
+from atfm_core.commands.plans import plan_and_save
 from atfm_core.commands.scenarios import print_left_out
-from atfm_core.commands.terminal import STOPPED_EXIT_CODE, status_line, stop_on_ctrl_c
+from atfm_core.commands.terminal import status_line
 
 _MOST_FITS_SHOWN = 20
 
@@ -66,10 +67,5 @@ def tune(
     from atfm_core.analysis.tuning.tuner import tune
 
     loaded = options.open_scenario(scenario, beta, changes, date_order, encoding)
-    options.check_result_destination(out)
-    with stop_on_ctrl_c() as stop:
-        with status_line() as show:
-            result = tune(loaded, risk, progress=show, stop=stop)
-        save_and_print(result, out)
-    if result.status == "stopped" or not result.summary["tuning"]["reached"]:
-        raise typer.Exit(STOPPED_EXIT_CODE if result.status == "stopped" else 1)
+    if not plan_and_save(partial(tune, loaded, risk), out).summary["tuning"]["reached"]:
+        raise typer.Exit(1)

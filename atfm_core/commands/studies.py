@@ -33,7 +33,7 @@ def replay(
     loaded = load_sound_result(result)
     if out:
         check_destination(out, REPLAY_FILE)
-    errors = dict(options.split_pair(change, "--set", "NAME=VALUE") for change in changes or ())
+    errors = options.setting_pairs(changes)
     if taken := errors.keys() & {"result", "noise", "draws", "seed", "progress"}:
         raise InputError(f"--set is for the errors of the replay, and not for {taken.pop()}.")
     with status_line() as show:

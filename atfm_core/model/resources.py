@@ -57,9 +57,14 @@ class Resources:
         return f"{kind}s at {name}" if kind in ("departure", "arrival") else f"{kind} {name}"
 
 
+def unclipped_limit(capacity: np.ndarray, mean: np.ndarray, sigma: np.ndarray, beta: float) -> np.ndarray:
+    """floor(C − μ − σ · Φ⁻¹(β)), which may be negative."""
+    return np.floor(capacity - mean - sigma * ndtri(beta) + 1e-9)
+
+
 def chance_limit(capacity: np.ndarray, mean: np.ndarray, sigma: np.ndarray, beta: float) -> np.ndarray:
     """Equations (2g), (3e) and (7): load ≤ max(0, floor(C − μ − σ · Φ⁻¹(β))). A closure stays 0."""
-    limit = np.maximum(0, np.floor(capacity - mean - sigma * ndtri(beta) + 1e-9))
+    limit = np.maximum(0, unclipped_limit(capacity, mean, sigma, beta))
     return np.where(capacity == 0, 0.0, limit)
 
 

@@ -2,10 +2,9 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
 from atfm_core.model.problem import Problem
-from atfm_core.model.resources import Errors, sector_error
+from atfm_core.model.resources import Errors, sector_error, unclipped_limit
 from atfm_core.scenario.scenario import Scenario
 
 TUNED = "tuned"  # in the column `basis`
@@ -32,9 +31,7 @@ def with_sector_limits(problem: Problem, limits: np.ndarray) -> Scenario:
     resources, timeline, sectors = problem.resources, problem.timeline, problem.resources.rows["sector"]
     volume = Errors(resources.load_error.mean[sectors], resources.load_error.sigma[sectors])
     error = sector_error(volume, resources.sector_capacity_error)
-    unclipped = np.floor(
-        resources.capacity[sectors] - error.mean - error.sigma * ndtri(problem.settings.beta_sector) + 1e-9
-    )
+    unclipped = unclipped_limit(resources.capacity[sectors], error.mean, error.sigma, problem.settings.beta_sector)
     moved = (limits != resources.limit[sectors]) & (resources.capacity[sectors] > 0)
     means, rows = np.where(moved, volume.mean + unclipped - limits, volume.mean).round(12), []
     for name, mean, sigma, is_moved in zip(resources.names[sectors], means, volume.sigma, moved, strict=True):

@@ -8,6 +8,7 @@ import pandas as pd
 
 from atfm_core.errors import Fault, InputError, quoted
 from atfm_core.scenario.cells import TextTable, is_blank
+from atfm_core.scenario.numbers import DecimalMark, find_decimal_mark
 from atfm_core.scenario.times import AmbiguousDateError
 
 
@@ -15,7 +16,7 @@ class Rows:
     """`table` has the rows that are still in: `row` is the number in the file, and each field starts as text."""
 
     def __init__(self, text: TextTable, mapping: Mapping[str, str]) -> None:
-        self.file, self.headers, self.decimal_mark = text.file, dict(mapping), text.decimal_mark
+        self.file, self.headers, self._usual_mark = text.file, dict(mapping), text.decimal_mark
         fields = {name: text.cells[header].array for name, header in mapping.items()}
         self.table = pd.DataFrame({"row": text.cells.index.to_numpy(np.int64), **fields})
         self.total = len(self.table)
@@ -26,6 +27,9 @@ class Rows:
 
     def text(self, name: str) -> pd.Series:
         return self.table[name] if self.has(name) else pd.Series("", self.table.index, "str")
+
+    def decimal_mark(self, name: str) -> DecimalMark:
+        return find_decimal_mark(self.text(name).unique().tolist(), self._usual_mark)
 
     def fault(self, label: Any, name: str, message: str) -> Fault:
         return Fault(message, self.file, int(self.table["row"][label]), self.headers.get(name, ""))

@@ -110,7 +110,7 @@ class Timetable:
         rows.leave_out(duration > LONGEST_FLIGHT, "it arrives more than 30 hours after it departs")
 
     def numbers(self, name: str) -> pd.Series:
-        mark = numbers.find_decimal_mark(self.rows.text(name).unique().tolist(), self.rows.decimal_mark)
+        mark = self.rows.decimal_mark(name)
         return self.rows.parsed(name, lambda cell: numbers.parse_number(cell, mark)).astype(float)
 
     @property
@@ -134,7 +134,7 @@ def read_timetable(file: ScheduleFile, reading: Reading, book: AirportBook) -> T
     timetable.read_scheduled_times(Clocks(rows, timetable.order, reading.repeated_hour))
     for column in FLIGHTS.columns:
         if column.name in PLANNING_FIELDS and rows.has(column.name):
-            mark = numbers.find_decimal_mark(rows.text(column.name).unique().tolist(), rows.decimal_mark)
+            mark = rows.decimal_mark(column.name)
             values = rows.parsed(column.name, partial(parse_cell, column, day="", mark=mark, order=None))
             rows.table[column.name] = values
     _name_flights(rows)

@@ -45,9 +45,10 @@ class Search:
     def _anneal(self, sweeps: int) -> list[tuple[Plan, float]]:
         """The chains keep in step, so that the first to reach the gap is the same in every run."""
         best, seed = self.best, self.best.demand.problem.settings.seed
-        chains = [Chain(self.relaxation, self.pool, Cooling(sweeps), (seed, self.runs, i)) for i in range(CHAINS)]
-        if self.runs:  # one chain goes on starting from the LP, and the other reworks the best plan
-            chains[-1] = Chain(self.relaxation, self.pool, Cooling.patient(sweeps), (seed, self.runs), best.plan)
+        fresh = CHAINS - 1 if self.runs else CHAINS  # after the first run, one chain reworks the best plan
+        chains = [Chain(self.relaxation, self.pool, Cooling(sweeps), (seed, self.runs, i)) for i in range(fresh)]
+        if self.runs:
+            chains.append(Chain(self.relaxation, self.pool, Cooling.patient(sweeps), (seed, self.runs), best.plan))
         self.runs += 1
         for stage in range(STAGES):
             list(self.threads.map(Chain.run_stage, chains, [stage] * CHAINS))
