@@ -4,6 +4,7 @@ from functools import partial
 from pathlib import Path
 
 import streamlit as st
+from streamlit.delta_generator_singletons import context_dg_stack, get_default_dg_stack_value
 
 from atfm_core.analysis.briefing import Briefing
 from atfm_core.dashboard.address import read_address, write_address
@@ -29,6 +30,8 @@ _HERE = Path(__file__).parent
 
 
 def run() -> None:
+    # A run that follows a fragment's in the same thread would draw the whole page inside that fragment.
+    context_dg_stack.set(get_default_dg_stack_value())
     st.set_page_config(page_title="atfm", page_icon=ROOT / ".streamlit" / "icon.svg", layout="wide")
     pages = [st.Page(ROOT / "pages" / f"{name}.py", title=title) for name, title in PAGES.items()]
     page = st.navigation(pages, position="top")

@@ -1,0 +1,20 @@
+from streamlit.testing.v1 import AppTest
+
+
+def run_after_a_fragment():
+    """Streamlit leaves a finished fragment's container open, and a click that comes just then reuses its thread."""
+    import streamlit as st
+
+    from atfm_core.dashboard import shell
+
+    st.container().__enter__()
+    shell.run()
+
+
+def test_a_page_is_not_drawn_inside_the_fragment_that_ran_before_it(tmp_path, monkeypatch):
+    monkeypatch.setenv("ATFM_WORKSPACE", str(tmp_path))
+    monkeypatch.setattr("atfm_core.dashboard.session.Session.recall_or_solve", lambda _: None)
+    app = AppTest.from_function(run_after_a_fragment, default_timeout=120).run()
+    assert not app.exception
+    assert not app.main.children[0].children
+    assert [note.value for note in app.main.info] == ["There is no plan yet. Press **Solve**."]
