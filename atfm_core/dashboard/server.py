@@ -1,5 +1,6 @@
 """Starting Streamlit."""
 
+import gc
 import threading
 
 from streamlit.web import bootstrap
@@ -35,3 +36,4 @@ def _get_ready() -> None:
         session.sample(name)
     geometry.world()
     style.laid_out(go.Figure(go.Scatter()), None, None).to_json()
+    gc.freeze()  # Streamlit collects garbage after every run; this spares it a walk through all the libraries
