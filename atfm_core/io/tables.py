@@ -63,8 +63,9 @@ class Sheet:
         if faults:
             raise InputError(faults)
         cells = pd.DataFrame(records, numbers, [name for _, name in wanted], dtype="str")
-        for name, column in cells.items():
-            cells[name] = unguard(_composed(column.str.strip(_EDGES)))
+        cells = pd.DataFrame(
+            {name: unguard(_composed(column.str.strip(_EDGES))) for name, column in cells.items()}, numbers
+        )
         repeats_header = (cells == list(cells.columns)).all(axis=1)  # where files were joined end to end
         return TextTable(self.file, cells[~repeats_header], self.decimal_mark, self.header_row)
 

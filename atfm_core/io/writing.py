@@ -13,11 +13,13 @@ _FORMULA = r"'*[=+\-@]"
 
 
 def guard(texts: pd.Series) -> pd.Series:
-    return texts.mask(texts.str.match(_FORMULA), "'" + texts)
+    risky = texts.str.match(_FORMULA)
+    return texts.mask(risky, "'" + texts) if risky.any() else texts
 
 
 def unguard(texts: pd.Series) -> pd.Series:
-    return texts.mask(texts.str.match("'" + _FORMULA), texts.str[1:])
+    guarded = texts.str.match("'" + _FORMULA)
+    return texts.mask(guarded, texts.str[1:]) if guarded.any() else texts
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:

@@ -15,7 +15,7 @@ def _or(value, otherwise):
 
 class Oracle:
     def __init__(self, scenario):
-        self.scenario, self.settings = scenario, scenario.settings
+        self.settings = scenario.settings
         self.slot = self.settings.slot_minutes
         self.midnight = scenario.flights["departure"].min().normalize()
         self.airports = {row["airport"]: row for row in scenario.airports.to_dict("records")}
@@ -26,7 +26,11 @@ class Oracle:
             if link["two_way"]:
                 self.links[link["to"], link["from"]] = link
         self.flights = list(scenario.flights.itertuples())
-        self.capacity, self.limit, self.corridor = (cache(self.capacity), cache(self.limit), cache(self.corridor))
+        self.events, self.uncertainty = list(scenario.events.itertuples()), list(scenario.uncertainty.itertuples())
+        self.sector_capacity = {row.sector: row.capacity for row in scenario.sectors.itertuples()}
+        self.waypoint_capacity = {row.waypoint: row.capacity for row in scenario.waypoints.itertuples()}
+        for name in ("flying_time", "capacity", "limit", "corridor"):
+            setattr(self, name, cache(getattr(self, name)))
 
     def minute(self, time):
         return round((time - self.midnight).total_seconds() / 60)
@@ -79,28 +83,22 @@ class Oracle:
         return after_start and (pd.isna(row.end) or self.minute(row.end) > slot * self.slot)
 
     def capacity(self, kind, name, slot):
-        scenario, settings = self.scenario, self.settings
-        events = [
-            e.capacity
-            for e in scenario.events.itertuples()
-            if (e.kind, e.name) == (kind, name) and self.touches(e, slot)
-        ]
+        settings = self.settings
+        events = [e.capacity for e in self.events if (e.kind, e.name) == (kind, name) and self.touches(e, slot)]
         if events:
             return min(events)
         if kind == "link":
             link, reach = self.links[tuple(name.split(">"))], max(self.cruise.values()) * self.slot / 60
             return _or(link["capacity"], max(link["length_nm"], reach) / settings.separation_nm)
         if kind == "sector":
-            return scenario.sectors.set_index("sector")["capacity"][name]
+            return self.sector_capacity[name]
         if kind == "waypoint":
-            return _or(
-                scenario.waypoints.set_index("waypoint")["capacity"][name], self.slot / settings.separation_minutes
-            )
+            return _or(self.waypoint_capacity[name], self.slot / settings.separation_minutes)
         return _or(self.airports[name][f"{kind}_capacity"], math.inf)
 
     def error(self, of, name, slot):
         found = getattr(self.settings, f"{of}_mean"), getattr(self.settings, f"{of}_sigma")
-        for row in self.scenario.uncertainty.itertuples():
+        for row in self.uncertainty:
             if (row.kind, row.name) == (of, name) and self.touches(row, slot):
                 found = row.mean, row.sigma
         return found
