@@ -67,6 +67,12 @@ class Job:
     def stop(self) -> None:
         self._stop_asked = self._stop_asked or time.monotonic()
 
+    def wait_for(self, topic: str, seconds: float) -> None:
+        """Return once there is news of `topic`, the job is done or the time is up."""
+        deadline = time.monotonic() + seconds
+        while topic not in self.news and not self.done.is_set() and time.monotonic() < deadline:
+            self.done.wait(_POLL_SECONDS / 5)
+
     @property
     def stopping(self) -> bool:
         if not self.is_wanted():

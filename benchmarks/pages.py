@@ -14,6 +14,7 @@ import atfm_core as atfm
 from atfm_core.analysis.what_if.draft import Draft
 from atfm_core.analysis.workspace import Workspace
 from atfm_core.dashboard.shell import PAGES
+from atfm_core.paths import SAMPLES
 from docs.generated import markdown_table
 from tests.support.browser import Visitor, dashboard, launch
 
@@ -27,6 +28,18 @@ _STOPWATCH = """() => {
     window.waited = performance.now() - window.began;
     observer.disconnect();
   }).observe(app, {attributeFilter: ["data-test-script-state"]});
+}"""
+
+# From a click to the page showing these words.
+_UNTIL_WORDS = """words => {
+  window.waited = null;
+  addEventListener("pointerdown", () => window.began = performance.now(), true);
+  const main = document.querySelector('[data-testid="stMain"]');
+  new MutationObserver((_, observer) => {
+    if (!main.textContent.includes(words)) return;
+    window.waited = performance.now() - window.began;
+    observer.disconnect();
+  }).observe(main, {subtree: true, childList: true, characterData: true});
 }"""
 
 
@@ -50,15 +63,34 @@ def _cold_start(browser: Browser) -> tuple[float, float]:
     return first, solved
 
 
+def _first_plans(browser: Browser) -> list[float]:
+    """From picking each sample to its first plan's figures."""
+    with tempfile.TemporaryDirectory() as folder, dashboard(Path(folder)) as server:
+        visitor, waits = Visitor(browser), {}
+        visitor.visit(f"{server.url}/?sample=grid&beta=0.5")  # not the grid's own β, which is timed below
+        for name in reversed(SAMPLES):
+            scenario = atfm.load(name)
+            visitor.page.wait_for_timeout(5000)  # for the last page's drawing to end
+            visitor.page.evaluate(_UNTIL_WORDS, f" of {len(scenario.flights):,}")
+            visitor.choose("Scenario", scenario.settings.title)
+            waits[name] = visitor.page.wait_for_function("window.waited").json_value() / 1000
+            visitor.wait_for_plan(f"{scenario.settings.title} · β")
+        visitor.context.close()
+    return [waits[name] for name in SAMPLES]
+
+
 def starting(_: Path | None) -> str:
     command = [sys.executable, "-m", "atfm_core", "--help"]
     helping = median(_seconds(lambda: subprocess.run(command, capture_output=True, check=True)) for _ in range(3))
     with sync_playwright() as playwright:
         browser = launch(playwright)
         first, solved = map(median, zip(*(_cold_start(browser) for _ in range(3)), strict=True))
+        picks = map(median, zip(*(_first_plans(browser) for _ in range(3)), strict=True))
+    picked = ", ".join(f"{seconds:.1f} s for {name}" for name, seconds in zip(SAMPLES, picks, strict=True))
     return (
         f"`atfm --help` takes {helping:.2f} s. From launching the dashboard, with an empty browser cache, "
-        f"a first plan of asean is on the page after {first:.1f} s and the solved one after {solved:.1f} s."
+        f"a first plan of asean is on the page after {first:.1f} s and the solved one after {solved:.1f} s. "
+        f"From picking a sample to the figures of its first plan takes {picked}. Each is a median of three."
     )
 
 

@@ -39,6 +39,17 @@ def test_a_solver_killed_in_mid_solve_gives_a_message_and_the_next_solve_works(p
     assert waiting.value.status == "optimal"
 
 
+def test_waiting_for_news_ends_with_the_news_the_time_or_the_job(pool):
+    job = pool.submit(Job(solve_job, (endless(), "optimal", None)))
+    job.wait_for("preview", 600)
+    assert "preview" in job.news
+    job.wait_for("nothing", 0.05)
+    assert not job.done.is_set()
+    job.stop()
+    job.wait_for("nothing", 600)
+    assert job.done.is_set()
+
+
 def test_a_sweep_solves_a_point_again_if_its_process_is_killed(pool, monkeypatch):
     submitted, submit = [], pool.submit
 

@@ -25,6 +25,7 @@ from atfm_core.scenario.scenario import Scenario
 from atfm_core.workers import Job
 
 FIRST_SAMPLE = "asean"
+_FOR_A_FIRST_PLAN_SECONDS = 0.5  # waiting this long can save drawing the page twice
 _TO_JUDGE_SECONDS = 30  # a stopped tuning still replays its plan
 
 
@@ -155,6 +156,8 @@ class Session:
         """Run a job whose value is a result for the present draft."""
         self._stop_job()
         self.job, self._solving = POOL.submit(job), (self.draft, self.source)
+        if self.briefing is None and not POOL.place_in_queue(job):
+            job.wait_for("preview", _FOR_A_FIRST_PLAN_SECONDS)
 
     def _stop_job(self) -> None:
         if self.job:
