@@ -5,10 +5,10 @@ BIN := .venv/bin
 
 .PHONY: run test lint format benchmark clean system-chromium
 
-run: .venv/installed  ## Start the dashboard. Flags go in ARGS, as in ARGS="--port 8600".
+run: .venv/compiled  ## Start the dashboard. Flags go in ARGS, as in ARGS="--port 8600".
 	$(BIN)/atfm dashboard $(ARGS)
 
-test: .venv/chromium
+test: .venv/compiled .venv/chromium
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
 lint: .venv/installed-dev
@@ -20,7 +20,7 @@ format: .venv/installed-dev
 	$(BIN)/ruff check --fix .
 	$(BIN)/ruff format .
 
-benchmark: .venv/chromium
+benchmark: .venv/compiled .venv/chromium
 	$(BIN)/python -m benchmarks.run $(ARGS)
 
 clean:
@@ -30,6 +30,9 @@ clean:
 	@test -n "$(PYTHON)" || { echo "atfm needs Python 3.11 or later. Name it with: make PYTHON=/path/to/python"; exit 1; }
 	test -x $(BIN)/pip || "$(PYTHON)" -m venv .venv
 	$(BIN)/python -m pip install --disable-pip-version-check -c constraints.txt -e .
+	touch $@
+
+.venv/compiled: .venv/installed
 	@echo "Compiling the solver, once..."
 	$(BIN)/atfm solve grid --set gap=0.05 >/dev/null
 	touch $@

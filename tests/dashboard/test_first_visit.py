@@ -16,6 +16,7 @@ def blue_pixels(element):
     return (blue - red > 80).sum()
 
 
+@pytest.mark.paints_maps
 def test_a_newcomer_sees_the_day_moves_a_beta_solves_twice_and_downloads(server, visitor):
     visitor.visit(server.url)
     expect(visitor.metric("Delayed")).to_contain_text("of 695")

@@ -52,6 +52,7 @@ def test_a_what_if_survives_a_restart_and_switches_off_again(tmp_path, visitor):
         assert pd.read_csv(visitor.download("Schedule as CSV"))["cost"].sum() == 4000
 
 
+@pytest.mark.paints_maps
 def test_charts_export_and_the_day_plays(server, visitor):
     visitor.visit(f"{server.url}/capacity?sample=grid&beta=0.5")
     assert Path(visitor.download("PNG")).read_bytes().startswith(b"\x89PNG")

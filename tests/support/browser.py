@@ -61,11 +61,11 @@ def dashboard(folder, *flags, port=None, command=(sys.executable, "-m", "atfm_co
         yield process
 
 
-def launch(playwright):
+def launch(playwright, *more_flags):
     installed = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
     # WebGL in software, for maps alone; and no name or address leads anywhere but to this machine.
     flags = ["--enable-unsafe-swiftshader", "--disable-gpu", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
-    return playwright.chromium.launch(executable_path=installed, args=[*flags, "--no-proxy-server"])
+    return playwright.chromium.launch(executable_path=installed, args=[*flags, "--no-proxy-server", *more_flags])
 
 
 class Visitor:
