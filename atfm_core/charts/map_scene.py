@@ -26,10 +26,12 @@ class Scene:
 
     @cached_property
     def frame(self) -> Frame:
-        network, legs = self.briefing.problem.network, self.briefing.filed_legs
-        if self.marked is not None:
-            legs = pd.concat([self.chosen(legs), self.chosen(self.briefing.legs)])
-        used = np.union1d(legs["tail"], legs["head"]) if len(legs) else slice(None)
+        briefing, network = self.briefing, self.briefing.problem.network
+        if self.marked is None:  # from the corridors, so that a first plan's map need not wait for a second recount
+            links = [link for corridor in briefing.problem.corridors for link in corridor.filed_route]
+        else:
+            links = [*self.chosen(briefing.filed_legs)["link"], *self.chosen(briefing.legs)["link"]]
+        used = np.union1d(network.tail[links], network.head[links]) if links else slice(None)
         return Frame.around(network.lat[used], network.lon[used])
 
     @cached_property

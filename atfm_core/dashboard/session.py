@@ -1,7 +1,6 @@
 """One visitor's state: the scenario being worked on, the solve under way and the plan on show."""
 
 import threading
-from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -16,6 +15,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from atfm_core.analysis.briefing import Briefing
 from atfm_core.analysis.what_if.draft import Draft
 from atfm_core.analysis.workspace import Run, Workspace, run_id
+from atfm_core.dashboard.controls import Controls
 from atfm_core.dashboard.solver_pool import POOL
 from atfm_core.errors import InputError
 from atfm_core.io.scenario_files import load
@@ -42,8 +42,8 @@ class Session:
     draft: Draft = field(default_factory=lambda: Draft(sample(FIRST_SAMPLE)))
     method: str = "optimal"
     zone: str = "UTC"
-    edition: int = 0  # part of widgets' keys: raising it makes them take their values afresh
-    redraws: Counter[str] = field(default_factory=Counter)  # the same, for one widget by its name
+    edition: int = 0  # rises with each new draft, so that editors and uploaders with it in their keys start afresh
+    controls: Controls = field(default_factory=Controls)
     job: Job | None = None
     briefing: Briefing | None = None
     provisional: bool = False  # the plan on show is a preview of the solve under way
@@ -61,22 +61,6 @@ class Session:
             yield
         except InputError as error:
             self.message = str(error)
-
-    def _key(self, name: str) -> str:
-        return f"{name}-{self.edition}-{self.redraws[name]}"
-
-    def widget(self, name: str, take: Callable[[Any], object]) -> dict[str, Any]:
-        """The `key` and `on_change` of a widget that hands each new value to `take`.
-
-        A browser goes on reporting a replaced widget for a moment, and Streamlit takes that for a change.
-        """
-        key = self._key(name)
-
-        def changed() -> None:
-            if key == self._key(name) and key in st.session_state:
-                take(st.session_state[key])
-
-        return {"key": key, "on_change": changed}
 
     def set(self, settings: Mapping[str, Any]) -> None:
         self.draft = self.draft.with_settings(settings)

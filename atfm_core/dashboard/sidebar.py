@@ -46,19 +46,22 @@ def sidebar(session: Session) -> None:
 
 def _reset(session: Session) -> None:
     session.draft = replace(session.draft, settings={})
-    session.edition += 1
 
 
 def _scenario_picker(session: Session) -> None:
     names = {name: sample(name).settings.title for name in SAMPLES} | session.workspace.names("scenario")
     names.setdefault(session.source, session.draft.setting("title"))
     taken = Counter(names.values())
+    labels = {
+        item: name + f" ({item[-4:]})" * (taken[name] > 1 and item not in SAMPLES) for item, name in names.items()
+    }
     st.selectbox(
         "Scenario",
-        list(names),
-        index=list(names).index(session.source),
-        format_func=lambda item: names[item] + f" ({item[-4:]})" * (taken[names[item]] > 1 and item not in SAMPLES),
-        **session.widget("scenario", session.open),
+        list(labels),
+        index=list(labels).index(session.source),
+        format_func=labels.__getitem__,
+        # The browser holds the label, so a renamed scenario needs a new widget too.
+        **session.controls.bind("scenario", (session.source, labels[session.source]), session.open),
     )
 
 
@@ -68,7 +71,7 @@ def _zone_picker(session: Session) -> None:
         "Show times in",
         zones,
         zones.index(session.zone),
-        **session.widget("zone", partial(setattr, session, "zone")),
+        **session.controls.bind("zone", session.zone, partial(setattr, session, "zone")),
     )
 
 
@@ -78,9 +81,7 @@ def _betas(session: Session) -> None:
         problem = build_problem(session.draft.scenario)
 
     def moved(name: str, value: float) -> None:
-        for each in BETAS if st.session_state["together"] else [name]:
-            session.set({each: value})
-            session.redraws[each] += each != name
+        session.set(dict.fromkeys(BETAS if st.session_state["together"] else [name], value))
 
     st.markdown("**How sure of no overload?**")
     stops = sorted(
@@ -99,7 +100,7 @@ def _betas(session: Session) -> None:
                 session.draft.setting(name),
                 format_func=lambda beta: f"{100 * beta:g}%",
                 help=field.description,
-                **session.widget(name, partial(moved, name)),
+                **session.controls.bind(name, session.draft.setting(name), partial(moved, name)),
             )
             if problem:
                 effect = _beta_effect(problem, name.removeprefix("beta_"))
@@ -156,7 +157,7 @@ def _method_picker(session: Session) -> None:
         list(METHODS),
         index=list(METHODS).index(session.method),
         format_func=lambda name: METHODS[name].label,
-        **session.widget("method", partial(setattr, session, "method")),
+        **session.controls.bind("method", session.method, partial(setattr, session, "method")),
     )
     st.caption(METHODS[session.method].summary)
 
@@ -176,7 +177,7 @@ def _number_input(session: Session, name: str) -> None:
     schema, whole = _SCHEMA[name], field.annotation is int
     shared: dict[str, Any] = {
         "help": field.description,
-        **session.widget(name, lambda value: session.set({name: value})),
+        **session.controls.bind(name, session.draft.setting(name), lambda value: session.set({name: value})),
     }
     if choices := schema.get("enum"):
         st.selectbox(field.title or name, choices, choices.index(session.draft.setting(name)), **shared)

@@ -38,7 +38,6 @@ def saved_work(session: Session) -> None:
         if st.form_submit_button("Save a copy"):
             with session.reporting():
                 session.source = session.workspace.save_scenario(session.draft, name or session.draft.setting("title"))
-                session.edition += 1
             st.rerun()
     for kind, title, empty in (
         ("scenario", "Scenarios", "Add a what-if or edit a table."),
@@ -59,7 +58,6 @@ def _item_row(session: Session, item: str, label: Label) -> None:
     def rename() -> None:
         with session.reporting():
             session.workspace.rename(item, st.session_state[f"name-{item}"].strip() or label.name)
-            session.edition += 1
 
     def delete() -> None:
         with session.reporting():

@@ -241,7 +241,6 @@ def _what_if_list(session: Session) -> None:
     changes = session.draft.changes
 
     def put(position: int, *replacement: Change) -> None:
-        session.edition += 1
         with session.reporting():
             session.revise(
                 replace(session.draft, changes=(*changes[:position], *replacement, *changes[position + 1 :]))
@@ -263,7 +262,7 @@ def _what_if_list(session: Session) -> None:
                     change.enabled,
                     width="stretch",
                     wrap=True,
-                    **session.widget(f"on-{position}", partial(switch, position)),
+                    **session.controls.bind(f"on-{position}", change.enabled, partial(switch, position)),
                 )
                 st.button("Remove", key=f"remove-{key}", on_click=put, args=[position], type="tertiary")
             if isinstance(change, CapacityChange | Storm) and change.start and change.end:
