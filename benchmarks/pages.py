@@ -43,6 +43,13 @@ _UNTIL_WORDS = """words => {
 }"""
 
 
+class _StillVisitor(Visitor):
+    def settle(self) -> None:
+        """Keep off the page while it draws: Playwright's checks run inside it, and would add half a second."""
+        time.sleep(3)
+        super().settle()
+
+
 def _seconds(work: Callable[[], object]) -> float:
     began = time.perf_counter()
     work()
@@ -66,11 +73,11 @@ def _cold_start(browser: Browser) -> tuple[float, float]:
 def _first_plans(browser: Browser) -> list[float]:
     """From picking each sample to its first plan's figures."""
     with tempfile.TemporaryDirectory() as folder, dashboard(Path(folder)) as server:
-        visitor, waits = Visitor(browser), {}
+        visitor, waits = _StillVisitor(browser), {}
         visitor.visit(f"{server.url}/?sample=grid&beta=0.5")  # not the grid's own β, which is timed below
         for name in reversed(SAMPLES):
             scenario = atfm.load(name)
-            visitor.page.wait_for_timeout(5000)  # for the last page's drawing to end
+            visitor.page.wait_for_timeout(2000)  # for the last page's drawing to end
             visitor.page.evaluate(_UNTIL_WORDS, f" of {len(scenario.flights):,}")
             visitor.choose("Scenario", scenario.settings.title)
             waits[name] = visitor.page.wait_for_function("window.waited").json_value() / 1000
@@ -98,10 +105,9 @@ def _waits(browser: Browser, source: str) -> list[str]:
     with tempfile.TemporaryDirectory() as folder, dashboard(Path(folder)) as server:
         scenario = atfm.load(source).with_settings(time_limit_seconds=120)
         item = Workspace(Path(folder, "workspace")).save_scenario(Draft(scenario), "case")
-        visitor = Visitor(browser)
+        visitor = _StillVisitor(browser)
 
         def wait_after(action: Callable[[], object]) -> float:
-            visitor.page.wait_for_timeout(2500)  # for the last page's drawing to end
             visitor.page.evaluate(_STOPWATCH)
             action()
             return visitor.page.wait_for_function("window.waited").json_value() / 1000
