@@ -121,7 +121,15 @@ class _Parts:
             if table.required and name not in self.texts and name not in self.failed:
                 self.faults.append(Fault("this table is missing.", table.file))
         tables = check_tables(self.texts, date_order=date_order, earlier_faults=self.faults)
-        return Scenario(settings, **tables, outlines=self.outlines, notes=tuple(self.notes))
+        notes = (*self.notes, *_sums_read_as_sectors(tables["sectors"], tables["links"]))
+        return Scenario(settings, **tables, outlines=self.outlines, notes=notes)
+
+
+def _sums_read_as_sectors(sectors: pd.DataFrame, links: pd.DataFrame) -> Iterator[str]:
+    """A sector needs only a name and a number, so a spreadsheet's total passes for one."""
+    for name in sectors["sector"][~sectors["sector"].isin(links["sector"])]:
+        if header_key(name) in ("total", "totals", "grandtotal", "sum"):
+            yield f"The sector {quoted(name)} looks like a row of sums. No link lies in it, so it limits nothing."
 
 
 def _known(table: str) -> set[str]:

@@ -15,7 +15,7 @@ from atfm_core.io.scenario_files import scenario_files, scenario_from_source, sc
 from atfm_core.io.sources import Source
 from atfm_core.io.writing import zip_bytes
 from atfm_core.paths import SAMPLES
-from tests.support.scenarios import from_texts, random_scenario
+from tests.support.scenarios import from_texts, line, random_scenario
 
 SYNONYMS = {"lat": "Latitude", "lon": "Longitude", "origin": "ADEP", "destination": "ADES", "departure": "STD"}
 
@@ -87,6 +87,12 @@ def test_dates_that_could_be_either_way_round_are_asked_about():
     with pytest.raises(atfm.InputError, match="day first or month first"):
         scenario_from_source(source)
     assert scenario_from_source(source, "dmy") == atfm.load("grid")
+
+
+def test_a_row_of_sums_under_the_sectors_is_pointed_out():
+    (note,) = line(sectors="sector,capacity\nMID,5\nNORTH,3\nSpare,1\nGrand Total,9").notes
+    assert note.startswith("The sector 'Grand Total' looks like a row of sums.")
+    assert line(sectors="sector,capacity\nSUM,5", links="from,to,sector\nAAA,BBB,SUM").notes == ()
 
 
 @pytest.mark.parametrize("seed", range(15))
