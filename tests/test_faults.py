@@ -79,6 +79,18 @@ def test_ctrl_c_writes_the_best_plan_so_far_marked_as_stopped(run, tmp_path):
     assert (result.status, atfm.check(result).ok) == ("stopped", True)
 
 
+@pytest.mark.parametrize("name", ["out", "out.zip", "report.html"])
+def test_an_output_marked_read_only_is_not_replaced(run, grid_result, tmp_path, name):
+    grid_result.save(tmp_path / "plan")
+    command = ["report", tmp_path / "plan"] if name.endswith(".html") else ["solve", "grid", "--method", "fcfs"]
+    out = tmp_path / name
+    assert run(*command, "--out", out)[0] == 0
+    out.chmod(0o555)
+    earlier = out.stat().st_ino
+    code, _, errors = run(*command, "--out", out)
+    assert (code, "it is read-only" in errors, out.stat().st_ino) == (2, True, earlier)
+
+
 @pytest.mark.parametrize("fault", [errno.ENOSPC, errno.EROFS], ids=["full", "read-only"])
 def test_a_folder_that_cannot_be_written_keeps_its_earlier_result(run, grid_result, tmp_path, monkeypatch, fault):
     def refuse(_):

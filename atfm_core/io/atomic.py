@@ -5,6 +5,7 @@ import json
 import os
 import secrets
 import shutil
+import stat
 import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -53,12 +54,19 @@ def write_file(path: Path, data: bytes) -> None:
                 draft.unlink()
 
 
+def _refuse_read_only(path: Path) -> None:
+    """A rename would replace it all the same, as that asks only for the folder above. Root too keeps to the mark."""
+    if path.exists() and not (os.access(path, os.W_OK) and path.stat().st_mode & stat.S_IWUSR):
+        raise InputError(Fault("it is read-only, so it is left alone. Choose another place.", str(path)))
+
+
 def check_destination(path: Path, mark: str) -> None:
     """Refuse a place that cannot be written, or that holds anything but an earlier output with `mark`."""
     with _explained(path):
         nearest = next(parent for parent in path.resolve().parents if parent.exists()) if path.resolve().name else path
         if not nearest.is_dir() or not os.access(nearest, os.W_OK):
             raise InputError(Fault(f"cannot be written: {nearest} is not a writable folder.", str(path)))
+        _refuse_read_only(path)
         if path.exists() and (obstacle := _obstacle(path, mark)):
             raise InputError(Fault(f"{obstacle}, so it is left alone. Choose another place.", str(path)))
 
@@ -66,6 +74,7 @@ def check_destination(path: Path, mark: str) -> None:
 def check_own_file(path: Path, mark: str) -> None:
     """Refuse to replace a single file unless `mark` stands near its start."""
     with _explained(path):
+        _refuse_read_only(path)
         if path.exists():
             with path.open("rb") as stream:
                 if mark.encode() not in stream.read(1000):
