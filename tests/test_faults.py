@@ -102,3 +102,12 @@ def test_a_folder_that_cannot_be_written_keeps_its_earlier_result(run, grid_resu
     assert (code, os.strerror(fault) in errors) == (2, True)
     assert atfm.load_result(tmp_path / "out").summary == grid_result.summary
     assert [path.name for path in tmp_path.iterdir()] == ["out"]
+
+
+@pytest.mark.parametrize(
+    "command", ["check {}", "replay {}", "template --out {}/s.xlsx", "sweep grid --vary beta=0.5 --out {}"]
+)
+def test_a_place_that_cannot_be_entered_is_an_error_and_not_a_crash(run, tmp_path, command):
+    place = tmp_path / ("x" * 300)  # an overlong name stops root too, as permissions would not
+    code, _, errors = run(*(word.format(place) for word in command.split()))
+    assert (code, os.strerror(errno.ENAMETOOLONG) in errors) == (2, True)

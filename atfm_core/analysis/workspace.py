@@ -4,6 +4,7 @@ A zip is an ordinary scenario or result, with `workspace.json` and, if it has wh
 """
 
 import hashlib
+import os
 import re
 import secrets
 import zipfile
@@ -109,7 +110,7 @@ class Workspace:
         return self.folder / f"{item}.zip"
 
     def has(self, item: str) -> bool:
-        return self._path(item).exists()
+        return os.path.exists(self._path(item))
 
     def label(self, item: str) -> Label:
         try:
@@ -121,7 +122,7 @@ class Workspace:
     def contents(self) -> tuple[dict[str, Label], list[str]]:
         """The label of each item, the newest first; and what is wrong with the files that cannot be opened."""
         labels, problems = {}, []
-        for path in self.folder.glob("*.zip"):
+        for path in self.folder.glob("*.zip") if os.path.isdir(self.folder) else ():
             try:
                 labels[path.stem] = self.label(path.stem)
             except InputError as error:

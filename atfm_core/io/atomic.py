@@ -50,7 +50,7 @@ def write_file(path: Path, data: bytes) -> None:
             _write_synced(draft, data)
             draft.replace(path)
         finally:
-            if draft.exists():
+            if os.path.exists(draft):
                 draft.unlink()
 
 

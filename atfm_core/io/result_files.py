@@ -1,6 +1,7 @@
 """Results as folders and zips."""
 
 import json
+import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -88,7 +89,7 @@ def result_files(result: StoredResult) -> dict[str, bytes]:
 
 
 def open_result(path: Path) -> Files:
-    return folder_files(path, "scenario") if path.is_dir() else zip_files(read_source(path))
+    return folder_files(path, "scenario") if os.path.isdir(path) else zip_files(read_source(path))
 
 
 def read_result(files: Files, name: str) -> StoredResult:

@@ -43,7 +43,7 @@ def load(
     # A result folder named after a sample must not hide the sample.
     if source in SAMPLES and not any(path.glob("[Ff]lights.*")):
         path = SAMPLES[str(source)]
-    if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on an overlong name)
+    if not os.path.exists(path):
         hint = did_you_mean(str(source), SAMPLES) or f" The samples are {', '.join(SAMPLES)}."
         raise InputError(f"{quoted(source)} is neither a path nor a sample.{hint}")
     if path.is_dir():
@@ -201,7 +201,7 @@ def save_scenario(
         return write_output(
             path, scenario_files(scenario, every_table=scenario.airports.empty) | others | {**(pages or {})}
         )
-    if path.exists():
+    if os.path.exists(path):
         raise InputError(Fault("it exists, so it is left alone. Choose another name.", str(path)))
     write_file(path, scenario_workbook(scenario, beside))
     return path

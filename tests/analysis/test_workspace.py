@@ -56,3 +56,10 @@ def test_an_id_cannot_lead_out_of_the_workspace(tmp_path):
     item = Workspace(tmp_path).save_scenario(Draft(line()), "Another's")
     with pytest.raises(atfm.InputError, match="no such"):
         Workspace(tmp_path / "mine").open_scenario(f"../{item}")
+
+
+def test_a_workspace_that_cannot_be_entered_is_empty_and_says_why_it_cannot_save(tmp_path):
+    workspace = Workspace(tmp_path / ("x" * 300))  # an overlong name stops root too, as permissions would not
+    assert (workspace.has("run-1"), workspace.contents()) == (False, ({}, []))
+    with pytest.raises(atfm.InputError, match="cannot be written"):
+        workspace.save_scenario(Draft(line()), "Mine")

@@ -1,6 +1,7 @@
 """Where finished points are kept. On disk each is written whole as it finishes, so a crash loses none."""
 
 import hashlib
+import os
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -30,7 +31,7 @@ class Store:
     def open(self) -> None:
         if self.folder is None:
             return
-        if (self.folder / SWEEP_FILE).exists():
+        if os.path.exists(self.folder / SWEEP_FILE):
             read_versioned_json(read_source(self.folder / SWEEP_FILE), SWEEP_FORMAT_VERSION)
         else:
             check_destination(self.folder, SWEEP_FILE)

@@ -1,5 +1,6 @@
 """The workspace: opening, renaming, downloading and deleting scenarios and runs."""
 
+import os
 import shutil
 from functools import partial
 
@@ -50,7 +51,7 @@ def saved_work(session: Session) -> None:
         page = st.pagination(-(-len(items) // _A_PAGE), key=f"page-{kind}") if len(items) > _A_PAGE else 1
         for item in items[(page - 1) * _A_PAGE : page * _A_PAGE]:
             _item_row(session, item, labels[item])
-    if (sweeps := session.workspace.folder / "sweeps").exists():
+    if os.path.exists(sweeps := session.workspace.folder / "sweeps"):
         st.button("Forget the finished points of sweeps", on_click=shutil.rmtree, args=[sweeps, True], type="tertiary")
 
 
