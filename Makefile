@@ -2,7 +2,6 @@
 PYTHON ?= $(firstword $(foreach name,python3 python3.13 python3.12 python3.11 python,$(shell \
 	$(name) -c 'import sys; sys.version_info >= (3, 11) and print(sys.executable)' 2>/dev/null)))
 BIN := .venv/bin
-PIP_FLAGS := --disable-pip-version-check $(MORE_PIP_FLAGS)
 
 .PHONY: run test lint format benchmark clean system-chromium
 
@@ -30,7 +29,7 @@ clean:
 .venv/installed: pyproject.toml constraints.txt
 	@test -n "$(PYTHON)" || { echo "atfm needs Python 3.11 or later. Name it with: make PYTHON=/path/to/python"; exit 1; }
 	test -x $(BIN)/pip || "$(PYTHON)" -m venv .venv
-	$(BIN)/python -m pip install $(PIP_FLAGS) -c constraints.txt -e .
+	$(BIN)/python -m pip install $(PIP_FLAGS) --disable-pip-version-check -c constraints.txt -e .
 	touch $@
 
 .venv/compiled: .venv/installed
@@ -39,7 +38,7 @@ clean:
 	touch $@
 
 .venv/installed-dev: .venv/installed
-	$(BIN)/python -m pip install $(PIP_FLAGS) --quiet -c constraints.txt -e ".[dev]"
+	$(BIN)/python -m pip install $(PIP_FLAGS) --quiet --disable-pip-version-check -c constraints.txt -e ".[dev]"
 	touch $@
 
 # The system's Chromium if there is one; else Debian's, when we may install it; else Playwright's own.
