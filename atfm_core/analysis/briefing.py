@@ -9,7 +9,7 @@ import pandas as pd
 
 from atfm_core.analysis.recount import flown_legs
 from atfm_core.analysis.replay.replay import Replay, replay
-from atfm_core.analysis.result import STATUS_WORDS, Result, load_of, make_result, problem_of
+from atfm_core.analysis.result import STATUS_WORDS, Result, check, load_of, make_result, peaks_of, problem_of
 from atfm_core.analysis.what_if.changes import Change
 from atfm_core.methods import METHODS
 from atfm_core.methods.monitor import Monitor
@@ -96,6 +96,11 @@ class Briefing:
         return flown_legs(self.problem, self.filed.trajectories)
 
     @cached_property
+    def true_peaks(self) -> pd.DataFrame:
+        """Where the plan passes a limit at any minute, however it was counted."""
+        return check(self.result).true_peaks
+
+    @cached_property
     def busy_slots(self) -> slice:
         """From the first slot with traffic, planned or filed, to the last."""
         busy = np.flatnonzero((self.load + self.filed_load).any(axis=0))
@@ -105,7 +110,7 @@ class Briefing:
     def pressure(self) -> pd.DataFrame:
         """A row for each sector and each other resource with traffic, by its number; the most pressed first."""
         resources = self.problem.resources
-        excess = np.maximum(0, self.filed_load - resources.limit)
+        excess = peaks_of(self.filed).excess
         worst = np.argmax(self.filed_load - np.minimum(resources.limit, 1e6), axis=1)
         at_worst = np.arange(len(worst)), worst
         table = pd.DataFrame(
@@ -118,7 +123,7 @@ class Briefing:
                 "limit": resources.limit[at_worst],
                 "capacity": resources.capacity[at_worst],
                 "slots_over_as_filed": (excess > 0).sum(axis=1),
-                "slots_full": ((self.load >= resources.limit) & (self.load > 0)).sum(axis=1),
+                "slots_full": peaks_of(self.result).is_full.sum(axis=1),
                 "excess_as_filed": excess.sum(axis=1),
                 "traffic": (self.load + self.filed_load).sum(axis=1),
             }
@@ -139,5 +144,5 @@ class Briefing:
 def headline(result: Result) -> dict[str, float]:
     """The figures by which plans are compared."""
     names = ("cost", "delayed", "rerouted", "cancelled", "mean_departure_delay_minutes", "mean_arrival_delay_minutes")
-    over_limit = int((result.loads["load"] > result.loads["limit"]).sum())
+    over_limit = int((peaks_of(result).excess > 0).sum())
     return {name: result.summary[name] for name in names} | {"slots_over_limit": over_limit}

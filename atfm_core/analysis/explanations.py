@@ -4,32 +4,60 @@ import numpy as np
 import pandas as pd
 
 from atfm_core.analysis.briefing import Briefing
-from atfm_core.analysis.recount import closure_entries, resource_uses
+from atfm_core.analysis.loads import Loads, each_between
+from atfm_core.analysis.result import minute_loads_of
 
 GROUPINGS = {"origin": "Departure airport", "destination": "Arrival airport", "pair": "City pair"}
 
 
 def obstacles(briefing: Briefing, flight: int) -> pd.DataFrame:
-    """The cells of a flight's filed trajectory that are closed, or that the other flights of the plan fill."""
-    problem, resources = briefing.problem, briefing.problem.resources
-    filed, flown = (legs[legs["flight"] == flight] for legs in (briefing.filed_legs, briefing.legs))
-    cells = pd.concat([resource_uses(problem, filed), closure_entries(problem, filed)]).drop_duplicates()
-    cells = cells.sort_values(["slot", "resource"])
-    others, own = briefing.load.copy(), resource_uses(problem, flown)
-    others[own["resource"], own["slot"]] -= 1
-    where = cells["resource"].to_numpy(), cells["slot"].to_numpy()
-    table = pd.DataFrame(
+    """Where a flight, flown as filed, would meet a closure or a place that the other flights of the plan fill.
+
+    A row for each resource and unbroken run of such minutes. A rate is full in the Δ minutes from each of its own.
+    """
+    problem, resources, loads = briefing.problem, briefing.problem.resources, minute_loads_of(briefing.result)
+    filed, flown = (Loads(problem, legs[legs["flight"] == flight]) for legs in (briefing.filed_legs, briefing.legs))
+    held, slot = filed.minutes_held(), problem.timeline.slot_minutes
+    visit, minute = each_between(held["first"].to_numpy(), held["last"].to_numpy())
+    resource, passage = held["resource"].to_numpy()[visit], held["enters"].to_numpy()[visit]
+    is_rate = loads.is_rate(resource)
+    # A rate that is closed shows as a limit of 0 in the slot of the passage itself.
+    is_closed = resources.capacity[resource, np.where(is_rate, passage, minute) // slot] == 0
+    is_checked = (minute % slot == 0) | (problem.settings.counting == "minute") | (is_closed & ~is_rate)
+    minutes = pd.DataFrame(
         {
-            "kind": resources.kinds[where[0]],
-            "name": resources.names[where[0]],
-            "slot_start": problem.timeline.slot_starts[where[1]],
-            "state": np.where(resources.capacity[where] == 0, "closed", "full"),
-            "other_flights": others[where],
-            "limit": resources.limit[where],
-        },
-        index=where[0],
+            "resource": resource,
+            "minute": minute,
+            "state": np.where(is_closed, "closed", "full"),
+            "other_flights": loads.at(resource, minute) - flown.at(resource, minute),
+            "limit": loads.limit_at(resource, minute),
+        }
+    )[is_checked].sort_values(["resource", "minute"])
+    minutes = minutes[minutes["other_flights"] >= minutes["limit"]]
+    apart = slot if problem.settings.counting == "slot" else 1
+    same = minutes[["resource", "state", "limit"]]
+    runs = ((minutes["minute"].diff() > apart) | (same != same.shift()).any(axis=1)).cumsum()
+    runs = (
+        minutes.groupby(runs)
+        .agg(
+            **{column: (column, "first") for column in same},
+            other_flights=("other_flights", "max"),
+            first=("minute", "first"),
+            last=("minute", "last"),
+        )
+        .sort_values(["first", "resource"])
     )
-    return table[table["other_flights"] >= table["limit"]]
+    at = runs["resource"].to_numpy()
+    return pd.DataFrame(
+        {
+            "kind": resources.kinds[at],
+            "name": resources.names[at],
+            "from": problem.timeline.times(runs["first"]),
+            "until": problem.timeline.times(runs["last"] + np.where(loads.is_rate(at), slot, 1)),
+            **{column: runs[column].to_numpy() for column in ("state", "other_flights", "limit")},
+        },
+        index=at,
+    )
 
 
 def verdict(briefing: Briefing, flight: int) -> str:

@@ -5,10 +5,13 @@ It reads names and times as a user would, and shares no load-counting code with 
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from atfm_core.analysis.loads import Loads, Peaks, each_between
+from atfm_core.analysis.true_peaks import true_peak_table
 from atfm_core.errors import quoted
 from atfm_core.model.problem import Problem
 from atfm_core.scenario.times import TIME_FORMAT
@@ -23,6 +26,13 @@ class Recount:
     exempt_overloads: tuple[str, ...]  # those that exempt flights cause alone, which the model allows
     cost: float
     load: np.ndarray  # [resource, slot]
+    loads: Loads  # at any minute
+    exempt_loads: Loads
+
+    @cached_property
+    def true_peaks(self) -> pd.DataFrame:
+        """Where the plan passes a limit at any minute, however it was counted."""
+        return true_peak_table(self.loads, self.loads.peaks("minute", self.exempt_loads))
 
     @property
     def problems(self) -> tuple[str, ...]:
@@ -53,43 +63,15 @@ def in_corridor(problem: Problem, legs: pd.DataFrame) -> np.ndarray:
     return np.isin(flown, np.concatenate([np.zeros(0, np.int64), *allowed])) & (legs["link"].to_numpy() >= 0)
 
 
-def _each_slot(legs: pd.DataFrame, first: pd.Series, end: pd.Series) -> pd.DataFrame:
-    """Each leg once for every slot from `first` up to `end`."""
-    repeated = legs.assign(slot=first).loc[legs.index.repeat((end - first).clip(lower=0))]
-    return repeated.assign(slot=repeated["slot"] + repeated.groupby(level=0).cumcount())
-
-
-def resource_uses(problem: Problem, legs: pd.DataFrame) -> pd.DataFrame:
-    """A row (flight, resource, slot) for each unit of load."""
-    network, rows, slot = problem.network, problem.resources.rows, problem.timeline.slot_minutes
-    present = _each_slot(legs, -(-legs["enters"] // slot), -(-legs["leaves"] // slot))  # enters ≤ tΔ < leaves
-    in_sector = present[network.sector[present["link"]] >= 0]
-    departs = legs[legs["tail"] >= network.waypoints]
-    crosses, lands = legs[legs["head"] < network.waypoints], legs[legs["head"] >= network.waypoints]
-    uses = {
-        "link": (present, present["link"], present["slot"]),
-        "sector": (in_sector, network.sector[in_sector["link"]], in_sector["slot"]),
-        "waypoint": (crosses, crosses["head"], crosses["leaves"] // slot),
-        "departure": (departs, departs["tail"] - network.waypoints, departs["enters"] // slot),
-        "arrival": (lands, lands["head"] - network.waypoints, lands["leaves"] // slot),
-    }
-    return pd.concat(
-        [
-            who[["flight"]].assign(resource=rows[kind].start + what, slot=when)
-            for kind, (who, what, when) in uses.items()
-        ],
-        ignore_index=True,
-    )
-
-
-def closure_entries(problem: Problem, legs: pd.DataFrame) -> pd.DataFrame:
+def closure_entries(loads: Loads) -> pd.DataFrame:
     """A row (flight, resource, slot) for each closed link or sector that a flight is in at any minute."""
-    slot, resources = problem.timeline.slot_minutes, problem.resources
-    touched = _each_slot(legs, legs["enters"] // slot, (legs["leaves"] - 1) // slot + 1)
-    sector = problem.network.sector[touched["link"]]
-    in_sector = touched.assign(resource=resources.rows["sector"].start + sector)[sector >= 0]
-    entries = pd.concat([touched.assign(resource=touched["link"]), in_sector])[["flight", "resource", "slot"]]
-    return entries[resources.capacity[entries["resource"], entries["slot"]] == 0].drop_duplicates()
+    capacity, stays = loads.problem.resources.capacity, loads.visits
+    resource = stays["resource"].to_numpy()
+    stays = stays[~loads.is_rate(resource) & (capacity == 0).any(axis=1)[resource]]
+    first_slots, last_slots = stays["enters"] // loads.slot_minutes, (stays["leaves"] - 1) // loads.slot_minutes
+    stay, slots = each_between(first_slots.to_numpy(), last_slots.to_numpy())
+    entries = stays.iloc[stay][["flight", "resource"]].assign(slot=slots)
+    return entries[capacity[entries["resource"], entries["slot"]] == 0].drop_duplicates()
 
 
 def recount(problem: Problem, schedule: pd.DataFrame, trajectories: pd.DataFrame) -> Recount:
@@ -104,15 +86,12 @@ def recount(problem: Problem, schedule: pd.DataFrame, trajectories: pd.DataFrame
     errors += _trip_errors(problem, trips)
     errors += _schedule_errors(problem, schedule, trajectories, trips)
 
-    horizon = problem.timeline.slots * problem.timeline.slot_minutes
+    horizon, counting = problem.timeline.length_minutes, problem.settings.counting
     legs = legs[
         (legs["link"] >= 0) & (legs["enters"] >= 0) & (legs["enters"] < legs["leaves"]) & (legs["leaves"] < horizon)
     ]
-    uses, limit = resource_uses(problem, legs), problem.resources.limit
-    load, exempt_load = np.zeros(limit.shape, np.int32), np.zeros(limit.shape, np.int32)
-    np.add.at(load, (uses["resource"], uses["slot"]), 1)
-    np.add.at(exempt_load, (uses["resource"], uses["slot"]), problem.flights.exempt[uses["flight"]])
-    entries = closure_entries(problem, legs)
+    loads, exempt_loads = Loads(problem, legs), Loads(problem, legs[problem.flights.exempt[legs["flight"]]])
+    peaks, entries = loads.peaks(counting, exempt_loads), closure_entries(loads)
     by_exempt = problem.flights.exempt[entries["flight"]]
 
     costs = problem.flights.cancellation_cost.copy()
@@ -120,16 +99,15 @@ def recount(problem: Problem, schedule: pd.DataFrame, trajectories: pd.DataFrame
     costs[flown] = problem.flights.cost(flown, trips["departure"].to_numpy(), trips["arrival"].to_numpy())
     return Recount(
         errors=tuple(errors),
-        overloads=(
-            *_overloads(problem, load, load > np.maximum(limit, exempt_load)),
-            *_closures(problem, entries[~by_exempt]),
-        ),
+        overloads=(*_overloads(loads, peaks), *_closures(problem, entries[~by_exempt])),
         exempt_overloads=(
-            *_overloads(problem, exempt_load, exempt_load > limit),
+            *_overloads(exempt_loads, exempt_loads.peaks(counting)),
             *_closures(problem, entries[by_exempt]),
         ),
         cost=float(costs.sum()),
-        load=load,
+        load=loads.by_slot(peaks),
+        loads=loads,
+        exempt_loads=exempt_loads,
     )
 
 
@@ -137,13 +115,15 @@ def _slot_names(problem: Problem) -> list[str]:
     return pd.DatetimeIndex(problem.timeline.slot_starts).strftime(TIME_FORMAT).tolist()
 
 
-def _overloads(problem: Problem, load: np.ndarray, over: np.ndarray) -> Iterator[str]:
-    slots, resources = _slot_names(problem), problem.resources
-    for resource, slot in np.argwhere(over):
-        yield (
-            f"{resources.describe(resource)} at {slots[slot]}: "
-            f"load {load[resource, slot]}, limit {resources.limit[resource, slot]:.0f}."
-        )
+def _overloads(loads: Loads, peaks: Peaks) -> Iterator[str]:
+    """A line for each slot that is over its limit, at its worst minute."""
+    problem, (resources, slots) = loads.problem, np.nonzero(peaks.excess)
+    minutes = peaks.minute[resources, slots]
+    times = pd.DatetimeIndex(problem.timeline.times(minutes)).strftime(TIME_FORMAT)
+    for resource, time, load, limit in zip(
+        resources, times, loads.at(resources, minutes), loads.limit_at(resources, minutes), strict=True
+    ):
+        yield f"{problem.resources.describe(resource)} at {time}: load {load}, limit {limit:.0f}."
 
 
 def _closures(problem: Problem, entries: pd.DataFrame) -> Iterator[str]:
@@ -184,10 +164,12 @@ def _trip_errors(problem: Problem, trips: pd.DataFrame) -> Iterator[str]:
     origin, destination, fastest = ends[flights.flow[flown]].T
     shift = trips["departure"] - flights.scheduled[flown]
     as_filed = (shift == 0) & (trips["arrival"] - trips["departure"] == fastest)
+    step = settings.minutes_between_departures
+    steps = "slots" if settings.counting == "slot" else f"{step}-minute steps"
     rules = {
         "does not fly from its origin to its destination": (trips["origin"] != origin)
         | (trips["destination"] != destination),
-        "does not depart a whole number of slots from its schedule": shift % settings.slot_minutes != 0,
+        f"does not depart a whole number of {steps} from its schedule": shift % step != 0,
         "departs too early": shift < -settings.max_early_departure_minutes,
         "departs too late": shift > settings.max_departure_delay_minutes,
         "arrives too late": trips["arrival"] - flights.due[flown] > settings.max_arrival_delay_minutes,

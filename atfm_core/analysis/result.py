@@ -13,8 +13,10 @@ import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from atfm_core import __version__
+from atfm_core.analysis.loads import Loads, Peaks
 from atfm_core.analysis.plan_tables import cell_table, cell_values, load_table, schedule_table, trajectory_table
-from atfm_core.analysis.recount import Recount, recount
+from atfm_core.analysis.recount import Recount, flown_legs, recount
+from atfm_core.analysis.true_peaks import true_peak_words
 from atfm_core.errors import Fault, InputError, SolveError
 from atfm_core.io.atomic import write_output
 from atfm_core.io.result_files import (
@@ -28,7 +30,7 @@ from atfm_core.io.result_files import (
 )
 from atfm_core.io.sources import Files
 from atfm_core.methods.monitor import Monitor, relative_gap
-from atfm_core.methods.outcome import Outcome
+from atfm_core.methods.outcome import Outcome, StageGain
 from atfm_core.model.problem import Problem, build_problem
 from atfm_core.scenario.scenario import Scenario
 
@@ -36,6 +38,7 @@ _MOST_NAMED = 8  # in one warning
 STATUS_WORDS = {
     "optimal": "proven optimal",
     "gap_reached": "within the gap asked for",
+    "stalled": "ended when its search stalled",
     "time_limit": "ended at the time limit",
     "stopped": "stopped early",
     "complete": "complete",
@@ -53,6 +56,14 @@ class TuningRecord(BaseModel):
     draws: int
     seed: int
     rounds: int
+
+
+class _TruePeaks(BaseModel):
+    """`true_peaks` in the summary of a plan that was counted by slot: how far it passes its limits in between."""
+
+    resources_over: int
+    minutes_over: int
+    most_over: int
 
 
 class _Summary(BaseModel):
@@ -75,6 +86,8 @@ class _Summary(BaseModel):
     seconds: float
     warnings: list[str] = []
     versions: dict[str, str]
+    stages: list[StageGain] = Field([], exclude_if=lambda stages: not stages)
+    true_peaks: _TruePeaks | None = Field(None, exclude_if=lambda record: record is None)
     tuning: TuningRecord | None = Field(None, exclude_if=lambda record: record is None)
 
 
@@ -117,6 +130,14 @@ class Result:
     def _problem(self) -> Problem:
         return build_problem(self.scenario)
 
+    @cached_property
+    def _loads(self) -> Loads:
+        return Loads(self._problem, flown_legs(self._problem, self.trajectories))
+
+    @cached_property
+    def _peaks(self) -> Peaks:
+        return self._loads.peaks(self.scenario.settings.counting)
+
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
 
@@ -133,6 +154,15 @@ def problem_of(result: Result) -> Problem:
 def load_of(result: Result) -> np.ndarray:
     """[resource, slot]"""
     return cell_values(problem_of(result), result.loads, "load")
+
+
+def minute_loads_of(result: Result) -> Loads:
+    return result._loads
+
+
+def peaks_of(result: Result) -> Peaks:
+    """The worst of each slot's checked minutes."""
+    return result._peaks
 
 
 def promised_risk(result: Result) -> float:
@@ -160,11 +190,12 @@ def make_result(problem: Problem, method: str, outcome: Outcome, monitor: Monito
         lower_bound=bound,
         gap=relative_gap(audit.cost, bound),
         **_headline_figures(schedule),
+        stages=list(outcome.stages),
+        **_findings(problem, audit, method),
         seconds=round(monitor.seconds, 3),
-        warnings=_warnings(problem, audit),
         versions={"atfm": __version__} | {name: version(name) for name in ("highspy", "pyomo", "numba", "numpy")},
     )
-    prices = np.zeros(audit.load.shape) if outcome.prices is None else outcome.prices.reshape(audit.load.shape).round(4)
+    prices = np.zeros(audit.load.shape) if outcome.prices is None else outcome.prices.round(4)
     loads = load_table(problem, audit.load)
     return Result(
         problem.scenario,
@@ -186,6 +217,22 @@ def _headline_figures(schedule: pd.DataFrame) -> dict[str, Any]:
         "rerouted": int(flown["rerouted"].sum()),
         **{f"mean_{delay}": float(flown[delay].mean()) if len(flown) else 0.0 for delay in delays},
     }
+
+
+def _findings(problem: Problem, audit: Recount, method: str) -> dict[str, Any]:
+    """The summary's warnings and, for a plan that keeps its limits slot by slot, its true peaks."""
+    warnings = _warnings(problem, audit)
+    if problem.settings.counting == "minute" or method == "as-filed":
+        return {"warnings": warnings}
+    peaks = audit.true_peaks
+    figures = {
+        "resources_over": len(peaks),
+        "minutes_over": int(peaks["minutes_over"].sum()),
+        "most_over": int(peaks["over_by"].to_numpy().max(initial=0)),
+    }
+    if len(peaks):
+        warnings.append(true_peak_words(audit.loads, peaks))
+    return {"warnings": warnings, "true_peaks": figures}
 
 
 def _warnings(problem: Problem, audit: Recount) -> list[str]:
@@ -212,7 +259,7 @@ def restated(result: Result, scenario: Scenario) -> Result:
     audit = recount(problem, result.schedule, result.trajectories)
     if audit.errors or (audit.overloads and result.method != "as-filed"):
         raise SolveError(f"A reused plan failed its recount, which is a bug in atfm: {audit.problems[0]}")
-    summary = result.summary | {"seconds": 0.0, "warnings": _warnings(problem, audit)}
+    summary = result.summary | {"seconds": 0.0} | _findings(problem, audit, result.method)
     return replace(result, scenario=scenario, summary=summary, loads=load_table(problem, audit.load))
 
 
@@ -236,7 +283,7 @@ def check(result: Result) -> Recount:
         stated, true = (cell_values(problem, table, column) for table in (result.loads, loads))
         if wrong := int((~np.isclose(stated, true, equal_nan=True)).sum()):
             errors.append(f"the loads table has the wrong {column} in {wrong:,} slots.")
-    return Recount(audit.errors + tuple(errors), audit.overloads, audit.exempt_overloads, audit.cost, audit.load)
+    return replace(audit, errors=audit.errors + tuple(errors))
 
 
 def files_of(result: Result) -> dict[str, bytes]:
@@ -247,7 +294,7 @@ def files_of(result: Result) -> dict[str, bytes]:
 def result_from_files(files: Files, name: str) -> Result:
     stored = read_result(files, name)
     try:
-        summary = _Summary.model_validate(stored.summary).model_dump()
+        summary = _Summary.model_validate(stored.summary | {"format_version": RESULT_FORMAT_VERSION}).model_dump()
     except ValidationError as error:
         raise InputError(Fault(f"{e['loc'][0]}: {e['msg']}.", SUMMARY_FILE) for e in error.errors()) from None
     stored.tables["loads"] = stored.tables["loads"].astype({"load": np.int64})

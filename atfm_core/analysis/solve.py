@@ -83,4 +83,4 @@ def _carried_over(earlier: Result, problem: Problem) -> Start:
     plan.departures[kept["flight"]] = departure[kept.index]
     plan.routes[kept["flight"]] = NO_LINK
     plan.routes[kept["flight"], kept.groupby("flight").cumcount()] = kept["link"]
-    return Start(plan, cell_values(problem, earlier.prices, "price").ravel())
+    return Start(plan, cell_values(problem, earlier.prices, "price"))

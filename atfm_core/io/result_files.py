@@ -17,7 +17,7 @@ from atfm_core.scenario.cells import type_table
 from atfm_core.scenario.scenario import Scenario
 from atfm_core.scenario.schema import Column, Table
 
-RESULT_FORMAT_VERSION = 1
+RESULT_FORMAT_VERSION = 2
 SUMMARY_FILE = "summary.json"
 
 _CELL = (Column("kind", required=True), Column("name", required=True), Column("slot_start", "time", required=True))

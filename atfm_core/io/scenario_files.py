@@ -21,11 +21,16 @@ from atfm_core.scenario.cells import TextTable
 from atfm_core.scenario.outlines import Outlines, outlines_text, parse_outlines
 from atfm_core.scenario.scenario import Scenario, check_tables
 from atfm_core.scenario.schema import TABLES, header_key
-from atfm_core.scenario.settings import Settings
+from atfm_core.scenario.settings import FORMAT_VERSION, Settings
 from atfm_core.scenario.times import DateOrder
 
 SETTINGS_FILE, OUTLINES_FILE = "settings.toml", "sectors.geojson"
 LEFT_OUT = "left_out"  # a table that an import or a calibration writes beside a scenario's own
+COUNTED_BY_SLOT = (
+    "This was saved by an earlier atfm, which kept limits only at the start of each slot, and it opens that way. "
+    "To keep them at every minute, change “Limits hold” under “Slots and windows” in the dashboard, "
+    "or give a command --set counting=minute."
+)
 _LONGEST_WORKBOOK_CELL = 30_000
 
 
@@ -117,12 +122,21 @@ class _Parts:
         settings = Settings()
         with self.collecting("settings"):
             settings = Settings.parse({"title": title} | self.settings, self.settings_file)
+        if settings.format_version == 1:
+            settings = self._from_version_1(settings)
         for name, table in TABLES.items():
             if table.required and name not in self.texts and name not in self.failed:
                 self.faults.append(Fault("this table is missing.", table.file))
         tables = check_tables(self.texts, date_order=date_order, earlier_faults=self.faults)
         notes = (*self.notes, *_sums_read_as_sectors(tables["sectors"], tables["links"]))
         return Scenario(settings, **tables, outlines=self.outlines, notes=notes)
+
+    def _from_version_1(self, settings: Settings) -> Settings:
+        """Version 1 knew only counting by slot, so its plans recount only that way."""
+        if "counting" in self.settings:
+            return settings.changed({"format_version": FORMAT_VERSION})
+        self.notes.append(COUNTED_BY_SLOT)
+        return settings.changed({"format_version": FORMAT_VERSION, "counting": "slot"})
 
 
 def _sums_read_as_sectors(sectors: pd.DataFrame, links: pd.DataFrame) -> Iterator[str]:
@@ -168,8 +182,12 @@ def blank_scenario() -> Scenario:
     return Scenario(Settings(title="My scenario"), **check_tables({}))
 
 
+def _stored_settings(scenario: Scenario) -> dict[str, object]:
+    return scenario.settings.model_dump() | {"format_version": FORMAT_VERSION}
+
+
 def scenario_files(scenario: Scenario, every_table: bool = False) -> dict[str, bytes]:
-    files = {SETTINGS_FILE: tomli_w.dumps(scenario.settings.model_dump()).encode()}
+    files = {SETTINGS_FILE: tomli_w.dumps(_stored_settings(scenario)).encode()}
     for name, table in scenario.tables.items():
         if every_table or TABLES[name].required or len(table):
             files[TABLES[name].file] = csv_bytes(table)
@@ -179,7 +197,7 @@ def scenario_files(scenario: Scenario, every_table: bool = False) -> dict[str, b
 
 
 def scenario_workbook(scenario: Scenario, beside: Mapping[str, pd.DataFrame] | None = None) -> bytes:
-    settings = [(name, value, Settings.model_fields[name].description) for name, value in scenario.settings]
+    settings = [(name, value, Settings.model_fields[name].description) for name, value in _stored_settings(scenario).items()]
     sheets = scenario.tables | {"settings": pd.DataFrame(settings, columns=["setting", "value", "meaning"])}
     if scenario.outlines:
         text, size = outlines_text(scenario.outlines), _LONGEST_WORKBOOK_CELL

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from atfm_core.methods.airspace import build_airspace, room_for_others
-from atfm_core.methods.booking import book_first_free_slot, open_bookings
+from atfm_core.methods.booking import book_first_fit, open_bookings
+from atfm_core.methods.demand import Demand
 from atfm_core.methods.monitor import Monitor
 from atfm_core.methods.outcome import Outcome, Start
 from atfm_core.model.plan import filed_plan
@@ -16,9 +16,9 @@ def as_filed(problem: Problem, monitor: Monitor, start: Start | None) -> Outcome
 
 
 def first_come_first_served(problem: Problem, monitor: Monitor, start: Start | None) -> Outcome:
-    """In order of scheduled departure, the earliest slot that fits on the fastest route, else cancel."""
-    space = build_airspace(problem)
-    bookings = open_bookings(space, room_for_others(problem, space), filed_plan(problem))
+    """In order of scheduled departure, the earliest departure that fits on the fastest route, else cancel."""
+    demand = Demand.of(problem)
+    bookings = open_bookings(demand, filed_plan(problem))
     order = np.argsort(problem.flights.scheduled, kind="stable")
-    book_first_free_slot(space, bookings, order[~problem.flights.exempt[order]])
+    book_first_fit(demand.flat, bookings, order[~problem.flights.exempt[order]], problem.shifts[problem.shifts >= 0])
     return Outcome(bookings.plan)

@@ -5,99 +5,152 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from atfm_core.compiled import compiled, inner
-from atfm_core.methods.airspace import Airspace, trajectory_cells
-from atfm_core.methods.routing import ROUNDING, TIE, cheapest_trajectory, new_table, trajectory_value
+from atfm_core.methods.demand import Demand
+from atfm_core.methods.flat import FlatProblem
+from atfm_core.methods.routing import (
+    BARRED,
+    ROUNDING,
+    TIE,
+    Router,
+    Window,
+    accumulate,
+    arrival_cost,
+    backward_pass,
+    best_departure,
+    clear,
+    departure_cost,
+    new_router,
+    reached_minutes,
+    trace_route,
+    window_below,
+)
+from atfm_core.model.counters import cell_from, held_minutes
 from atfm_core.model.plan import NO_LINK, Plan
 
 
 class Bookings(NamedTuple):
     departures: np.ndarray
     routes: np.ndarray
-    spare: np.ndarray  # by cell
-    prices: np.ndarray  # by cell: infinite where nothing is spare, else 0
-    cells: np.ndarray  # scratch
-    to_go: np.ndarray  # scratch
+    spare: np.ndarray  # by cell: the limit, less the flights that hold a place
 
     @property
     def plan(self) -> Plan:
         return Plan(self.departures, self.routes)
 
 
-def open_bookings(space: Airspace, room: np.ndarray, start: Plan) -> Bookings:
-    """Bookings in which no flight holds a place yet. `room` already allows for the exempt ones."""
-    prices = np.where(room > 0, 0.0, np.inf)
-    return Bookings(
-        start.departures.copy(),
-        start.routes.copy(),
-        room.copy(),
-        prices,
-        np.empty(space.most_cells, np.int32),
-        new_table(space),
-    )
+def open_bookings(demand: Demand, start: Plan) -> Bookings:
+    """Bookings in which only the exempt flights hold a place yet."""
+    return Bookings(start.departures.copy(), start.routes.copy(), demand.limits.copy())
 
 
 @inner
-def _hold(space: Airspace, bookings: Bookings, flight: int, places: int) -> None:
-    """Take (1) or give back (-1) a place in each cell of the flight's trajectory."""
-    count = trajectory_cells(space, flight, bookings.departures[flight], bookings.routes[flight], bookings.cells)
-    for cell in bookings.cells[:count]:
-        bookings.spare[cell] -= places
-        bookings.prices[cell] = 0.0 if bookings.spare[cell] > 0 else np.inf
+def _hold(flat: FlatProblem, bookings: Bookings, number: int, places: int) -> tuple[int, int]:
+    """Take (1), give back (-1) or look at (0) a place in each cell of a flight's trajectory.
+
+    Returns its arrival, and the least that is then spare in any of those cells.
+    """
+    counters, aircraft = flat.counters, flat.flows[flat.flights[number].flow].aircraft
+    enters, least_spare = bookings.departures[number], np.int32(1)
+    for link in bookings.routes[number]:
+        if link == NO_LINK:
+            break
+        leaves = enters + flat.minutes[aircraft, link]
+        for hold in counters.holds[counters.first_hold[link] : counters.first_hold[link + 1]]:
+            counter, (begin, end) = counters.table[hold.counter], held_minutes(hold, enters, leaves)
+            spare = bookings.spare[cell_from(counter, begin) : cell_from(counter, end)]
+            for i in range(len(spare)):
+                spare[i] -= places
+                least_spare = min(least_spare, spare[i])
+        enters = leaves
+    return enters, least_spare
 
 
 @inner
-def _value(space: Airspace, bookings: Bookings, flight: Any, number: int) -> float:
-    return trajectory_value(space, bookings.prices, flight, bookings.departures[number], bookings.routes[number])
+def _cancel(bookings: Bookings, number: int) -> None:
+    for leg in range(bookings.routes.shape[1]):
+        bookings.routes[number, leg] = NO_LINK
 
 
 @compiled
-def book_if_free(space: Airspace, bookings: Bookings, order: np.ndarray) -> None:
-    """Each flight in turn keeps the trajectory that it has if that still fits, and is cancelled if not."""
+def book_first_fit(flat: FlatProblem, bookings: Bookings, order: np.ndarray, delays: np.ndarray) -> None:
+    """Each flight in turn keeps its route, with the first of `delays` at which it fits; else it is cancelled."""
     for number in order:
-        if _value(space, bookings, space.flights[number], number) == np.inf:
-            bookings.routes[number, :] = NO_LINK
-        _hold(space, bookings, number, 1)
-
-
-@compiled
-def book_first_free_slot(space: Airspace, bookings: Bookings, order: np.ndarray) -> None:
-    """Each flight in turn takes its route at the first slot from its schedule on that fits, or is cancelled."""
-    for number in order:
-        flight, fits = space.flights[number], False
-        for shift in space.shifts:
-            if shift >= 0 and not fits:
-                bookings.departures[number] = flight.scheduled + shift
-                fits = _value(space, bookings, flight, number) < np.inf
+        planned, fits = bookings.departures[number], False
+        for delay in delays:
+            bookings.departures[number] = planned + delay
+            arrival, least_spare = _hold(flat, bookings, number, 0)
+            fits = least_spare > 0 and arrival <= flat.flights[number].latest
+            if fits:
+                break
         if not fits:
-            bookings.routes[number, :] = NO_LINK
-        _hold(space, bookings, number, 1)
+            _cancel(bookings, number)
+        _hold(flat, bookings, number, 1)
+
+
+@inner
+def _bar_full_cells(flat: FlatProblem, spare: np.ndarray, router: Router, flight: Any, window: Window) -> None:
+    """Set the router's tolls: BARRED where nothing is spare, and 0 elsewhere."""
+    flow = flat.flows[flight.flow]
+    for number in range(flow.end_reach - flow.first_reach):
+        reach = flat.reaches[flow.first_reach + number]
+        counter, (begin, end) = flat.counters.table[reach.counter], reached_minutes(reach, flight, window)
+        first_cell = cell_from(counter, begin)
+        reached, least_spare = spare[first_cell : cell_from(counter, end)], np.int32(1)
+        for i in range(len(reached)):
+            least_spare = min(least_spare, reached[i])
+        router.has_tolls[number] = least_spare <= 0
+        if least_spare <= 0:
+            running = router.running_tolls[number, : end - begin + 1]
+            clear(running)
+            after_first = (first_cell - counter.first_cell) * counter.period - begin + 1
+            for i in range(len(reached)):
+                running[after_first + i * counter.period] = 0.0 if reached[i] > 0 else BARRED
+            accumulate(running)
+
+
+@inner
+def _is_as_filed(flat: FlatProblem, flight: Any, departure: int, route: np.ndarray) -> bool:
+    differences = abs(departure - flight.scheduled)
+    for leg in range(len(route)):
+        differences += route[leg] != flat.filed[flight.flow, leg]
+    return differences == 0
 
 
 @compiled
-def rebook_cheapest(space: Airspace, bookings: Bookings, order: np.ndarray) -> int:
-    """Each booked or cancelled flight in turn moves to its cheapest option. Returns how many gained."""
+def rebook_cheapest(flat: FlatProblem, router: Router, bookings: Bookings, order: np.ndarray) -> int:
+    """Each booked or cancelled flight in turn moves to its cheapest option that fits. Returns how many gained."""
     gained = 0
     for number in order:
-        flight, route = space.flights[number], bookings.routes[number]
-        _hold(space, bookings, number, -1)
-        before = _value(space, bookings, flight, number)
+        flight, departure, route = flat.flights[number], bookings.departures[number], bookings.routes[number]
+        if _is_as_filed(flat, flight, departure, route):
+            continue
+        before = flight.cancellation_cost
+        if route[0] != NO_LINK:
+            arrival, _ = _hold(flat, bookings, number, -1)
+            excess = arrival - departure - flat.flows[flight.flow].fastest
+            before = departure_cost(flight, departure) + arrival_cost(flight, arrival) + TIE * excess
         # A hair above what it has, so that an equal trajectory on the filed route is found and preferred.
-        ceiling = min(before, flight.cancellation_cost) * (1 + ROUNDING) + TIE / 4
-        value, departure, _ = cheapest_trajectory(space, bookings.prices, flight, ceiling, 0.0, bookings.to_go, route)
+        ceiling = min(before, flight.cancellation_cost) * (1 + 3 * ROUNDING) + TIE * 0.75
+        window = window_below(flat, flight, ceiling)
+        _bar_full_cells(flat, bookings.spare, router, flight, window)
+        backward_pass(flat, router, flight, window)
+        value, departure = best_departure(flat, router, flight, window, ceiling)
         if departure >= 0:
             bookings.departures[number] = departure
+            trace_route(flat, router, flight, window, departure, route)
         elif before > flight.cancellation_cost:
-            route[:] = NO_LINK
+            _cancel(bookings, number)
         gained += value < before * (1 - ROUNDING) - TIE / 2
-        _hold(space, bookings, number, 1)
+        _hold(flat, bookings, number, 1)
     return gained
 
 
-def repair(space: Airspace, room: np.ndarray, plan: Plan, order: np.ndarray) -> Plan:
-    """A plan within `room` that is close to `plan`, and that no flight in `order` can better on its own."""
-    bookings = open_bookings(space, room, plan)
-    book_if_free(space, bookings, order)
-    rebook_cheapest(space, bookings, order[bookings.routes[order, 0] == NO_LINK])
-    while rebook_cheapest(space, bookings, order):
+def repair(demand: Demand, plan: Plan) -> Plan:
+    """A plan within the limits that is close to `plan`, and that no flight can better on its own."""
+    flat, order, bookings = demand.flat, demand.flights, open_bookings(demand, plan)
+    router = new_router(flat)
+    book_first_fit(flat, bookings, order, np.zeros(1, np.int64))
+    rebook_cheapest(flat, router, bookings, order[bookings.routes[order, 0] == NO_LINK])
+    while rebook_cheapest(flat, router, bookings, order):
         pass
     return bookings.plan

@@ -6,18 +6,20 @@ from typing import Self
 
 import numpy as np
 
-from atfm_core.methods.airspace import Airspace, build_airspace, room_for_others
-from atfm_core.model.plan import NO_LINK, Plan, exempt_plan
+from atfm_core.methods.flat import FlatProblem, flatten
+from atfm_core.model.counters import cell_limits, each_in_ranges, loaded_cells
+from atfm_core.model.plan import Plan, exempt_plan
 from atfm_core.model.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
 class Demand:
-    """The flights that are free to move, grouped into sub-flows, and the room that they compete for."""
+    """The flights that are free to move, grouped into sub-flows, and the limits that they compete within."""
 
     problem: Problem
-    space: Airspace
-    room: np.ndarray  # by cell
+    flat: FlatProblem
+    limits: np.ndarray  # by cell: less the load of exempt flights, and not below 0
+    base_plan: Plan  # exempt flights as filed, and all others cancelled
     flights: np.ndarray  # sorted by sub-flow, and so by scheduled departure
     sub_flow: np.ndarray  # of each of `flights`
     leaders: np.ndarray  # one flight of each sub-flow
@@ -25,33 +27,39 @@ class Demand:
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
-        space = build_airspace(problem)
+        flat, base_plan = flatten(problem), exempt_plan(problem)
+        limits = cell_limits(problem, flat.counters)
+        cells, exempt_load = loaded_cells(problem, flat.counters, base_plan)
+        limits[cells] = np.maximum(0, limits[cells] - exempt_load)
         flights = np.flatnonzero(problem.sub_flow >= 0)
         flights = flights[np.argsort(problem.sub_flow[flights], kind="stable")]
         _, first, sizes = np.unique(problem.sub_flow[flights], return_index=True, return_counts=True)
-        return cls(
-            problem, space, room_for_others(problem, space), flights, problem.sub_flow[flights], flights[first], sizes
-        )
+        return cls(problem, flat, limits, base_plan, flights, problem.sub_flow[flights], flights[first], sizes)
 
     @cached_property
-    def base_plan(self) -> Plan:
-        return exempt_plan(self.problem)
-
-    @cached_property
-    def unit_cost(self) -> float:
+    def slot_wait_cost(self) -> float:
         """The problem's cost scale: what a typical flight pays to wait one slot, or to cancel if that is less."""
-        flights = self.space.flights[self.flights]
-        one_slot = (flights["departure_cost"] + flights["arrival_cost"]) * self.space.slot_minutes**2
+        flights = self.flat.flights[self.flights]
+        one_slot = (flights["departure_cost"] + flights["arrival_cost"]) * self.problem.timeline.slot_minutes**2
         costs = np.where(
             one_slot > 0, np.minimum(one_slot, flights["cancellation_cost"]), flights["cancellation_cost"] / 100
         )
         return float(np.median(costs[costs > 0])) if costs.any() else 1.0
 
-    @cached_property
-    def _key_weights(self) -> np.ndarray:
-        return np.random.default_rng(0).integers(2**63, size=self.space.filed.shape[1] + 2) | 1
+    @property
+    def checks_per_slot(self) -> int:
+        """At how many of a slot's minutes a limit is checked."""
+        settings = self.problem.settings
+        return 1 if settings.counting == "slot" else settings.slot_minutes // settings.time_step_minutes
 
-    def keys(self, sub_flow: np.ndarray, departures: np.ndarray, routes: np.ndarray) -> np.ndarray:
-        """A 64-bit hash of each trajectory."""
-        weights, flown = self._key_weights, routes[:, 0] != NO_LINK
-        return routes @ weights[2:] + sub_flow * weights[0] + departures * flown * weights[1]
+    @property
+    def cell_wait_cost(self) -> float:
+        """The scale of one cell's price."""
+        return self.slot_wait_cost / self.checks_per_slot
+
+    @cached_property
+    def closed_cells(self) -> np.ndarray:
+        """The cells that no flight may hold at any price."""
+        closures = self.flat.counters.table[self.flat.counters.table["is_closure"] == 1]
+        cells = each_in_ranges(closures["first_cell"], closures["end_cell"])[1]
+        return cells[self.limits[cells] == 0]

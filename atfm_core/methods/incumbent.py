@@ -12,12 +12,12 @@ from atfm_core.model.plan import Plan, flight_costs
 _NOISE = 1e-9  # relative error allowed for in sums of prices
 
 
-def cost_grain(demand: Demand) -> float:
+def cost_divisor(demand: Demand) -> float:
     """A number that divides the cost of every plan, or 0 if none is known."""
-    flights, space = demand.space.flights[demand.flights], demand.space
+    flights, settings = demand.flat.flights[demand.flights], demand.problem.settings
     steps = [
-        flights["departure_cost"] * space.slot_minutes**2,
-        flights["arrival_cost"] * space.step_minutes**2,
+        flights["departure_cost"] * settings.minutes_between_departures**2,
+        flights["arrival_cost"] * settings.time_step_minutes**2,
         flights["cancellation_cost"],
     ]
     thousandths = np.concatenate(steps) * 1000
@@ -28,14 +28,14 @@ def cost_grain(demand: Demand) -> float:
 
 def repaired(demand: Demand, plan: Plan) -> tuple[Plan, float]:
     """A feasible plan close to `plan`, and its cost."""
-    plan = repair(demand.space, demand.room, plan, demand.flights)
+    plan = repair(demand, plan)
     return plan, float(flight_costs(demand.problem, plan).sum())
 
 
 class Incumbent:
     def __init__(self, demand: Demand, monitor: Monitor, first_try: Plan) -> None:
         self.demand, self.monitor = demand, monitor
-        self.grain, self.bound = cost_grain(demand), 0.0
+        self.divisor, self.bound = cost_divisor(demand), 0.0
         self.plan, self.cost = repaired(demand, first_try)
         monitor.report(cost=self.cost, lower_bound=self.bound, plan=self.plan)
 
@@ -46,10 +46,10 @@ class Incumbent:
             self.monitor.report(cost=cost, plan=plan)
 
     def rounded_up(self, bound: float) -> float:
-        """No plan costs between two multiples of the grain."""
-        if not self.grain or not math.isfinite(bound):
+        """No plan costs between two multiples of the divisor."""
+        if not self.divisor or not math.isfinite(bound):
             return bound
-        return math.ceil((bound - _NOISE * abs(bound)) / self.grain - 1e-3) * self.grain
+        return math.ceil((bound - _NOISE * abs(bound)) / self.divisor - 1e-3) * self.divisor
 
     def prove(self, bound: float) -> None:
         self.bound = max(self.bound, self.rounded_up(bound))
@@ -57,7 +57,12 @@ class Incumbent:
 
     def is_within(self, gap: float, bound: float | None = None) -> bool:
         bound = self.bound if bound is None else self.rounded_up(bound)
-        return self.cost - bound <= (gap + 100 * _NOISE) * self.cost + (0 if self.grain else 1e-6)
+        return self.cost - bound <= (gap + 100 * _NOISE) * self.cost + (0 if self.divisor else 1e-6)
+
+    @property
+    def shortfall(self) -> float:
+        """By how much the bound is too low to prove the gap that is asked for."""
+        return self.cost * (1 - self.demand.problem.settings.gap) - self.bound
 
     @property
     def status(self) -> str | None:

@@ -1,7 +1,5 @@
 """Algorithm 2: schedule one maximal independent set of sub-flows after another."""
 
-from collections.abc import Iterator
-
 import networkx as nx
 import numpy as np
 from scipy import sparse
@@ -11,7 +9,8 @@ from atfm_core.methods.booking import open_bookings, rebook_cheapest
 from atfm_core.methods.demand import Demand
 from atfm_core.methods.monitor import Monitor
 from atfm_core.methods.outcome import Outcome, Start
-from atfm_core.model.corridors import Corridor
+from atfm_core.methods.routing import new_router
+from atfm_core.model.counters import Intervals, cell_ranges, each_in_ranges
 from atfm_core.model.problem import Problem
 
 MOST_EDGES = 6_000_000
@@ -25,10 +24,10 @@ def mwis(problem: Problem, monitor: Monitor, start: Start | None) -> Outcome:
     graph = dependency_graph(demand, monitor)
     status = monitor.interruption or "complete"
     monitor.report("Scheduling independent sets")
-    bookings = open_bookings(demand.space, demand.room, demand.base_plan)
+    bookings, router = open_bookings(demand, demand.base_plan), new_router(demand.flat)
     members = np.split(demand.flights, np.cumsum(demand.sizes)[:-1])
     for independent_set in independent_sets(graph):
-        rebook_cheapest(demand.space, bookings, np.concatenate([members[sub_flow] for sub_flow in independent_set]))
+        rebook_cheapest(demand.flat, router, bookings, np.concatenate([members[sub_flow] for sub_flow in independent_set]))
     return Outcome(bookings.plan, status)
 
 
@@ -46,8 +45,7 @@ def dependency_graph(demand: Demand, monitor: Monitor) -> nx.Graph:
         return graph
 
     reach = reachable_cells(demand)
-    reach = reach[:, np.flatnonzero(reach.T @ demand.sizes > demand.room)]
-    users = reach.T.tocsr()  # the index: who can use each resource and slot
+    users = reach.T.tocsr()  # the index: who can use each cell
     edges = 0
     for first in range(0, len(graph), _SUB_FLOWS_AT_A_TIME):
         if monitor.interruption:
@@ -76,36 +74,22 @@ def independent_sets(graph: nx.Graph) -> list[list[int]]:
 
 
 def reachable_cells(demand: Demand) -> sparse.csr_array:
-    """[sub-flow, cell]: true if some trajectory of the sub-flow may load the cell."""
-    problem, timeline = demand.problem, demand.problem.timeline
-    spans = [np.array(list(_spans(problem, corridor))).T for corridor in problem.corridors]
-    rows = []
-    for flight in demand.leaders:
-        resources, earliest, latest = spans[problem.flights.flow[flight]]
-        scheduled = problem.flights.scheduled[flight]
-        first = (scheduled + problem.shifts.min() + earliest) // timeline.slot_minutes
-        last = np.minimum((scheduled + problem.shifts.max() + latest) // timeline.slot_minutes, timeline.slots - 1)
-        counts = (last - first + 1).clip(0)
-        cells = np.repeat(resources * timeline.slots + first - np.cumsum(counts) + counts, counts)
-        rows.append((cells + np.arange(len(cells))).astype(np.int32))
-    starts = np.cumsum([0, *map(len, rows)])
-    return sparse.csr_array((np.ones(starts[-1], bool), np.concatenate(rows), starts), (len(rows), len(demand.room)))
+    """[sub-flow, cell]: true if some trajectory of the sub-flow may load the cell, and all who may would overload it.
 
+    Of the cells of one counter that the same sub-flows can reach, one is enough. So only the first cells of reaches
+    are kept, and those at which the limit falls.
+    """
+    flat, flights = demand.flat, demand.flat.flights[demand.leaders]
+    flows = flat.flows[flights["flow"]]
+    sub_flow, reaches = each_in_ranges(flows["first_reach"], flows["end_reach"])
+    reaches, scheduled = flat.reaches[reaches], flights["scheduled"][sub_flow]
+    begins, ends = scheduled + flat.shifts[0] + reaches["begins"], scheduled + flat.shifts[-1] + reaches["ends"]
+    firsts, lasts = cell_ranges(flat.counters, Intervals(sub_flow, reaches["counter"], begins, ends))
 
-def _spans(problem: Problem, corridor: Corridor) -> Iterator[tuple[int, int, int]]:
-    """(resource, first minute, last minute) after departure at which a flight of the corridor can be there."""
-    network, rows = problem.network, problem.resources.rows
-    spans = {rows["departure"].start + corridor.origin - network.waypoints: (0, 0)}
-    for link, tail, head in zip(corridor.links, corridor.tails, corridor.heads, strict=True):
-        point, leaves = network.head[link], corridor.longest_to_node[head]
-        at_head = (
-            rows["waypoint"].start + point
-            if point < network.waypoints
-            else rows["arrival"].start + point - network.waypoints
-        )
-        spans[at_head] = corridor.minutes_from_origin[head], leaves
-        in_sector = [rows["sector"].start + network.sector[link]] if network.sector[link] >= 0 else []
-        for resource in (link, *in_sector):
-            first, last = spans.get(resource, (np.iinfo(np.int32).max, 0))
-            spans[resource] = min(first, corridor.minutes_from_origin[tail]), max(last, leaves)
-    return ((resource, first, last) for resource, (first, last) in spans.items())
+    cells = np.union1d(firsts[firsts < lasts], np.flatnonzero(np.diff(demand.limits) < 0) + 1)
+    opened, closed = (np.bincount(np.searchsorted(cells, at), demand.sizes[sub_flow], len(cells) + 1) for at in (firsts, lasts))
+    cells = cells[(opened - closed).cumsum()[:-1] > demand.limits[cells]]
+    cells = np.setdiff1d(cells, demand.closed_cells)  # nobody competes for those
+    reach, columns = each_in_ranges(np.searchsorted(cells, firsts), np.searchsorted(cells, lasts))
+    starts = np.searchsorted(sub_flow[reach], np.arange(len(flights) + 1))
+    return sparse.csr_array((np.ones(len(columns), bool), columns, starts), (len(flights), len(cells)))

@@ -7,12 +7,24 @@ import numpy as np
 from atfm_core.model.plan import Plan
 
 
+@dataclass
+class StageGain:
+    """What one stage of a solve did, over all its runs."""
+
+    stage: str
+    runs: int = 0
+    seconds: float = 0.0
+    cost_saved: float = 0.0
+    bound_raised: float = 0.0
+
+
 @dataclass(frozen=True, eq=False)
 class Outcome:
     plan: Plan
-    status: str = "complete"  # or optimal, gap_reached, time_limit, stopped
+    status: str = "complete"  # or optimal, gap_reached, stalled, time_limit, stopped
     lower_bound: float | None = None
-    prices: np.ndarray | None = None  # by cell: what one more place there is worth to the LP
+    prices: np.ndarray | None = None  # [resource, slot]: what one more place at each of its minutes is worth to the LP
+    stages: tuple[StageGain, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,4 +32,5 @@ class Start:
     """Work kept from a similar problem. The plan keeps to its corridors and windows, but may break limits."""
 
     plan: Plan
-    prices: np.ndarray
+    prices: np.ndarray  # [resource, slot]
+    lower_bound: float | None = None  # only if it is the very same problem

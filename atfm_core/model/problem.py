@@ -54,10 +54,10 @@ class Problem:
 
     @cached_property
     def shifts(self) -> np.ndarray:
-        """The minutes by which a departure may move (9), the smallest first and late before early."""
-        settings, slot = self.settings, self.timeline.slot_minutes
-        early, late = (settings.max_early_departure_minutes // slot, settings.max_departure_delay_minutes // slot)
-        return np.array(sorted(range(-early, late + 1), key=lambda slots: (abs(slots), -slots))) * slot
+        """The minutes by which a departure may move (9), in rising order."""
+        settings, step = self.settings, self.settings.minutes_between_departures
+        early, late = settings.max_early_departure_minutes // step, settings.max_departure_delay_minutes // step
+        return np.arange(-early, late + 1) * step
 
     @cached_property
     def aircraft(self) -> np.ndarray:

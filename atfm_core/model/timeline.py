@@ -20,6 +20,10 @@ class Timeline:
     slot_minutes: int
     slots: int
 
+    @property
+    def length_minutes(self) -> int:
+        return self.slots * self.slot_minutes
+
     def minutes(self, times: Any) -> np.ndarray:
         """Minutes since the start; NaN for a missing time."""
         return (np.asarray(times, "datetime64[s]") - np.datetime64(self.start, "s")) / MINUTE

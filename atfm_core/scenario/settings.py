@@ -1,5 +1,6 @@
 """Every setting, declared once: its default, range, help, slider and row in the docs come from here."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, Literal, Self
 
@@ -7,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationIn
 
 from atfm_core.errors import Fault, InputError, did_you_mean, quoted
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 BETAS = ("beta_sector", "beta_waypoint", "beta_link")
 
 _PROBABILITY = {"gt": 0, "lt": 1}
@@ -64,8 +65,15 @@ class Settings(BaseModel):
         2.0, "separations", "At a waypoint (min)", "Spacing at a waypoint. It sets the waypoint's capacity.",
         {"ge": 0.1, "le": 1440})
 
+    counting: Literal["minute", "slot"] = _setting(
+        "minute", "windows", "Limits hold",
+        "At every minute; or only at the start of each slot, as the paper counts, with departures moved by slots.", {})
     slot_minutes: int = _setting(
-        10, "windows", "Slot (min)", "Loads are counted, and departures moved, by slots of this length.",
+        10, "windows", "Slot (min)", "Capacities are stated by slots of this length, and a rate is flights in as long.",
+        {"ge": 1, "le": 240})
+    departure_step_minutes: int = _setting(
+        1, "windows", "Departure step (min)",
+        "Where limits hold at every minute, departures move by common multiples of this and the time step.",
         {"ge": 1, "le": 240})
     time_step_minutes: int = _setting(
         1, "windows", "Time step (min)", "Times are rounded to this. It must divide the slot.",
@@ -105,8 +113,12 @@ class Settings(BaseModel):
     gap: float = _setting(
         0.01, "solver", "Gap to prove", "Stop once (cost − lower bound) / cost is at most this.",
         {"ge": 0, "le": 1})
+    patience: int = _setting(
+        1, "solver", "Patience (rounds)",
+        "Stop once this many rounds of the search in a row have each gained less than the gap to prove.",
+        {"ge": 1, "le": 1000})
     time_limit_seconds: float = _setting(
-        20.0, "solver", "Time limit (s)", "Stop with the best plan after this long.", {"gt": 0, "le": 1e6})
+        60.0, "solver", "Time limit (s)", "Stop with the best plan after this long.", {"gt": 0, "le": 1e6})
     seed: int = _setting(
         0, "solver", "Seed", "Seed of the search and of the replay.", {"ge": 0, "le": 2**32 - 1})
     # fmt: on
@@ -131,6 +143,13 @@ class Settings(BaseModel):
         if (slot := info.data.get("slot_minutes")) and slot % step:
             raise ValueError(f"must divide slot_minutes ({slot})")
         return step
+
+    @property
+    def minutes_between_departures(self) -> int:
+        """A flight leaves a multiple of this from its schedule."""
+        if self.counting == "slot":
+            return self.slot_minutes
+        return math.lcm(self.departure_step_minutes, self.time_step_minutes)
 
     @classmethod
     def parse(cls, values: Mapping[str, object], file: str = "") -> Self:

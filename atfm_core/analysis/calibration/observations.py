@@ -9,6 +9,8 @@ from atfm_core.analysis.calibration.pooling import evidence
 from atfm_core.errors import Fault, InputError, counted
 from atfm_core.io.sources import Source
 from atfm_core.io.typed_tables import read_one_of
+from atfm_core.model.counters import counted_slot
+from atfm_core.model.timeline import MINUTE
 from atfm_core.scenario.scenario import Scenario
 from atfm_core.scenario.schema import SECTORS, WAYPOINTS, Column, Table
 from atfm_core.scenario.times import DateOrder
@@ -61,10 +63,9 @@ class Observer:
     def crossings(self, source: Source) -> Observed:
         """The error is a slot's actual crossings less its scheduled ones, over the slots with any."""
         table, notes = self._usable(source, _CROSSINGS, self.scenario.waypoints["waypoint"], "actual")
-        slot = f"{self.scenario.settings.slot_minutes}min"
+        slot = self.scenario.settings.slot_minutes
         scheduled, actual = (
-            table.groupby(["waypoint", table[times].dt.floor(slot).rename("time")]).size()
-            for times in ("scheduled", "actual")
+            table.groupby(["waypoint", _slot_starts(table[times], slot)]).size() for times in ("scheduled", "actual")
         )
         return _observed("Crossing error at", actual.sub(scheduled, fill_value=0), notes)
 
@@ -74,6 +75,13 @@ class Observer:
         table, notes = self._usable(source, _CAPACITIES, stated.index.to_series(), "capacity")
         errors = table["capacity"] - table["declared"].fillna(table["sector"].map(stated))
         return _observed("Capacity error of", errors.set_axis(table.set_index(["sector", "time"]).index), notes)
+
+
+def _slot_starts(passages: pd.Series, slot_minutes: int) -> pd.Series:
+    """The start of the slot whose rate each passage counts toward."""
+    epoch = pd.Timestamp(0)
+    minutes = counted_slot((passages - epoch) // MINUTE, slot_minutes) * slot_minutes
+    return (epoch + pd.to_timedelta(minutes, "min")).dt.as_unit(passages.dt.unit).rename("time")
 
 
 def _observed(subject: str, errors: pd.Series, notes: list[str]) -> Observed:

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtri
 
-from atfm_core.analysis.plan_tables import schedule_table, trajectory_table
-from atfm_core.analysis.recount import recount
+from atfm_core.analysis.loads import Loads
+from atfm_core.analysis.plan_tables import trajectory_table
+from atfm_core.analysis.recount import flown_legs
 from atfm_core.model.plan import filed_plan
 from atfm_core.model.problem import build_problem
 from atfm_core.scenario.scenario import Scenario
@@ -23,7 +24,8 @@ def with_capacities_from_demand(scenario: Scenario, stated: dict[str, float]) ->
     """
     problem, settings = build_problem(scenario), scenario.settings
     plan, resources = filed_plan(problem), problem.resources
-    peak = recount(problem, schedule_table(problem, plan), trajectory_table(problem, plan)).load.max(axis=1)
+    loads = Loads(problem, flown_legs(problem, trajectory_table(problem, plan)))
+    peak = loads.peaks(settings.counting).load.max(axis=1)
 
     def needed(kind: str, sigma: float, limit: np.ndarray) -> np.ndarray:
         return limit + np.ceil(sigma * ndtri(getattr(settings, f"beta_{kind}")))

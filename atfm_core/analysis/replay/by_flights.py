@@ -1,4 +1,7 @@
-"""Replay by flights: each leaves off its time and flies off its speed, and the loads are counted again."""
+"""Replay by flights: each leaves off its time and flies off its speed, and the loads are counted again.
+
+A link or a sector is counted at every minute, however the plan was, and its load in a slot is its peak.
+"""
 
 from typing import NamedTuple
 
@@ -8,56 +11,68 @@ from atfm_core.analysis.replay.flight_errors import FlightErrors
 from atfm_core.analysis.replay.stage import Stage
 from atfm_core.analysis.replay.tally import Tally
 from atfm_core.compiled import compiled, inner
+from atfm_core.model.counters import ON_THE_LINK, cell_from, each_in_ranges, held_minutes, observing_counters
 
 
 class _Legs(NamedTuple):
-    """By leg, in flying order. Resources are given by their first cell, or as -1."""
+    """By leg, in flying order."""
 
     flight: np.ndarray
     enters: np.ndarray
     minutes: np.ndarray
     speed: np.ndarray  # as planned
     speed_limit: np.ndarray
-    link: np.ndarray
-    sector: np.ndarray
-    origin: np.ndarray  # on a flight's first leg
     head: np.ndarray
     crossings: np.ndarray  # the legs that end at a waypoint, by waypoint and then by planned time
 
 
+class _Stays(NamedTuple):
+    """What the flights hold, counter by counter. A stay runs from the start of one leg to the end of the same or a later."""
+
+    counters: np.ndarray  # COUNTER, of those that are held at all
+    holds: np.ndarray  # HOLD: how each of them is held
+    first_stay: np.ndarray  # by counter. One more entry ends the last.
+    first_leg: np.ndarray
+    last_leg: np.ndarray
+    slot_of: np.ndarray  # by minute, as a division in every step would be slow
+
+
 class _Count(NamedTuple):
-    """One draw's loads. Only the cells in `touched` are not 0."""
+    """One counter's loads in one draw. All are 0 again before the next is counted."""
 
-    load: np.ndarray
-    touched: np.ndarray
-    slot_minutes: int
-    slots: int
-
-
-@inner
-def _add(count: _Count, used: int, first_cell: int, slot: int) -> int:
-    if first_cell < 0 or slot < 0 or slot >= count.slots:
-        return used
-    count.touched[used] = first_cell + slot
-    count.load[first_cell + slot] += 1
-    return used + (count.load[first_cell + slot] == 1)
+    load: np.ndarray  # by checked minute
+    peak: np.ndarray  # by slot
+    busy_slots: np.ndarray
 
 
 @inner
-def _fly(legs: _Legs, delays: np.ndarray, speeds: np.ndarray, count: _Count, leaves: np.ndarray) -> int:
-    """Count one draw, and note when each leg ends. Returns how many cells were touched."""
-    used, now = 0, 0.0
+def _fly(legs: _Legs, delays: np.ndarray, speeds: np.ndarray, enters: np.ndarray, leaves: np.ndarray) -> None:
+    """When each leg begins and ends in one draw. A leg takes its planned time × planned speed / actual speed."""
+    now = 0.0
     for leg in range(len(legs.flight)):
         flight = legs.flight[leg]
-        if legs.origin[leg] >= 0:
+        if leg == 0 or legs.flight[leg - 1] != flight:
             now = legs.enters[leg] + delays[flight]
-            used = _add(count, used, legs.origin[leg], int(np.floor(now / count.slot_minutes)))
-        leaves[leg] = now + legs.minutes[leg] * (legs.speed[leg] / min(speeds[flight], legs.speed_limit[leg]))
-        for slot in range(int(np.ceil(now / count.slot_minutes)), int(np.ceil(leaves[leg] / count.slot_minutes))):
-            used = _add(count, _add(count, used, legs.link[leg], slot), legs.sector[leg], slot)
-        now = leaves[leg]
-        used = _add(count, used, legs.head[leg], int(np.floor(now / count.slot_minutes)))
-    return used
+        enters[leg] = now
+        now += legs.minutes[leg] * (legs.speed[leg] / min(speeds[flight], legs.speed_limit[leg]))
+        leaves[leg] = now
+
+
+@inner
+def _count_peaks(stays: _Stays, number: int, enters: np.ndarray, leaves: np.ndarray, count: _Count) -> int:
+    """One counter's peak in each slot. Returns how many of `count.busy_slots` were written."""
+    counter, busy = stays.counters[number], 0
+    for stay in range(stays.first_stay[number], stays.first_stay[number + 1]):
+        begin, end = held_minutes(stays.holds[number], enters[stays.first_leg[stay]], leaves[stays.last_leg[stay]])
+        first, last = cell_from(counter, begin) - counter.first_cell, cell_from(counter, end) - counter.first_cell
+        # Unsigned indices spare a check for negative ones.
+        for check in range(np.uint32(first), np.uint32(last)):
+            slot = stays.slot_of[check * np.uint32(counter.period)]
+            count.load[check] += 1
+            count.busy_slots[np.uint32(busy)] = slot
+            busy += count.peak[slot] == 0
+            count.peak[slot] = max(count.peak[slot], count.load[check])
+    return busy
 
 
 @inner
@@ -81,6 +96,7 @@ def _conflicts(legs: _Legs, leaves: np.ndarray, separation: float, times: np.nda
 @compiled
 def _run(
     legs: _Legs,
+    stays: _Stays,
     delays: np.ndarray,
     speeds: np.ndarray,
     separation: float,
@@ -90,23 +106,30 @@ def _run(
     count: _Count,
     tally: Tally,
 ) -> tuple[np.ndarray, np.ndarray]:
+    """Add each draw to the tally. Returns the sector violations and the merging conflicts of each."""
     violations, conflicts = np.zeros(len(delays), np.int64), np.zeros(len(delays), np.int64)
-    leaves, times = np.empty(len(legs.flight)), np.empty(len(legs.flight))
+    enters, leaves, times = np.empty(len(legs.flight)), np.empty(len(legs.flight)), np.empty(len(legs.flight))
     for draw in range(len(delays)):
-        used = _fly(legs, delays[draw], speeds[draw], count, leaves)
+        _fly(legs, delays[draw], speeds[draw], enters, leaves)
         conflicts[draw] = _conflicts(legs, leaves, separation, times)
-        for cell in count.touched[:used]:
-            load, count.load[cell] = count.load[cell], 0
-            resource, slot = divmod(cell, count.slots)
-            room, sector = capacity[resource, slot], resource - first_sector
-            if 0 <= sector < sector_capacities.shape[1]:
-                room = sector_capacities[draw, sector, slot]
-                violations[draw] += load > room
-                tally.sector_loads[sector, slot, min(load, tally.sector_loads.shape[2] - 1)] += 1
-                tally.sector_loads[sector, slot, 0] -= 1
-            tally.load[resource, slot] += load
-            tally.load_squared[resource, slot] += load**2
-            tally.overloads[resource, slot] += load > room
+        for number in range(len(stays.counters)):
+            counter = stays.counters[number]
+            resource, sector = counter.resource, counter.resource - first_sector
+            checks = len(count.load) // len(count.peak) // counter.period  # in one slot
+            for busy in range(_count_peaks(stays, number, enters, leaves, count)):
+                slot = count.busy_slots[busy]
+                load, count.peak[slot] = count.peak[slot], 0
+                for check in range(np.uint32(slot * checks), np.uint32((slot + 1) * checks)):
+                    count.load[check] = 0
+                most = capacity[resource, slot]
+                if 0 <= sector < sector_capacities.shape[1]:
+                    most = sector_capacities[draw, sector, slot]
+                    violations[draw] += load > most
+                    tally.sector_loads[sector, slot, min(load, tally.sector_loads.shape[2] - 1)] += 1
+                    tally.sector_loads[sector, slot, 0] -= 1
+                tally.load[resource, slot] += load
+                tally.load_squared[resource, slot] += load**2
+                tally.overloads[resource, slot] += load > most
     return violations, conflicts
 
 
@@ -114,9 +137,11 @@ class FlightsReplay:
     def __init__(self, stage: Stage) -> None:
         problem = stage.problem
         self.stage, self.legs, self.errors = stage, _legs_of(stage), FlightErrors(problem, stage.seed)
-        cells, timeline = stage.planned.size, problem.timeline
+        self.stays, timeline = _stays_of(stage), problem.timeline
         self.count = _Count(
-            np.zeros(cells, np.int64), np.zeros(cells + 1, np.int64), timeline.slot_minutes, timeline.slots
+            np.zeros(timeline.length_minutes, np.int32),
+            np.zeros(timeline.slots, np.int32),
+            np.zeros(timeline.slots + 1, np.uint32),
         )
         self.numbers_per_draw = 2 * len(problem.flights) + stage.planned[stage.sectors].size
 
@@ -127,19 +152,15 @@ class FlightsReplay:
         problem = self.stage.problem
         tally.sector_loads[:, :, 0] += len(delays)  # the kernel moves those that turn out to have a load
         separation, capacity = problem.settings.separation_minutes - 1e-9, problem.resources.capacity + 1e-9
-        first_sector = self.stage.sectors.start
-        tally.add_totals(
-            *_run(self.legs, delays, speeds, separation, capacity, sector_capacities, first_sector, self.count, tally)
-        )
+        capacities = capacity, sector_capacities, self.stage.sectors.start
+        tally.add_totals(*_run(self.legs, self.stays, delays, speeds, separation, *capacities, self.count, tally))
 
 
 def _legs_of(stage: Stage) -> _Legs:
-    problem, network, rows = stage.problem, stage.problem.network, stage.problem.resources.rows
-    flight, tail, head, link, enters, leaves = (
-        stage.legs[column].to_numpy(np.int64, copy=True)
-        for column in ("flight", "tail", "head", "link", "enters", "leaves")
+    problem, network = stage.problem, stage.problem.network
+    flight, head, link, enters, leaves = (
+        stage.legs[column].to_numpy(np.int64, copy=True) for column in ("flight", "head", "link", "enters", "leaves")
     )
-    slots, sector, lands = problem.timeline.slots, network.sector[link].astype(np.int64), head >= network.waypoints
     by_waypoint = np.lexsort((leaves, head))
     return _Legs(
         flight=flight,
@@ -147,9 +168,27 @@ def _legs_of(stage: Stage) -> _Legs:
         minutes=leaves - enters,
         speed=network.speed_kt[problem.aircraft[flight], link],
         speed_limit=network.speed_limit_kt[link],
-        link=link * slots,
-        sector=np.where(sector >= 0, (rows["sector"].start + sector) * slots, -1),
-        origin=np.where(tail >= network.waypoints, (rows["departure"].start + tail - network.waypoints) * slots, -1),
-        head=(head + np.where(lands, rows["arrival"].start - network.waypoints, rows["waypoint"].start)) * slots,
-        crossings=by_waypoint[~lands[by_waypoint]],
+        head=head,
+        crossings=by_waypoint[head[by_waypoint] < network.waypoints],
+    )
+
+
+def _stays_of(stage: Stage) -> _Stays:
+    counters, timeline = observing_counters(stage.problem), stage.problem.timeline
+    flight, link = (stage.legs[column].to_numpy(np.int64) for column in ("flight", "link"))
+    legs, holds = each_in_ranges(counters.first_hold[link], counters.first_hold[link + 1])
+    order = np.argsort(counters.holds["counter"][holds], kind="stable")
+    legs, holds = legs[order], counters.holds[holds[order]]
+    opens = np.ones(len(legs) + 1, bool)  # consecutive links in one sector make one stay
+    opens[1:-1] = (holds[1:] != holds[:-1]) | (np.diff(legs) != 1) | (np.diff(flight[legs]) != 0)
+    opens[:-1] |= holds["where"] != ON_THE_LINK
+    holds = holds[opens[:-1]]
+    held, first_stay = np.unique(holds["counter"], return_index=True)
+    return _Stays(
+        counters=counters.table[held],
+        holds=holds[first_stay],
+        first_stay=np.append(first_stay, len(holds)),
+        first_leg=legs[opens[:-1]],
+        last_leg=legs[opens[1:]],
+        slot_of=np.arange(timeline.length_minutes, dtype=np.uint32) // np.uint32(timeline.slot_minutes),
     )

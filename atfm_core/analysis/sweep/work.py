@@ -7,7 +7,7 @@ from atfm_core.analysis.sweep.store import Figures
 from atfm_core.scenario.scenario import Scenario
 from atfm_core.workers import Channel
 
-_NOT_FIGURES = ("format_version", "versions", "warnings")
+_NOT_FIGURES = ("format_version", "versions", "warnings", "stages", "true_peaks")
 
 
 def solve_group(

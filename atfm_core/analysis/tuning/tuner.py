@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from atfm_core.analysis.plan_tables import cell_values
+from atfm_core.analysis.loads import Loads
+from atfm_core.analysis.plan_tables import cell_values, trajectory_table
+from atfm_core.analysis.recount import flown_legs
 from atfm_core.analysis.replay.tally import share_interval
 from atfm_core.analysis.result import Result, TuningRecord, load_of, problem_of, restated
 from atfm_core.analysis.solve import solve
@@ -16,7 +18,6 @@ from atfm_core.analysis.tuning.limits import tuned_rows, with_sector_limits, wit
 from atfm_core.analysis.tuning.moves import SectorDay
 from atfm_core.analysis.tuning.risks import Risks
 from atfm_core.errors import InputError, quoted
-from atfm_core.methods.airspace import build_airspace, plan_load
 from atfm_core.model.plan import exempt_plan
 from atfm_core.model.problem import build_problem
 from atfm_core.scenario.scenario import Scenario
@@ -59,9 +60,9 @@ class _Tuner:
         self.risk, self.tell, self.stop, self.started = risk, tell, stop, time.perf_counter()
         self.draws = int(np.clip(round(500 / risk, -3), FEWEST_DRAWS, MOST_DRAWS))
         self.aim = max(risk - _MARGIN * np.sqrt(risk * (1 - risk) / self.draws), risk / 2)
-        self.sectors, cells = self.problem.resources.rows["sector"], self.problem.resources.limit
-        exempt = plan_load(build_airspace(self.problem), cells.size, exempt_plan(self.problem))
-        self.exempt_load = exempt.reshape(cells.shape)[self.sectors]
+        self.sectors, exempt = self.problem.resources.rows["sector"], trajectory_table(self.problem, exempt_plan(self.problem))
+        exempt_loads = Loads(self.problem, flown_legs(self.problem, exempt))
+        self.exempt_load = exempt_loads.peaks(scenario.settings.counting).load[self.sectors]
         self.trials: list[_Trial] = []
 
     def _seed(self, offset: int) -> int:

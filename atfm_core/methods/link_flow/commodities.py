@@ -21,7 +21,7 @@ def _minutes_in(mask: int) -> list[int]:
 
 @dataclass(frozen=True, eq=False)
 class Commodity:
-    """The flights of one flow that are scheduled at the same minute of a slot. They share variables.
+    """The flights of one flow whose possible departure times fall in step. They share variables.
 
     A set of minutes is an integer with one bit for each, so that a hopeless model is sized in an instant.
     """
@@ -86,16 +86,17 @@ class Commodity:
 
 def build_commodities(problem: Problem) -> list[Commodity]:
     """Raises InputError at once if the model would be hopelessly large."""
+    settings, step = problem.settings, problem.settings.minutes_between_departures
     groups: dict[tuple[int, int], dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for flight in np.flatnonzero(~problem.flights.exempt).tolist():
-        key = int(problem.flights.flow[flight]), int(problem.flights.scheduled[flight]) % problem.timeline.slot_minutes
+        key = int(problem.flights.flow[flight]), int(problem.flights.scheduled[flight]) % step
         groups[key][int(problem.sub_flow[flight])].append(flight)
     commodities = [Commodity(problem, problem.corridors[flow], dict(members)) for (flow, _), members in groups.items()]
     if (variables := sum(commodity.variables for commodity in commodities)) > MOST_VARIABLES:
-        settings = problem.settings
+        by_slots = "Set counting to 'slot', as the paper counts. " if step < settings.slot_minutes else ""
         raise InputError(
             f"link-flow would need about {variables:,} variables, and its limit is {MOST_VARIABLES:,}. "
-            f"Lower max_detour_minutes (now {settings.max_detour_minutes}) or max_departure_delay_minutes "
+            f"{by_slots}Lower max_detour_minutes (now {settings.max_detour_minutes}) or max_departure_delay_minutes "
             f"(now {settings.max_departure_delay_minutes}), raise time_step_minutes "
             f"(now {settings.time_step_minutes}), or use the method 'optimal'."
         )

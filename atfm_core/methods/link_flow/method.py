@@ -22,16 +22,10 @@ from atfm_core.model.problem import Problem
 _FIRST_REACH = 0.001  # of the LP's optimum
 
 
-def _empty_model(demand: Demand) -> LinkFlow:
-    slots = demand.problem.timeline.slots
-    room, closed = demand.room.reshape(-1, slots), demand.space.closed.reshape(-1, slots)
-    return LinkFlow(demand.problem, build_commodities(demand.problem), room, closed)
-
-
 def link_flow(problem: Problem, monitor: Monitor, start: Start | None) -> Outcome:
     """The ILP does not track who is who, so its optimum is a lower bound; the cost is that of the flights."""
     demand = Demand.of(problem)
-    ilp = _empty_model(demand)
+    ilp = LinkFlow(demand, build_commodities(problem))
     best = Incumbent(demand, monitor, filed_plan(problem))  # only for a solve that ends before HiGHS has a plan
     if ilp.commodities:
         monitor.report("Building the ILP")
@@ -55,7 +49,7 @@ def _solve(ilp: LinkFlow, solver: Solver, best: Incumbent) -> None:
         return
     lowest, reduced_costs = relaxed
     best.prove(lowest * (1 - 1e-7))
-    gap, reach = ilp.problem.settings.gap, max(_FIRST_REACH * lowest, best.demand.unit_cost / 2)
+    gap, reach = ilp.problem.settings.gap, max(_FIRST_REACH * lowest, best.demand.slot_wait_cost / 2)
     best.monitor.report("Solving the ILP")
     while not best.monitor.interruption:
         allowed = reduced_costs <= reach
@@ -88,7 +82,7 @@ def model_file(problem: Problem, suffix: str) -> bytes:
     """The ILP in the format that `suffix` names: `.lp` or `.mps`."""
     import pyomo.environ  # noqa: F401 (it registers the writers)
 
-    ilp = _empty_model(Demand.of(problem))
+    ilp = LinkFlow(Demand.of(problem), build_commodities(problem))
     for part in PARTS:
         part(ilp)
     with tempfile.TemporaryDirectory() as folder:

@@ -11,7 +11,9 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
+from atfm_core.methods.demand import Demand
 from atfm_core.methods.link_flow.commodities import ARRIVAL, DEPARTURE, Commodity
+from atfm_core.model.counters import cell_ranges, each_in_ranges, leg_intervals
 from atfm_core.model.problem import Problem
 
 MODEL_NAME = "atfm_link_flow"
@@ -26,35 +28,34 @@ def _terms() -> Terms:
 class LinkFlow:
     """The model, and the sums that its constraints share."""
 
-    problem: Problem
+    demand: Demand
     commodities: list[Commodity]
-    room: np.ndarray  # [resource, slot]: the chance limit, less the load of exempt flights
-    closed: np.ndarray  # [link, slot]
     model: Any = field(default_factory=lambda: pyo.ConcreteModel(MODEL_NAME))
     inflow: Terms = field(default_factory=_terms)  # by (c, j, t)
     outflow: Terms = field(default_factory=_terms)  # by (c, j, t)
-    volume: Terms = field(default_factory=_terms)  # by (j, slot)
+    loads: dict[str, Terms] = field(default_factory=lambda: defaultdict(_terms))  # by kind, then by cell
 
     @property
-    def slot_minutes(self) -> int:
-        return self.problem.timeline.slot_minutes
+    def problem(self) -> Problem:
+        return self.demand.problem
+
+    def cells_held(self, entries: list[tuple[int, int, int]]) -> tuple[np.ndarray, np.ndarray]:
+        """(position in `entries`, cell) for each cell that is held by entering link j at minute t, for each (c, j, t)."""
+        commodities, links, enters = np.array(entries, np.int64).reshape(-1, 3).T
+        aircraft = np.array([commodity.corridor.aircraft for commodity in self.commodities], np.int64)[commodities]
+        counters = self.demand.flat.counters
+        held = leg_intervals(counters, links, enters, enters + self.problem.network.minutes[aircraft, links])
+        interval, cells = each_in_ranges(*cell_ranges(counters, held))
+        return held.owners[interval], cells
 
 
 def turn_variables(ilp: LinkFlow) -> None:
     """F_{j,j'}(t), wherever link j' is open for all the time that it takes to fly."""
-    slot, closes = ilp.slot_minutes, ilp.closed.sum(axis=1) > 0
-
-    def is_open(link: int, enters: int, commodity: Commodity) -> bool:
-        if link == ARRIVAL or not closes[link]:
-            return True
-        return not ilp.closed[link, enters // slot : (enters + commodity.minutes[link] - 1) // slot + 1].any()
-
-    turns = [
-        (c, link, onward, t)
-        for c, commodity in enumerate(ilp.commodities)
-        for link, onward, t in commodity.turns()
-        if is_open(onward, t, commodity)
-    ]
+    turns = [(c, *turn) for c, commodity in enumerate(ilp.commodities) for turn in commodity.turns()]
+    entries = list(dict.fromkeys((c, onward, t) for c, _, onward, t in turns if onward != ARRIVAL))
+    entry, cells = ilp.cells_held(entries)
+    closed = {entries[i] for i in entry[np.isin(cells, ilp.demand.closed_cells)].tolist()}
+    turns = [(c, link, onward, t) for c, link, onward, t in turns if (c, onward, t) not in closed]
     ilp.model.turn = pyo.Var(turns, domain=pyo.NonNegativeIntegers)
 
 
@@ -62,15 +63,18 @@ def flow_dynamics(ilp: LinkFlow) -> None:
     """(1a) F_{j,in}(t) = Σ F_{j'',j}(t). (1b) F_{j,out}(t) = Σ F_{j,j'}(t).
 
     (1c) makes a link's volume all that has entered less all that has left. By (8b), that is what entered in
-    the last n(j) minutes, so volumes are sums and need no variables of their own.
+    the last n(j) minutes, so every load is a sum of inflows and needs no variable of its own.
     """
     for (c, link, onward, t), flow in ilp.model.turn.items():
         ilp.inflow[c, onward, t].append(flow)
         ilp.outflow[c, link, t].append(flow)
-        if onward != ARRIVAL:
-            leaves = t + ilp.commodities[c].minutes[onward]
-            for slot in range(-(-t // ilp.slot_minutes), -(-leaves // ilp.slot_minutes)):
-                ilp.volume[onward, slot].append(flow)
+    entries, counters = [key for key in ilp.inflow if key[1] != ARRIVAL], ilp.demand.flat.counters
+    entry, cells = ilp.cells_held(entries)
+    can_bind = ilp.demand.limits[cells] < len(ilp.problem.flights)
+    entry, cells = entry[can_bind], cells[can_bind]
+    kinds = ilp.problem.resources.kinds[counters.table["resource"][counters.locate(cells)[0]]]
+    for i, cell, kind in zip(entry.tolist(), cells.tolist(), kinds.tolist(), strict=True):
+        ilp.loads[kind][cell] += ilp.inflow[entries[i]]
 
 
 def flow_shift(ilp: LinkFlow) -> None:
@@ -85,47 +89,34 @@ def flow_shift(ilp: LinkFlow) -> None:
     ilp.model.flow_shift = pyo.Constraint(list(dict.fromkeys(entries)), rule=rule)
 
 
-def _within_limits(ilp: LinkFlow, kind: str, loads: Terms) -> Any:
-    """load ≤ limit for each (resource of this kind, slot), unless all the flights together would fit."""
-    room = ilp.room[ilp.problem.resources.rows[kind]]
-    cells = [cell for cell in loads if room[cell] < len(ilp.problem.flights)]
-    return pyo.Constraint(cells, rule=lambda _, *cell: pyo.quicksum(loads[cell]) <= int(room[cell]))
+def _within_limits(ilp: LinkFlow, kind: str) -> Any:
+    """load ≤ limit for each resource of this kind, by its number, at each checked minute."""
+    loads, counters, resources = ilp.loads[kind], ilp.demand.flat.counters, ilp.problem.resources
+    counter, minutes = counters.locate(np.array(list(loads), np.int64))
+    numbers = counters.table["resource"][counter] - resources.rows[kind].start
+    cells = dict(zip(zip(numbers.tolist(), minutes.tolist(), strict=True), loads, strict=True))
+    return pyo.Constraint(list(cells), rule=lambda _, *at: pyo.quicksum(loads[cells[at]]) <= int(ilp.demand.limits[cells[at]]))
 
 
 def link_capacity(ilp: LinkFlow) -> None:
     """(2g) F_j(t) ≤ C_j − μ − σ · Φ⁻¹(β)."""
-    ilp.model.link_capacity = _within_limits(ilp, "link", ilp.volume)
+    ilp.model.link_capacity = _within_limits(ilp, "link")
 
 
 def sector_capacity(ilp: LinkFlow) -> None:
     """(3e) V_s(t) ≤ C_s(t) − μ − σ · Φ⁻¹(β_S), where V_s is the sum of the sector's link volumes."""
-    volumes, sectors = _terms(), ilp.problem.network.sector.tolist()
-    for (link, slot), flows in ilp.volume.items():
-        if sectors[link] >= 0:
-            volumes[sectors[link], slot] += flows
-    ilp.model.sector_capacity = _within_limits(ilp, "sector", volumes)
+    ilp.model.sector_capacity = _within_limits(ilp, "sector")
 
 
 def waypoint_rate(ilp: LinkFlow) -> None:
     """(4a) F_w(t) = Σ F_{j'',j}(t) over the turns at w. (7) F_w(t) ≤ Δ / T_min − μ − σ · Φ⁻¹(β_W)."""
-    crossings, heads = _terms(), ilp.problem.network.head.tolist()
-    for (_, link, onward, t), flow in ilp.model.turn.items():
-        if link != DEPARTURE and onward != ARRIVAL:
-            crossings[heads[link], t // ilp.slot_minutes].append(flow)
-    ilp.model.waypoint_rate = _within_limits(ilp, "waypoint", crossings)
+    ilp.model.waypoint_rate = _within_limits(ilp, "waypoint")
 
 
 def airport_rates(ilp: LinkFlow) -> None:
     """The capacities of the departure and arrival links (section 2.2), which have no error."""
-    for kind, end, link, flows in (
-        ("departure", "origin", DEPARTURE, ilp.outflow),
-        ("arrival", "destination", ARRIVAL, ilp.inflow),
-    ):
-        movements = _terms()
-        for (c, _, t), terms in (item for item in flows.items() if item[0][1] == link):
-            airport = getattr(ilp.commodities[c].corridor, end) - ilp.problem.network.waypoints
-            movements[airport, t // ilp.slot_minutes] += terms
-        ilp.model.add_component(f"{kind}_rate", _within_limits(ilp, kind, movements))
+    ilp.model.departure_rate = _within_limits(ilp, "departure")
+    ilp.model.arrival_rate = _within_limits(ilp, "arrival")
 
 
 def cancellation_variables(ilp: LinkFlow) -> None:

@@ -1,134 +1,160 @@
-"""Step 2, search: anneal from the LP's answer to a plan, finding new trajectories and rows on the way."""
+"""Annealing from the LP's answer to a plan, with new routes and rows found on the way."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from atfm_core.methods.incumbent import repaired
-from atfm_core.methods.optimal.dominance import worth_keeping
-from atfm_core.methods.optimal.first_order import Master
-from atfm_core.methods.optimal.pool import Pool
+from atfm_core.methods.optimal.gibbs import Draws, Heat, RowPrices, redraw, spans_of
+from atfm_core.methods.optimal.master import Master, build_master, master_of
+from atfm_core.methods.optimal.parameters import SolverParameters
 from atfm_core.methods.optimal.pricing import OwnPrices, price
-from atfm_core.methods.optimal.relaxation import Relaxation
-from atfm_core.methods.optimal.sweeps import Heat, Rows, sweep
+from atfm_core.methods.optimal.relaxation import Duals
+from atfm_core.methods.optimal.routes import RoutePool, Trajectories
+from atfm_core.methods.optimal.rows import Rows, cells_around, smoothed
 from atfm_core.model.plan import Plan
 
-STAGES = 16
 
+@dataclass(frozen=True, eq=False)
+class Guide:
+    """What a search knows: the LP's prices, and the routes and rows that have mattered so far."""
 
-@dataclass(frozen=True)
-class Cooling:
-    """Pure numbers. Temperatures, slopes and margins are multiples of the problem's typical price."""
-
-    sweeps: int
-    hot: float = 0.014
-    cold: float = 0.004
-    soft: float = 0.06
-    stiff: float = 1.5
-    drift: float = 0.025
-    grudge: float = 32.0  # the log of how much a row's slope grows if it is overloaded throughout
-    least_slope: float = 0.25
-    slope_per_price: float = 0.6
-    margin: float = 0.2
+    parameters: SolverParameters
+    duals: Duals
+    pool: RoutePool
+    rows: Rows
 
     @classmethod
-    def patient(cls, sweeps: int) -> Self:
-        """For reworking a plan: prices drift slowly, and dearer routes are looked at too."""
-        return cls(sweeps, soft=0.1, stiff=1.0, drift=0.005, margin=1.0)
+    def of(cls, parameters: SolverParameters, duals: Duals, pool: RoutePool) -> Self:
+        priced = duals.rows.cells[duals.prices > 0]
+        return cls(parameters, duals, pool, Rows.of(pool.demand, cells_around(pool.demand, priced, parameters.search_row_slots)))
 
-    def heat(self, stage: int, typical_price: float) -> Heat:
-        done = stage / (STAGES - 1)
-        return Heat(
-            temperature=typical_price * self.hot * (self.cold / self.hot) ** done,
-            stiffness=self.soft * (self.stiff / self.soft) ** done**1.6,
-            drift=self.drift,
-            grudge=1 + self.grudge / self.sweeps,
-        )
+    def adding(self, pool: RoutePool, cells: np.ndarray) -> Self:
+        rows = Rows.of(pool.demand, np.concatenate([self.rows.cells, cells]))
+        return replace(self, pool=self.pool.adding(pool.sub_flow, pool.links), rows=rows)
 
+    @cached_property
+    def lp_prices(self) -> np.ndarray:
+        return self.rows.carry(self.duals.rows, self.duals.prices, 0)
 
-def typical_price(relaxation: Relaxation) -> float:
-    """The geometric mean of the prices that matter. A few chokepoints, priced at a cancellation, hardly move it."""
-    unit = relaxation.demand.unit_cost
-    prices = relaxation.prices[relaxation.prices > unit / 10]
-    return float(np.exp(np.log(prices).mean()) if len(prices) else 0) + unit / 2
+    @cached_property
+    def smooth_prices(self) -> np.ndarray:
+        return smoothed(self.pool.demand, self.rows, self.lp_prices, self.parameters.smoothing_slots)
+
+    @cached_property
+    def typical_price(self) -> float:
+        """The geometric mean of the prices that matter. A few chokepoints, priced at a cancellation, hardly move it."""
+        unit = self.pool.demand.cell_wait_cost
+        prices = self.smooth_prices[self.smooth_prices > unit / 10]
+        return float(np.exp(np.log(prices).mean()) if len(prices) else 0) + unit * self.parameters.offset
 
 
 class Chain:
-    """One run of the annealer. A row's price is max(0, π + ρ · (load − room + ½)) at the load of the others."""
+    """One run of the annealer, a stage at a time. Its prices and slopes are in typical prices."""
 
-    def __init__(
-        self, relaxation: Relaxation, pool: Pool, cooling: Cooling, seed: tuple[int, ...], start: Plan | None = None
-    ) -> None:
-        pool = pool.adding_plan(start) if start else pool
-        self.demand, self.pool, self.cooling = relaxation.demand, pool, cooling
-        self.random, self.scale = np.random.default_rng(seed), typical_price(relaxation)
-        self.cells = np.flatnonzero(relaxation.prices)
-        self.base = relaxation.prices[self.cells]
-        self.slope = cooling.slope_per_price * self.base + cooling.least_slope * self.scale
-        self.choices = pool.choices(start) if start else relaxation.rounded()
+    def __init__(self, guide: Guide, start: Trajectories, passes: int, seed: tuple[int, ...]) -> None:
+        self.parameters, self.demand, self.scale = guide.parameters, guide.pool.demand, guide.typical_price
+        self.passes, self.random = passes, np.random.default_rng(seed)
+        floor, lp_prices = self.parameters.slope_floor, (guide.lp_prices / self.scale).astype(np.float32)
+        slopes = floor + self.parameters.slope_per_price * guide.smooth_prices / self.scale
+        self.row_prices = RowPrices(lp_prices.copy(), slopes.astype(np.float32), lp_prices)
+        self.master = master_of(guide.pool, guide.rows, start)
+        self.choices = self.master.find(start)
+        self.discounts = np.zeros(len(self.master.matrix.costs))
         self.best: tuple[Plan, float] | None = None
-        self._cheapest_seen = np.inf
+        self.is_finished, self._cheapest_seen = False, np.inf
 
     def run_stage(self, stage: int) -> None:
-        heat = self.cooling.heat(stage, self.scale)
-        excess = self.pool.load(self.choices) - self.demand.room
-        self._add_rows(np.setdiff1d(np.flatnonzero(excess > 0), self.cells))
-        if stage % 2 == 0:
-            self._find_trajectories(excess, heat)
-
-        options = self._options(heat)
-        position = np.zeros(len(self.pool), np.int64)
-        position[options] = np.arange(len(options))
-        choices, within_rows = position[self.choices], position[self.choices]
-        rows = Rows(np.zeros(len(self.cells), np.int64), self.base, self.slope, np.zeros(len(self.cells)))
-        master, seed = Master.of(self.pool, options, self.cells), int(self.random.integers(2**31))
-        cost = sweep(
-            master, rows, self.demand.sub_flow, choices, heat, self.cooling.sweeps // STAGES, seed, within_rows
+        """Past the schedule's last stage, slopes go on rising until a pass ends with no row overloaded."""
+        parameters = self.parameters
+        progress, extra_stages = min(1, stage / (parameters.stages - 1)), max(0, stage + 1 - parameters.stages)
+        scheduled_stiffness = _between(parameters.stiffness, progress**parameters.stiffness_delay)
+        stiffness = scheduled_stiffness * parameters.extra_stiffness**extra_stages
+        if stage % parameters.stages_between_pricings == 0:
+            self._renew_master(stiffness)
+        heat = Heat(
+            temperatures=self.demand.checks_per_slot * _between(parameters.temperature, progress) * self._local_slopes**parameters.local_heat,
+            stiffness=stiffness,
+            price_step=_between(parameters.price_step, progress),
+            overload_factor=_between(parameters.overload_factor, progress),
+            pull_to_lp=_between(parameters.pull_to_lp, progress),
+            slope_growth=1 + parameters.slope_growth / self.passes,
+            last_place=parameters.last_place,
+            resting_after=parameters.resting_after,
         )
-        self.choices = options[choices]
+        master, passes = self.master, self.passes // parameters.stages
+        draws = Draws(self.choices, self.choices.copy(), np.zeros(len(self.discounts), np.int32))
+        costs = (master.matrix.costs / self.scale - self.discounts).astype(np.float32)
+        seed = int(self.random.integers(2**31))
+        cost = redraw(master.matrix, self._spans, self.demand.sub_flow, costs, self.row_prices, heat, passes, seed, draws)
 
+        # Favouring what a flight keeps drawing freezes the plan a little at a time, the surest flights first.
+        shares = draws.counts / (passes * master.matrix.sizes[master.sub_flow])
+        earned = self.demand.checks_per_slot * parameters.reinforcement * scheduled_stiffness * shares**parameters.reinforcement_power
+        self.discounts += parameters.reinforcement_rate * (earned - self.discounts)
         if cost < self._cheapest_seen:
-            self._cheapest_seen = self._consider(options[within_rows])
-        elif stage == STAGES - 1 or (self.best is None and stage == STAGES // 2):
+            self._cheapest_seen = self._consider(draws.best_choices)
+        elif extra_stages == parameters.most_extra_stages:
             self._consider(self.choices)
+        is_feasible = self.best and self.best[1] <= cost < np.inf
+        self.is_finished = extra_stages == parameters.most_extra_stages or bool(progress == 1 and is_feasible)
 
     def _consider(self, choices: np.ndarray) -> float:
-        """Repair what overloads cells with or without a row, and keep the plan if it is this chain's best."""
-        found = repaired(self.demand, self.pool.plan(choices))
+        """Repair any overload, in cells with a row or without, and keep the plan if it is this chain's best."""
+        found = repaired(self.demand, self.master.pool.plan(self.master.options.take(choices)))
         if self.best is None or found[1] < self.best[1]:
             self.best = found
         return self.best[1]
 
-    def _add_rows(self, cells: np.ndarray) -> None:
-        self.cells = np.concatenate([self.cells, cells])
-        self.base = np.pad(self.base, (0, len(cells)))
-        self.slope = np.pad(self.slope, (0, len(cells)), constant_values=self.cooling.least_slope * self.scale)
+    def _renew_master(self, stiffness: float) -> None:
+        """Give rows to overloaded cells, price each flight at the load of the others, and list its options afresh."""
+        demand, earlier, flown = self.demand, self.master, self.master.options.take(self.choices)
+        rows = self._rows_for(flown)
+        prices, slopes = (values * self.scale for values in self.row_prices[:2])
+        present = master_of(earlier.pool, rows, flown)
+        choices = present.find(flown)
+        excess = present.load(np.bincount(choices)) - present.matrix.limits
+        next_prices = prices + stiffness * slopes * (excess + self.parameters.last_place)
+        own_prices = (next_prices - stiffness * slopes).clip(0)
 
-    def _by_cell(self, values: np.ndarray, elsewhere: float = 0.0) -> np.ndarray:
-        spread = np.full(len(self.demand.room), elsewhere)
-        spread[self.cells] = values
-        return spread
-
-    def _find_trajectories(self, excess: np.ndarray, heat: Heat) -> None:
-        """Price every flight over its whole corridor, at the load of the others."""
-        demand, own = self.demand, self.pool.usage[self.choices]
-        slope = heat.stiffness * self._by_cell(self.slope, self.cooling.least_slope * self.scale)
-        prices = self._by_cell(self.base) + slope * (excess + 0.5)
-        own_prices = (prices[own.indices] - slope[own.indices]).clip(0)
-        own_cells = OwnPrices(own.indptr.astype(np.int32), own.indices.astype(np.int32), own_prices)
-        offers = price(demand.space, demand.flights, prices.clip(0), self.cooling.margin * self.scale, own_cells)
-        self.pool = self.pool.adding(demand.sub_flow[offers.owners], offers.departures, offers.routes)
-
-    def _options(self, heat: Heat) -> np.ndarray:
-        """The options that a flight might draw at this heat, by sub-flow and the cheapest first."""
-        pool, sub_flows = self.pool, len(self.demand.sizes)
-        values = pool.costs + pool.usage @ self._by_cell(self.base)
-        least, pushed = np.full(sub_flows, np.inf), np.zeros(sub_flows)
-        np.minimum.at(least, pool.sub_flow, values)
-        np.maximum.at(
-            pushed, self.demand.sub_flow, pool.usage[self.choices] @ self._by_cell(self.slope * heat.stiffness)
+        own_slopes = present.sums(slopes**2.0) / np.maximum(present.sums(slopes), 1e-9 * self.scale)
+        local_slopes = np.maximum(present.most(own_slopes), self.parameters.slope_floor * self.scale)
+        margins = self.parameters.option_margin * demand.checks_per_slot * local_slopes * stiffness**self.parameters.margin_power
+        own_values = present.values(own_prices)
+        owners, own_rows = present.entries(choices)
+        route_margins = margins[demand.sub_flow] * self.parameters.route_margin
+        offers = price(
+            demand.flat,
+            rows,
+            next_prices.clip(0),
+            demand.flights,
+            own_values[choices] + route_margins,
+            route_margins,
+            own=(owners, OwnPrices(own_rows, own_prices[own_rows])),
         )
-        close = np.flatnonzero(values <= (least + pushed + 3 * heat.temperature)[pool.sub_flow])
-        options = np.union1d(worth_keeping(pool, close, self.cells), self.choices)
-        return options[np.lexsort((pool.costs[options], pool.sub_flow[options]))]
+        pool = earlier.pool.adding(demand.sub_flow[offers.owners], offers.links)
+        ceilings = np.maximum(present.most(present.values(prices)) + margins, present.most(own_values))
+        self._use(build_master(pool, rows, prices, ceilings, flown), flown)
+        self._local_slopes = local_slopes / self.scale
+
+    def _rows_for(self, flown: Trajectories) -> Rows:
+        earlier = self.master.rows
+        overloaded = np.setdiff1d(self.master.pool.overloads(flown, np.ones(len(flown.routes)))[0], earlier.cells)
+        if not len(overloaded):
+            return earlier
+        new = cells_around(self.demand, overloaded, self.parameters.new_row_slots)
+        rows = Rows.of(self.demand, np.concatenate([earlier.cells, new]))
+        carried = zip(self.row_prices, (0, self.parameters.slope_floor, 0), strict=True)
+        self.row_prices = RowPrices(*(rows.carry(earlier, *each).astype(np.float32) for each in carried))
+        return rows
+
+    def _use(self, master: Master, flown: Trajectories) -> None:
+        self.discounts = master.carry(self.master, self.discounts)
+        self.master, self.choices, self._spans = master, master.find(flown), spans_of(master)
+
+
+def _between(first_and_last: tuple[float, float], progress: float) -> float:
+    first, last = first_and_last
+    return first * (last / first) ** progress

@@ -1,7 +1,6 @@
-"""Every trajectory of small reduced cost, so that the integer program's bound holds over all routes.
+"""Every route of small reduced cost, so that the integer program's bound holds over all routes.
 
-Two trajectories that load the same *watched* cells and land at the same time are the same to a model
-that has rows for those cells alone, so only one of them is listed.
+Two trajectories that load the same rows and land at the same time are the same to the master, so only one is listed.
 """
 
 from typing import Any, NamedTuple
@@ -9,107 +8,115 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from atfm_core.compiled import compiled, inner
-from atfm_core.methods.airspace import Airspace
 from atfm_core.methods.demand import Demand
-from atfm_core.methods.routing import TIE, backward_pass, departure_value, least_value, leg_price, new_table
+from atfm_core.methods.flat import FlatProblem
+from atfm_core.methods.optimal.pricing import set_tolls
+from atfm_core.methods.optimal.rows import Rows
+from atfm_core.methods.routing import (
+    TIE,
+    Router,
+    Window,
+    arc_toll,
+    backward_pass,
+    departure_cost,
+    least_value,
+    new_router,
+    window_below,
+)
 from atfm_core.model.plan import NO_LINK
 
-_STEP = np.dtype([("arc", "i8"), ("node", "i8"), ("lag", "i8"), ("value", "f8"), ("print", "f8")], align=True)
+_STEP = np.dtype([("arc", "i8"), ("node", "i8"), ("lag", "i8"), ("value", "f8"), ("footprint", "f8")], align=True)
 _SEEN_BITS = 18
 
 
 class _Walk(NamedTuple):
-    to_go: np.ndarray
+    priced: Router
+    marked: Router  # its tolls are random marks. Their sum, the *footprint*, stands for the rows that a path loads.
     path: np.ndarray  # _STEP: the next arc to try from a node, and the lag, value and footprint on reaching it
     seen: np.ndarray  # a hash table of states; a collision only repeats work
     owners: np.ndarray
-    departures: np.ndarray
     routes: np.ndarray
 
 
 @inner
-def _first_visit(seen: np.ndarray, trip: int, step: Any) -> bool:
-    key = (
-        np.int64(step.print) * 1_000_003 + step.node * 8191 + step.lag
-    ) * 6364136223846793005 + trip * 1442695040888963407
+def _is_first_visit(seen: np.ndarray, trip: int, step: Any) -> bool:
+    state = np.int64(step.footprint) * 1_000_003 + step.node * 8191 + step.lag
+    key = state * 6364136223846793005 + trip * 1442695040888963407  # Knuth's multiplier and increment for MMIX
     place = (key >> 30) % len(seen)
-    first, seen[place] = seen[place] != key, key
-    return first
+    is_first, seen[place] = seen[place] != key, key
+    return is_first
 
 
 @inner
-def _list_routes(
-    space: Airspace,
-    prices: np.ndarray,
-    marks: np.ndarray,
-    flight: Any,
-    window: Any,
-    ceiling: float,
-    trip: int,
-    walk: _Walk,
-    count: int,
-) -> int:
-    """A depth-first walk from `walk.path[0]` that never takes a step from which the ceiling is out of reach."""
-    flow, depth = space.flows[flight.flow], 0
+def _list_routes(flat: FlatProblem, flight: Any, window: Window, ceiling: float, trip: int, walk: _Walk, count: int) -> int:
+    """A depth-first walk from `walk.path[0]` that takes a step only if value so far + value to go < `ceiling`."""
+    flow, depth = flat.flows[flight.flow], 0
     while depth >= 0 and count < len(walk.routes):
         here = walk.path[depth]
         if here.node == flow.nodes - 1:
             for leg in range(walk.routes.shape[1]):
-                walk.routes[count, leg] = space.arcs[walk.path[leg].arc - 1].link if leg < depth else NO_LINK
+                walk.routes[count, leg] = flat.arcs[walk.path[leg].arc - 1].link if leg < depth else NO_LINK
             count += 1
-        if here.arc == flow.end_arc or space.arcs[here.arc].tail > here.node:
+        if here.arc == flow.end_arc or flat.arcs[here.arc].tail > here.node:
             depth -= 1
             continue
-        arc, there = space.arcs[here.arc], walk.path[depth + 1]
+        arc, there = flat.arcs[here.arc], walk.path[depth + 1]
         here.arc += 1
         if arc.tail == here.node and here.lag + arc.excess < window.width:
-            entry = window.first + arc.entry + here.lag
             there.arc, there.node, there.lag = here.arc, arc.head, here.lag + arc.excess
-            there.value = here.value + leg_price(space, prices, arc.link, entry, entry + arc.minutes)
-            if there.value + walk.to_go[there.node, there.lag] < ceiling:
-                there.print = here.print + leg_price(space, marks, arc.link, entry, entry + arc.minutes)
-                depth += _first_visit(walk.seen, trip, there)
+            there.value = here.value + arc_toll(flat, walk.priced, arc, here.lag)
+            if there.value + walk.priced.to_go[there.node, there.lag] < ceiling:
+                there.footprint = here.footprint + arc_toll(flat, walk.marked, arc, here.lag)
+                depth += _is_first_visit(walk.seen, trip, there)
     return count
 
 
 @compiled
 def _list_all(
-    space: Airspace, prices: np.ndarray, marks: np.ndarray, leaders: np.ndarray, ceilings: np.ndarray, walk: _Walk
+    flat: FlatProblem,
+    rows: Rows,
+    prices: np.ndarray,
+    marks: np.ndarray,
+    leaders: np.ndarray,
+    ceilings: np.ndarray,
+    walk: _Walk,
 ) -> int:
+    """List a route for each distinct trajectory with cost + Σ prices < its ceiling (Baldacci and others, 2008)."""
     count, trip = 0, 0
     for sub_flow in range(len(leaders)):
-        flight, ceiling = space.flights[leaders[sub_flow]], ceilings[sub_flow]
-        window = backward_pass(space, prices, flight, ceiling, walk.to_go)
-        for shift in space.shifts:
-            departure, start, first = flight.scheduled + shift, walk.path[0], count
-            if least_value(space, prices, flight, departure, walk.to_go, window) < ceiling:
-                start.arc, start.node, start.lag = (space.flows[flight.flow].first_arc, 0, departure - window.first)
-                start.value, start.print = (departure_value(space, prices, flight, departure) - TIE * start.lag, 0.0)
+        if count == len(walk.routes):
+            break
+        flight, ceiling, first = flat.flights[leaders[sub_flow]], ceilings[sub_flow], count
+        window = window_below(flat, flight, ceiling)
+        set_tolls(flat, rows, prices, walk.priced, flight, window)
+        set_tolls(flat, rows, marks, walk.marked, flight, window)
+        backward_pass(flat, walk.priced, flight, window)
+        for shift in flat.shifts:
+            departure, start = flight.scheduled + shift, walk.path[0]
+            if least_value(walk.priced, flight, window, departure) < ceiling:
+                start.arc, start.node, start.lag = flat.flows[flight.flow].first_arc, 0, departure - window.first
+                start.value, start.footprint = departure_cost(flight, departure) - TIE * start.lag, 0.0
                 trip += 1
-                count = _list_routes(space, prices, marks, flight, window, ceiling, trip, walk, count)
-                for found in range(first, count):
-                    walk.owners[found], walk.departures[found] = sub_flow, departure
+                count = _list_routes(flat, flight, window, ceiling, trip, walk, count)
+        for found in range(first, count):
+            walk.owners[found] = sub_flow
     return count
 
 
-def trajectories_below(
-    demand: Demand, prices: np.ndarray, ceilings: np.ndarray, watched: np.ndarray, most: int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
-    """(sub-flows, departures, routes) with cost plus prices below their sub-flow's ceiling; None if there are `most`.
-
-    Every cell with a price must be watched.
-    """
-    space, legs = demand.space, demand.space.filed.shape[1]
-    # A footprint is the sum of its cells' marks: random whole numbers, small enough to add exactly.
-    marks = np.zeros(len(prices))
-    marks[watched] = np.random.default_rng(0).integers(1, 2**53 // space.most_cells, len(watched))
+def routes_below(
+    demand: Demand, rows: Rows, prices: np.ndarray, ceilings: np.ndarray, most: int
+) -> tuple[np.ndarray, np.ndarray] | None:
+    """(sub-flows, routes) of the trajectories whose cost plus prices is below their ceiling; None if there are `most`."""
+    flat, legs = demand.flat, demand.flat.filed.shape[1]
+    # Whole numbers that are small enough to add exactly, even were a path to load every row twice.
+    marks = np.random.default_rng(0).integers(1, 2**52 // (len(prices) + 1), len(prices)).astype(float)
     walk = _Walk(
-        to_go=new_table(space),
+        priced=new_router(flat),
+        marked=new_router(flat),
         path=np.zeros(legs + 1, _STEP),
         seen=np.zeros(2**_SEEN_BITS, np.int64),
         owners=np.empty(most, np.int64),
-        departures=np.empty(most, np.int64),
         routes=np.empty((most, legs), np.int32),
     )
-    count = _list_all(space, prices, marks, demand.leaders, ceilings, walk)
-    return None if count == most else (walk.owners[:count], walk.departures[:count], walk.routes[:count])
+    count = _list_all(flat, rows, prices, marks, demand.leaders, ceilings, walk)
+    return None if count == most else (walk.owners[:count], walk.routes[:count])

@@ -1,115 +1,109 @@
-"""The master LP by a first-order method: primal-dual hybrid gradient with Halpern's anchoring.
-
-The bound needs only prices, not a vertex, and these steps resume from the last round's answer.
-"""
-
-from typing import NamedTuple, Self
+"""The master LP by a first-order method. The bound needs only prices, not a vertex, and steps resume from any point."""
 
 import numpy as np
-from scipy import sparse
 
 from atfm_core.compiled import compiled, inner
-from atfm_core.methods.optimal.pool import Pool
-
-
-class Master(NamedTuple):
-    """min costs · x, where each sub-flow's options sum to its size and each row stays within its room."""
-
-    first: np.ndarray  # by sub-flow: its first option. One more entry ends the last.
-    sizes: np.ndarray
-    costs: np.ndarray
-    starts: np.ndarray  # by option: where its rows start
-    rows: np.ndarray
-    room: np.ndarray
-
-    @classmethod
-    def of(cls, pool: Pool, options: np.ndarray, cells: np.ndarray) -> Self:
-        """The master over `options`, sorted by sub-flow, with a row for each of `cells`."""
-        demand, usage = pool.demand, pool.usage[options][:, cells]
-        bounds = np.searchsorted(pool.sub_flow[options], np.arange(len(demand.sizes) + 1))
-        # Unsigned indices spare the kernels a check for negative ones.
-        first, starts, rows = (array.astype(np.uint32) for array in (bounds, usage.indptr, usage.indices))
-        return cls(first, demand.sizes, pool.costs[options], starts, rows, demand.room[cells])
-
-    @property
-    def usage(self) -> sparse.csr_array:
-        """[option, row]"""
-        return sparse.csr_array((np.ones(len(self.rows)), self.rows, self.starts), (len(self.costs), len(self.room)))
+from atfm_core.methods.optimal.master import Master, Matrix
 
 
 @inner
-def option_value(master: Master, prices: np.ndarray, option: int) -> float:
-    value = master.costs[option]
-    for entry in range(master.starts[option], master.starts[option + 1]):
-        value += prices[master.rows[entry]]
-    return value
+def project(values: np.ndarray, total: int) -> None:
+    """Move `values` to the nearest point that is not negative and sums to `total`.
 
-
-@inner
-def _project(values: np.ndarray, first: int, last: int, total: int) -> None:
-    """Move values[first:last] to the nearest point that is not negative and sums to `total`."""
-    level, kept = -np.inf, last - first + 1
-    for option in range(first, last):
-        level = max(level, values[option] - total)
+    That is max(0, value − level), with the level found by Michelot's iteration (1986):
+    the mean excess of those above it.
+    """
+    level, kept = -np.inf, len(values) + 1
+    for i in range(len(values)):
+        level = max(level, values[i] - total)
     while kept > 1:
         above, count = 0.0, 0
-        for option in range(first, last):
-            if values[option] > level:
-                above, count = above + values[option], count + 1
+        for i in range(len(values)):
+            above += values[i] if values[i] > level else 0.0
+            count += values[i] > level
         if count >= kept or count == 0:
             break
         level, kept = (above - total) / count, count
-    for option in range(first, last):
-        values[option] = max(0.0, values[option] - level)
+    for i in range(len(values)):
+        values[i] = max(0.0, values[i] - level)
 
 
 @compiled
-def _iterate(
-    master: Master,
+def iterate(
+    matrix: Matrix,
     x_anchor: np.ndarray,
     price_anchor: np.ndarray,
     x_step: np.ndarray,
     price_step: np.ndarray,
     steps: int,
 ) -> tuple[np.ndarray, np.ndarray]:
-    x, next_x, prices, next_prices = (x_anchor.copy(), x_anchor.copy(), price_anchor.copy(), price_anchor.copy())
-    load = np.zeros(len(prices))
+    """Steps of the primal-dual hybrid gradient method (Chambolle and Pock, 2011), from the anchors:
+
+        x' = project(x − x_step · (costs + Aᵀπ)),    π' = max(0, π + price_step · (A(2x' − x) − limits)).
+
+    The next point is the reflection 2z' − z, pulled 1/(k + 2) of the way to the anchor (Lu and Yang, 2024).
+    """
+    x, next_x, prices, next_prices = x_anchor.copy(), x_anchor.copy(), price_anchor.copy(), price_anchor.copy()
+    running, load_change = np.zeros(len(prices) + 1), np.zeros(len(prices) + 1)
     for step in range(steps):
         pull = 1 / (step + 2)
-        for sub_flow in range(len(master.sizes)):
-            first, last = master.first[sub_flow], master.first[sub_flow + 1]
+        for row in range(len(prices)):
+            running[row + 1] = running[row] + prices[row]
+        for sub_flow in range(len(matrix.sizes)):
+            first, last = matrix.first_option[sub_flow], matrix.first_option[sub_flow + 1]
             for option in range(first, last):
-                next_x[option] = x[option] - x_step[sub_flow] * option_value(master, prices, option)
-            _project(next_x, first, last, master.sizes[sub_flow])
+                value = matrix.costs[option]
+                for held in range(matrix.first_range[option], matrix.first_range[option + 1]):
+                    value += running[matrix.ends[held]] - running[matrix.begins[held]]
+                next_x[option] = x[option] - x_step[sub_flow] * value
+            project(next_x[first:last], matrix.sizes[sub_flow])
             for option in range(first, last):
                 reflected = 2 * next_x[option] - x[option]
                 x[option] = reflected + pull * (x_anchor[option] - reflected)
                 if reflected != 0:
-                    for entry in range(master.starts[option], master.starts[option + 1]):
-                        load[master.rows[entry]] += reflected
+                    for held in range(matrix.first_range[option], matrix.first_range[option + 1]):
+                        load_change[matrix.begins[held]] += reflected
+                        load_change[matrix.ends[held]] -= reflected
+        load = 0.0
         for row in range(len(prices)):
-            next_prices[row] = max(0.0, prices[row] + price_step[row] * (load[row] - master.room[row]))
+            load, load_change[row] = load + load_change[row], 0.0
+            next_prices[row] = max(0.0, prices[row] + price_step[row] * (load - matrix.limits[row]))
             reflected = 2 * next_prices[row] - prices[row]
-            prices[row], load[row] = reflected + pull * (price_anchor[row] - reflected), 0.0
+            prices[row] = reflected + pull * (price_anchor[row] - reflected)
     return next_x, next_prices
 
 
-def _step_sizes(master: Master, travel: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The longest stable steps, shared out so that a price that has far to `travel` moves faster."""
-    options, counts, usage = len(master.costs), np.diff(master.first), master.usage
-    members = sparse.csr_array((np.ones(options), np.arange(options), master.first), (len(counts), options))
-    # A row matters to a sub-flow only if some of its options use it and some do not.
-    matters = members @ usage
-    matters.data = (matters.data < np.repeat(counts, np.diff(matters.indptr))).astype(float)
-    x_step = 1 / np.maximum(matters @ travel, travel.min())
-    price_step = travel / np.maximum(matters.sum(axis=0), 1)
+@compiled
+def contested_rows(matrix: Matrix, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A row is *contested* within a sub-flow if some of its options load the row and some do not.
 
-    root, vector, norm = np.sqrt(price_step), np.random.default_rng(0).random(len(travel)), 0.0
-    for _ in range(12):  # power iteration for the norm of the scaled matrix
-        values = usage @ (root * vector)
-        vector = root * (
-            usage.T @ (np.repeat(x_step, counts) * (values - np.repeat(members @ values / counts, counts)))
-        )
+    Returns Σ weights over each sub-flow's contested rows, and how many sub-flows each row is contested in: the column
+    and row sums of diagonal preconditioning (Pock and Chambolle, 2011), without the loads that no choice can change.
+    """
+    by_sub_flow, by_row, users = np.zeros(len(matrix.sizes)), np.zeros(len(weights)), np.zeros(len(weights), np.int32)
+    for sub_flow in range(len(matrix.sizes)):
+        first, last = matrix.first_option[sub_flow], matrix.first_option[sub_flow + 1]
+        for held in range(matrix.first_range[first], matrix.first_range[last]):
+            for row in range(matrix.begins[held], matrix.ends[held]):
+                users[row] += 1
+        for held in range(matrix.first_range[first], matrix.first_range[last]):
+            for row in range(matrix.begins[held], matrix.ends[held]):
+                if 0 < users[row] < last - first:
+                    by_sub_flow[sub_flow] += weights[row]
+                    by_row[row] += 1
+                users[row] = 0
+    return by_sub_flow, by_row
+
+
+def _step_sizes(master: Master, expected_moves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The longest stable steps, shared out so that a price that has far to go moves faster."""
+    by_sub_flow, by_row = contested_rows(master.matrix, expected_moves)
+    x_step, price_step = 1 / np.maximum(by_sub_flow, expected_moves.min()), expected_moves / np.maximum(by_row, 1)
+    counts, sub_flow = np.diff(master.matrix.first_option), master.sub_flow
+    root, vector, norm = np.sqrt(price_step), np.random.default_rng(0).random(len(by_row)), 0.0
+    for _ in range(12):  # power iteration for the norm of the scaled matrix, which must end below 1
+        values = master.sums(root * vector)
+        vector = root * master.load(x_step[sub_flow] * (values - (np.bincount(sub_flow, values) / counts)[sub_flow]))
         norm = float(np.sqrt((vector**2).sum()))
         vector /= norm or 1
     scale = 0.98 / np.sqrt(max(norm, 0.4))
@@ -117,7 +111,7 @@ def _step_sizes(master: Master, travel: np.ndarray) -> tuple[np.ndarray, np.ndar
 
 
 def improve(
-    master: Master, x: np.ndarray, prices: np.ndarray, travel: np.ndarray, steps: int
+    master: Master, flows: np.ndarray, prices: np.ndarray, expected_moves: np.ndarray, steps: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Flows and prices closer to the LP's optimum. `travel` guesses how far each price is from its own."""
-    return _iterate(master, x, prices, *_step_sizes(master, travel), steps)
+    """Flows and prices closer to the LP's optimum. `expected_moves` guesses how far each price is from its own."""
+    return iterate(master.matrix, flows, prices, *_step_sizes(master, expected_moves), steps)

@@ -1,96 +1,157 @@
-"""The best trajectories of many flights at once, for given prices."""
+"""Pricing: the cheapest trajectories of many flights at once, over their whole corridors."""
 
 from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from atfm_core.compiled import compiled
-from atfm_core.methods.airspace import Airspace
-from atfm_core.methods.routing import cheapest_trajectory, least_value, new_table, trace_route
+from atfm_core.compiled import compiled, inner
+from atfm_core.methods.flat import FlatProblem
+from atfm_core.methods.optimal.rows import Rows, row_range
+from atfm_core.methods.routing import (
+    BARRED,
+    Router,
+    Window,
+    accumulate,
+    backward_pass,
+    best_departure,
+    clear,
+    least_value,
+    new_router,
+    reached_minutes,
+    trace_route,
+    window_below,
+)
 
-MOST_OFFERS = 5  # for one flight in one round
+MOST_OFFERS = 5
 
 
-class Offers(NamedTuple):
-    least_values: np.ndarray  # by flight priced: the cost plus prices of its best option, cancelling included
-    owners: np.ndarray  # by offer: which of the flights priced
-    departures: np.ndarray
-    routes: np.ndarray
+class Requests(NamedTuple):
+    """By flight to be priced."""
+
+    flights: np.ndarray
+    ceilings: np.ndarray  # nothing that is worth this or more is looked for
+    margins: np.ndarray  # how much dearer than the best an offer may be
+    first_own: np.ndarray  # where its rows start in OwnPrices
+    end_own: np.ndarray
 
 
 class OwnPrices(NamedTuple):
-    """Prices that hold for one flight alone, in the cells that it already loads."""
+    """Prices that hold for one flight alone, in the rows that it already loads."""
 
-    starts: np.ndarray  # by flight priced
-    cells: np.ndarray
+    rows: np.ndarray
     prices: np.ndarray
 
 
+class Offers(NamedTuple):
+    least_values: np.ndarray  # by flight priced: the cost plus prices of its best option, or else its ceiling
+    owners: np.ndarray  # by offer: which of the flights priced
+    links: np.ndarray  # [offer, leg]
+
+
+@inner
+def set_tolls(flat: FlatProblem, rows: Rows, prices: np.ndarray, router: Router, flight: Any, window: Window) -> None:
+    """Set the router's tolls: each row's price, or BARRED in a closure."""
+    flow = flat.flows[flight.flow]
+    for number in range(flow.end_reach - flow.first_reach):
+        reach = flat.reaches[flow.first_reach + number]
+        router.has_tolls[number] = False
+        if rows.lane[reach.counter] < 0:
+            continue
+        begin, end = reached_minutes(reach, flight, window)
+        first, last = row_range(rows, rows.lane[reach.counter], begin, min(end, flight.latest + 1))
+        if first >= last:
+            continue
+        running, is_closure = router.running_tolls[number, : end - begin + 1], flat.counters.table[reach.counter].is_closure
+        clear(running)
+        for row in range(first, last):
+            running[rows.minutes[row] - begin + 1] = BARRED if is_closure else prices[row]
+        accumulate(running)
+        router.has_tolls[number] = running[end - begin] > 0
+
+
+@inner
+def _exchange(prices: np.ndarray, own: OwnPrices, first: int, end: int) -> None:
+    for i in range(first, end):
+        prices[own.rows[i]], own.prices[i] = own.prices[i], prices[own.rows[i]]
+
+
+@inner
+def _is_new(offers: np.ndarray, last: int) -> bool:
+    for other in range(last):
+        differences = 0
+        for leg in range(offers.shape[1]):
+            differences += offers[other, leg] != offers[last, leg]
+        if differences == 0:
+            return False
+    return True
+
+
 @compiled
-def _offer(
-    space: Airspace,
+def _offer_routes(
+    flat: FlatProblem,
+    rows: Rows,
     prices: np.ndarray,
     own: OwnPrices,
-    flights: np.ndarray,
-    margins: np.ndarray,
-    to_go: np.ndarray,
+    requests: Requests,
+    router: Router,
     least_values: np.ndarray,
-    departures: np.ndarray,
-    routes: np.ndarray,
+    counts: np.ndarray,
+    links: np.ndarray,
 ) -> None:
-    common = np.empty(space.most_cells)
-    for i in range(len(flights)):
-        flight, first, last = space.flights[flights[i]], own.starts[i], own.starts[i + 1]
-        for k in range(first, last):
-            common[k - first], prices[own.cells[k]] = prices[own.cells[k]], own.prices[k]
-        least_values[i], departures[i, 0], window = cheapest_trajectory(
-            space, prices, flight, flight.cancellation_cost, margins[i], to_go, routes[i, 0]
-        )
-        offers = 1
-        for shift in space.shifts:
-            departure = flight.scheduled + shift
-            close = least_value(space, prices, flight, departure, to_go, window) < least_values[i] + margins[i]
-            if close and offers < MOST_OFFERS and departure != departures[i, 0]:
-                trace_route(space, prices, flight, departure, to_go, window, routes[i, offers])
-                departures[i, offers] = departure
-                offers += 1
-        for k in range(first, last):
-            prices[own.cells[k]] = common[k - first]
+    """least_values[i] = min(ceiling, min over trajectories of cost + Σ prices of the rows held).
+
+    This is the subproblem of Dantzig and Wolfe's decomposition. The best route comes first among the offers.
+    """
+    for i in range(len(requests.flights)):
+        flight, ceiling = flat.flights[requests.flights[i]], requests.ceilings[i]
+        window = window_below(flat, flight, ceiling)
+        _exchange(prices, own, requests.first_own[i], requests.end_own[i])
+        set_tolls(flat, rows, prices, router, flight, window)
+        _exchange(prices, own, requests.first_own[i], requests.end_own[i])
+        backward_pass(flat, router, flight, window)
+        least_values[i], best = best_departure(flat, router, flight, window, ceiling)
+        if best < 0:
+            continue
+        close = min(least_values[i] + requests.margins[i], ceiling)
+        for turn in range(-1, len(flat.shifts)):
+            departure = best if turn < 0 else flight.scheduled + flat.shifts[turn]
+            if counts[i] < links.shape[1] and (turn < 0 or least_value(router, flight, window, departure) < close):
+                trace_route(flat, router, flight, window, departure, links[i, counts[i]])
+                counts[i] += _is_new(links[i], counts[i])
 
 
 def price(
-    space: Airspace,
-    flights: np.ndarray,
+    flat: FlatProblem,
+    rows: Rows,
     prices: np.ndarray,
-    margin: float | np.ndarray = 0.0,
-    own: OwnPrices | None = None,
+    flights: np.ndarray,
+    ceilings: np.ndarray,
+    margins: np.ndarray,
+    *,
+    own: tuple[np.ndarray, OwnPrices] | None = None,
     threads: ThreadPoolExecutor | None = None,
 ) -> Offers:
-    """Each flight's best trajectory, and the best at each other departure time that is within `margin` of it."""
-    least_values, margins = np.empty(len(flights)), np.zeros(len(flights)) + margin
-    departures = np.full((len(flights), MOST_OFFERS), -1)
-    routes = np.empty((len(flights), MOST_OFFERS, space.filed.shape[1]), np.int32)
-    starts, cells, own_prices = own or (np.zeros(len(flights) + 1, np.int32), np.zeros(0, np.int32), np.zeros(0))
+    """Each flight's best route, and the best at each other departure time that is within its margin of that.
+
+    `own` gives each flight other prices in some rows: which of `flights` each entry is for, and the entries.
+    """
+    owners, own_prices = own or (np.zeros(0, np.int64), OwnPrices(np.zeros(0, np.int64), np.zeros(0)))
+    edges = np.searchsorted(owners, np.arange(len(flights) + 1))
+    ceilings = np.minimum(ceilings, flat.flights["cancellation_cost"][flights])
+    requests = Requests(flights, ceilings, margins, edges[:-1], edges[1:])
+    least_values, counts = np.empty(len(flights)), np.zeros(len(flights), np.int64)
+    links = np.empty((len(flights), MOST_OFFERS, flat.filed.shape[1]), np.int32)
 
     def work(part: slice) -> None:
-        own_part = OwnPrices(starts[part.start : part.stop + 1], cells, own_prices)
-        _offer(
-            space,
-            prices,
-            own_part,
-            flights[part],
-            margins[part],
-            new_table(space),
-            least_values[part],
-            departures[part],
-            routes[part],
-        )
+        some = Requests(*(column[part] for column in requests))
+        found = least_values[part], counts[part], links[part]
+        _offer_routes(flat, rows, prices.copy(), own_prices, some, new_router(flat), *found)
 
-    if threads and own is None:  # own prices are written into `prices`, which threads would share
-        size = len(flights) // 8 + 1
+    if threads:
+        size = len(flights) // 4 + 1
         list(threads.map(work, [slice(start, start + size) for start in range(0, len(flights), size)]))
     else:
-        work(slice(0, len(flights)))
-    offered = departures >= 0
-    return Offers(least_values, np.nonzero(offered)[0], departures[offered], routes[offered])
+        work(slice(None))
+    offered = np.arange(MOST_OFFERS) < counts[:, None]
+    return Offers(least_values, np.nonzero(offered)[0], links[offered])

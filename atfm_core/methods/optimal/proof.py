@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from atfm_core.methods.incumbent import Incumbent, repaired
-from atfm_core.methods.optimal.dominance import worth_keeping
-from atfm_core.methods.optimal.enumeration import trajectories_below
-from atfm_core.methods.optimal.master import solve_master
-from atfm_core.methods.optimal.pool import Pool
-from atfm_core.methods.optimal.relaxation import Relaxation
+from atfm_core.methods.incumbent import repaired
+from atfm_core.methods.optimal.enumeration import routes_below
+from atfm_core.methods.optimal.integer_program import solve_master
+from atfm_core.methods.optimal.master import Master, build_master
+from atfm_core.methods.optimal.relaxation import Duals
+from atfm_core.methods.optimal.routes import RoutePool
+from atfm_core.methods.optimal.rows import Rows
+from atfm_core.methods.optimal.stages import PROVING, Stages
 
 _LISTED_PER_OPTION = 40  # most of the trajectories that are listed turn out to be dominated
 
@@ -15,56 +17,48 @@ _LISTED_PER_OPTION = 40  # most of the trajectories that are listed turn out to 
 class Proof:
     """A plan that uses a trajectory of reduced cost r costs at least the LP bound + r.
 
-    So with every trajectory up to a reach in the model, min(its bound, LP bound + reach) holds over all routes.
-    The model has rows for watched cells only; it is a relaxation, and a cell that it overloads joins them.
+    So with every trajectory up to some r in the model, min(its bound, LP bound + r) holds over all routes.
+    The model has rows for some cells only. That makes it a relaxation, and a cell that it overloads gets a row.
     """
 
-    def __init__(self, relaxation: Relaxation, best: Incumbent) -> None:
-        self.relaxation, self.best = relaxation, best
-        self.watched = np.zeros(0, np.int64)
+    def __init__(self, duals: Duals, stages: Stages) -> None:
+        self.duals, self.stages, self.best = duals, stages, stages.best
+        self.rows = Rows.of(self.best.demand, duals.rows.cells[duals.prices > 0])
 
     def attempt(self, most_options: int, effort: int) -> None:
         """Raise the bound, and perhaps better the plan, if that takes no more than `most_options` to choose from."""
-        relaxation, best, demand = self.relaxation, self.best, self.best.demand
-        self.watched = np.union1d(self.watched, np.flatnonzero(relaxation.prices))
-        gap = demand.problem.settings.gap
-        while not best.status:
-            reach = (best.cost - relaxation.bound) * (1 + 1e-9) + 1e-6
-            if not (found := self._options(reach, most_options)):
+        while not self.best.status:
+            reduced_cost = (self.best.cost - self.duals.bound) * (1 + 1e-9) + 1e-6
+            if not (master := self._master(reduced_cost, most_options)):
                 return
-            best.monitor.report("Proving")
-            pool, options = found
-            ceiling = relaxation.bound + reach
-
-            def watch(cost: float, bound: float, ceiling: float = ceiling) -> bool:
-                best.prove(min(bound, ceiling))
-                return best.status is not None
-
-            choices, bound = solve_master(
-                pool,
-                options,
-                pool.choices(best.plan),
-                best.monitor,
-                cells=self.watched,
-                gap=gap,
-                effort=effort,
-                watch=watch,
-            )
-            best.prove(min(bound, ceiling))
-            best.offer(*repaired(demand, pool.plan(choices)))
-            overloaded = np.flatnonzero(pool.load(choices) > demand.room)
+            with self.stages.running(PROVING):
+                overloaded = self._solve(master, self.duals.bound + reduced_cost, effort)
             if not len(overloaded):
                 return
-            self.watched = np.union1d(self.watched, overloaded)
+            self.rows = Rows.of(self.best.demand, np.concatenate([self.rows.cells, overloaded]))
 
-    def _options(self, reach: float, most: int) -> tuple[Pool, np.ndarray] | None:
-        relaxation, demand = self.relaxation, self.best.demand
-        most += len(demand.sizes)
-        ceilings = relaxation.least_values + reach
-        listed = trajectories_below(demand, relaxation.prices, ceilings, self.watched, most * _LISTED_PER_OPTION)
-        if listed is None:
+    def _master(self, reduced_cost: float, most_options: int) -> Master | None:
+        demand, plan = self.best.demand, self.best.plan
+        prices, ceilings = self.rows.carry(self.duals.rows, self.duals.prices, 0), self.duals.least_values + reduced_cost
+        most_options += len(demand.sizes)
+        if (listed := routes_below(demand, self.rows, prices, ceilings, most_options * _LISTED_PER_OPTION)) is None:
             return None
-        pool = Pool.of_cancellations(demand).adding(*listed).adding_plan(self.best.plan)
-        close = np.flatnonzero(pool.reduced_costs(relaxation.prices, relaxation.least_values) <= reach)
-        options = worth_keeping(pool, close, self.watched)
-        return (pool, options) if len(options) <= most else None
+        pool = RoutePool.of_cancellations(demand).adding(*listed).adding_plan(plan)
+        master = build_master(pool, self.rows, prices, ceilings, pool.trajectories(plan))
+        return master if len(master.matrix.costs) <= most_options else None
+
+    def _solve(self, master: Master, ceiling: float, effort: int) -> np.ndarray:
+        """No plan with an option that the master lacks costs less than `ceiling`. Returns the cells overloaded."""
+        best, pool = self.best, master.pool
+
+        def watch(cost: float, bound: float) -> bool:
+            best.prove(min(bound, ceiling))
+            return best.status is not None
+
+        everything, start = np.arange(len(master.matrix.costs)), master.find(pool.trajectories(best.plan))
+        gap = best.demand.problem.settings.gap
+        choices, bound = solve_master(master, everything, start, best.monitor, gap=gap, effort=effort, watch=watch)
+        flown = master.options.take(choices)
+        best.prove(min(bound, ceiling))
+        best.offer(*repaired(best.demand, pool.plan(flown)))
+        return pool.overloads(flown, np.ones(len(choices)))[0]

@@ -1,80 +1,77 @@
-"""Rounds of annealing, each ended by the integer program over the trajectories of the best plans so far."""
+"""One round of the search: anneal new plans, then let HiGHS combine them and solve windows of the result."""
 
+import itertools
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
 from atfm_core.methods.incumbent import Incumbent, repaired
-from atfm_core.methods.optimal.annealing import STAGES, Chain, Cooling
-from atfm_core.methods.optimal.master import solve_master
-from atfm_core.methods.optimal.pool import Pool
-from atfm_core.methods.optimal.relaxation import Relaxation
+from atfm_core.methods.optimal.annealing import Chain, Guide
+from atfm_core.methods.optimal.integer_program import solve_master
+from atfm_core.methods.optimal.master import master_of
+from atfm_core.methods.optimal.routes import Trajectories
+from atfm_core.methods.optimal.rows import Rows
+from atfm_core.methods.optimal.stages import COMBINING, SEARCHING, WINDOWS, Stages
+from atfm_core.methods.optimal.windows import solve_windows
 from atfm_core.model.plan import Plan
 
 CHAINS = 2  # the same on every machine, for the sake of repeatability
-FEWEST_SWEEPS, FIRST_SWEEPS, MOST_SWEEPS = 320, 2000, 6000  # of one run: past the most, more runs pay better
-FIRST_REDRAWS, MOST_REDRAWS = 2_500_000, 8_000_000  # flights × sweeps, of one chain in one round
-ELITE_PLANS = 2
-MOST_COMBINED = 1500  # sub-flows on which the plans differ: past that, HiGHS's root alone outlasts a round
-COMBINING_EFFORT = 20
 
 
 class Search:
-    def __init__(self, relaxation: Relaxation, best: Incumbent, threads: ThreadPoolExecutor) -> None:
-        self.relaxation, self.best, self.threads = relaxation, best, threads
-        self.pool, self.runs = relaxation.pool, 0
-        self.elite: list[tuple[Plan, float]] = []
+    def __init__(self, guide: Guide, start: Trajectories, stages: Stages, threads: ThreadPoolExecutor) -> None:
+        self.guide, self.start, self.stages, self.threads = guide, start, stages, threads
+        self.best, self.parameters = stages.best, guide.parameters
+        # The first plan's cost is part of the seed, so that going on from a result does not repeat its draws.
+        self.random = np.random.default_rng([self.best.demand.problem.settings.seed, int(self.best.cost)])
 
-    def run_round(self, number: int) -> None:
-        """Each round may take twice the effort of the last."""
-        self.best.monitor.report("Searching")
-        flights, effort = len(self.best.demand.flights), 2 ** min(number, 8)
-        redraws = min(min(FIRST_SWEEPS * flights, FIRST_REDRAWS) * effort**2, FIRST_REDRAWS * effort, MOST_REDRAWS)
-        sweeps = max(FEWEST_SWEEPS, min(redraws // flights, FIRST_SWEEPS * effort, MOST_SWEEPS))
-        found = []
-        for _ in range(max(1, redraws // flights // sweeps)):
-            found += self._anneal(sweeps)
-            if self.best.status:
+    def run_round(self) -> None:
+        parameters, best = self.parameters, self.best
+        passes_in_all = parameters.draws_per_round // len(best.demand.flights)
+        passes = min(max(passes_in_all, parameters.fewest_passes), parameters.passes)
+        for _ in range(min(max(1, passes_in_all // passes), 4)):
+            earlier = best.plan
+            with self.stages.running(SEARCHING):
+                found = self._anneal(passes)
+            if best.is_within(0) or best.monitor.interruption:
+                return
+            with self.stages.running(COMBINING):
+                combine([earlier, *found], self.guide, best)
+            if best.status:
                 break
-        found = sorted(found, key=_cost)[:CHAINS]
-        if not self.best.monitor.interruption:
-            self.best.monitor.report("Combining plans")
-            self._combine([self.best.plan, *(plan for plan, _ in found + self.elite)])
-        self.elite = sorted(self.elite + found, key=_cost)[:ELITE_PLANS]
+        if not best.is_within(0) and not best.monitor.interruption:
+            with self.stages.running(WINDOWS):
+                solve_windows(self.guide, best, self.random)
 
-    def _anneal(self, sweeps: int) -> list[tuple[Plan, float]]:
-        """The chains keep in step, so that the first to reach the gap is the same in every run."""
-        best, seed = self.best, self.best.demand.problem.settings.seed
-        fresh = CHAINS - 1 if self.runs else CHAINS  # after the first run, one chain reworks the best plan
-        chains = [Chain(self.relaxation, self.pool, Cooling(sweeps), (seed, self.runs, i)) for i in range(fresh)]
-        if self.runs:
-            chains.append(Chain(self.relaxation, self.pool, Cooling.patient(sweeps), (seed, self.runs), best.plan))
-        self.runs += 1
-        for stage in range(STAGES):
-            list(self.threads.map(Chain.run_stage, chains, [stage] * CHAINS))
+    def _anneal(self, passes: int) -> list[Plan]:
+        """The chains keep in step, so that plans are offered in the same order in every solve."""
+        best = self.best
+        chains = [Chain(self.guide, self.start, passes, (int(seed),)) for seed in self.random.integers(2**31, size=CHAINS)]
+        for stage in itertools.count():
+            running = [chain for chain in chains if not chain.is_finished]
+            list(self.threads.map(Chain.run_stage, running, itertools.repeat(stage)))
             for chain in chains:
                 if chain.best:
                     best.offer(*chain.best)
-            best.monitor.report()
-            if best.status:
+            best.monitor.tick()
+            if not running or best.is_within(0) or best.monitor.interruption:
                 break
-        else:  # routes that one run found help the next more than longer cooling does
-            for chain in chains:
-                self.pool = self.pool.adding(chain.pool.sub_flow, chain.pool.departures, chain.pool.routes)
-        return [chain.best for chain in chains if chain.best]
-
-    def _combine(self, plans: list[Plan]) -> None:
-        """The best plan in which each flight does what it does in one of `plans`."""
-        best, demand = self.best, self.best.demand
-        pool = Pool.of_cancellations(demand)
-        for plan in plans:
-            pool = pool.adding_plan(plan)
-        options = np.unique(np.concatenate([pool.choices(plan) for plan in plans]))
-        if (np.bincount(pool.sub_flow[options]) > 1).sum() > MOST_COMBINED:
-            return
-        choices, _ = solve_master(pool, options, pool.choices(best.plan), best.monitor, effort=COMBINING_EFFORT)
-        best.offer(*repaired(demand, pool.plan(choices)))
+        for chain in chains:
+            self.guide = self.guide.adding(chain.master.pool, chain.master.rows.cells)
+        return [chain.best[0] for chain in chains if chain.best]
 
 
-def _cost(plan_and_cost: tuple[Plan, float]) -> float:
-    return plan_and_cost[1]
+def combine(plans: list[Plan], guide: Guide, best: Incumbent) -> None:
+    """Offer `best` the best plan in which each flight does what one of its sub-flow does in it or in one of `plans`."""
+    demand, pool, plans = best.demand, guide.pool, [best.plan, *plans]
+    for plan in plans:
+        pool = pool.adding_plan(plan)
+    flown = [pool.trajectories(plan) for plan in plans]
+    pairs = np.unique(np.hstack(flown), axis=1)
+    options, sub_flow = Trajectories(*pairs), pool.sub_flow[pairs[0]]
+    if (np.bincount(sub_flow) > 1).sum() > guide.parameters.most_combined:
+        return
+    master = master_of(pool, Rows.of(demand, pool.overloads(options, demand.sizes[sub_flow])[0]), options)
+    everything, effort = np.arange(len(sub_flow)), guide.parameters.highs_effort
+    choices, _ = solve_master(master, everything, master.find(flown[0]), best.monitor, effort=effort)
+    best.offer(*repaired(demand, pool.plan(master.options.take(choices))))

@@ -1,0 +1,110 @@
+"""The master problem as an integer program in Pyomo, solved by HiGHS.
+
+It is written as changes to a plan. Each sub-flow has a *base* option, which its flights take unless they are moved.
+A column is then its option's rows less the base's, and a move of a few minutes has only a few entries.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyomo.core as pyo
+from scipy import sparse
+
+from atfm_core.methods.highs import Solver
+from atfm_core.methods.monitor import Monitor
+from atfm_core.methods.optimal.master import Master
+
+
+class Moves(NamedTuple):
+    """min extra_costs · x, with members @ x ≤ sizes and changes @ x ≤ spare."""
+
+    extra_costs: np.ndarray  # by move
+    members: sparse.csr_array  # [sub-flow, move]
+    sizes: np.ndarray
+    changes: sparse.csr_array  # [row, move]: +1 where the move adds load, and −1 where it takes load away
+    spare: np.ndarray  # by row, when every flight takes its base option
+
+
+def moves_model(moves: Moves) -> Any:
+    """One integer variable for each move: how many flights of its sub-flow make it."""
+    model = pyo.ConcreteModel("master")
+    most = (moves.members.T @ moves.sizes).tolist()
+    model.flights = pyo.Var(range(len(most)), domain=pyo.NonNegativeIntegers, bounds=lambda _, move: (0, most[move]))
+    flights = list(model.flights.values())
+
+    def total(matrix: sparse.csr_array, row: int) -> Any:
+        entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
+        terms = zip(matrix.data[entries].tolist(), matrix.indices[entries].tolist(), strict=True)
+        return pyo.quicksum(factor * flights[move] for factor, move in terms)
+
+    def demand(_: Any, sub_flow: int) -> Any:
+        """(9): each flight takes one trajectory or is cancelled."""
+        return total(moves.members, sub_flow) <= int(moves.sizes[sub_flow])
+
+    def capacity(_: Any, row: int) -> Any:
+        """(2g), (3e) and (7): a counter's load at a checked minute stays within its limit."""
+        return total(moves.changes, row) <= int(moves.spare[row])
+
+    model.demand = pyo.Constraint(range(len(moves.sizes)), rule=demand)
+    model.capacity = pyo.Constraint(range(len(moves.spare)), rule=capacity)
+    costs = moves.extra_costs.tolist()
+    model.cost = pyo.Objective(expr=pyo.quicksum(cost * x for cost, x in zip(costs, flights, strict=True)))
+    return model
+
+
+def _usage(master: Master, options: np.ndarray) -> sparse.csr_array:
+    owners, rows = master.entries(options)
+    return sparse.csr_array((np.ones(len(rows), int), (owners, rows)), (len(options), len(master.rows.cells)))
+
+
+def _moves(master: Master, targets: np.ndarray, bases: np.ndarray, spare: np.ndarray) -> Moves:
+    """The moves from `bases` to `targets`, with only the rows that they could overload, and no row twice."""
+    sub_flows, member_of = np.unique(master.sub_flow[targets], return_inverse=True)
+    members = sparse.csr_array((np.ones(len(targets), int), (member_of, np.arange(len(targets)))))
+    sizes, changes = master.matrix.sizes[sub_flows], _usage(master, targets) - _usage(master, bases)
+    at_risk = np.flatnonzero(((members @ (changes > 0)) > 0).T @ sizes > spare)
+    at_risk = at_risk[np.argsort(spare[at_risk], kind="stable")]
+    fingerprints = changes.T @ np.random.default_rng(0).integers(2**63, size=len(targets))
+    rows = np.sort(at_risk[np.unique(fingerprints[at_risk], return_index=True)[1]])
+    extra_costs = master.matrix.costs[targets] - master.matrix.costs[bases]
+    return Moves(extra_costs, members, sizes, changes[:, rows].T.tocsr(), spare[rows])
+
+
+def solve_master(
+    master: Master,
+    options: np.ndarray,
+    start: np.ndarray,
+    monitor: Monitor,
+    *,
+    gap: float = 0.0,
+    effort: int | None = None,
+    watch: Callable[[float, float], bool | None] | None = None,
+) -> tuple[np.ndarray, float]:
+    """The best choices among `options` and the feasible `start`, and a bound that holds among those.
+
+    Choices are an option for each flight. Only the sub-flows that have some of `options` are free to move.
+    `gap` is a share of the whole plan's cost, and `watch(cost, bound)` may end the solve by returning True.
+    """
+    matrix, sub_flow = master.matrix, master.sub_flow
+    start_flights = np.bincount(start, minlength=len(matrix.costs))
+    is_free = np.isin(sub_flow[start], sub_flow[options])
+    base_of = np.zeros(len(matrix.sizes), np.int64)
+    base_of[sub_flow[start]] = start
+    at_base = np.where(is_free, base_of[sub_flow[start]], start)
+    targets = np.setdiff1d(np.union1d(options, start), at_base)
+    base_cost, flights = float(matrix.costs[at_base].sum()), np.bincount(at_base, minlength=len(matrix.costs))
+    if not len(targets):
+        return start, base_cost
+
+    bases = base_of[sub_flow[targets]]
+    model = moves_model(_moves(master, targets, bases, (matrix.limits - master.load(flights)).round().astype(int)))
+    model.cost.expr += base_cost
+    for variable, count in zip(model.flights.values(), start_flights[targets].tolist(), strict=True):
+        variable.set_value(count)
+    answer = Solver(model, monitor, master.pool.demand.problem.settings.seed).solve(gap, effort, watch)
+    if answer.cost is None:
+        return start, -np.inf
+    flights[targets] = [round(variable.value) for variable in model.flights.values()]
+    np.subtract.at(flights, bases, flights[targets])
+    return np.repeat(np.arange(len(flights)), flights), answer.bound
