@@ -15,6 +15,17 @@ with heat:
     if len(limited := briefing.pressure.dropna(subset="limit").index[:12].to_numpy()):
         show_chart(fullness_map(briefing, limited, zone, filed), key="fullness")
 
+if briefing.problem.settings.counting == "slot" and briefing.result.method != "as-filed":
+    st.subheader("Between the starts of slots")
+    if briefing.true_peaks.empty:
+        st.success("This plan was checked only at the start of each slot, but it keeps its limits at every minute too.")
+    else:
+        st.caption(
+            "The plan was checked only at the start of each slot. These places pass their limits in between. "
+            "To prevent that, set **Limits hold** to **At every minute**, under **Slots and windows**, and solve."
+        )
+        show_table(briefing.true_peaks, "True peaks over the limit")
+
 st.subheader("One resource")
 kinds, names = st.columns([3, 2], vertical_alignment="bottom")
 kind = kinds.segmented_control(

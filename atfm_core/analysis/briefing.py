@@ -9,7 +9,16 @@ import pandas as pd
 
 from atfm_core.analysis.recount import flown_legs
 from atfm_core.analysis.replay.replay import Replay, replay
-from atfm_core.analysis.result import STATUS_WORDS, Result, check, load_of, make_result, peaks_of, problem_of
+from atfm_core.analysis.result import (
+    STATUS_WORDS,
+    Result,
+    check,
+    load_of,
+    make_result,
+    minute_loads_of,
+    peaks_of,
+    problem_of,
+)
 from atfm_core.analysis.what_if.changes import Change
 from atfm_core.methods import METHODS
 from atfm_core.methods.monitor import Monitor
@@ -94,6 +103,12 @@ class Briefing:
     @cached_property
     def filed_legs(self) -> pd.DataFrame:
         return flown_legs(self.problem, self.filed.trajectories)
+
+    @cached_property
+    def peak_load(self) -> np.ndarray:
+        """[resource, slot]: the greatest load at any of the slot's minutes, however the plan was counted."""
+        is_by_minute = self.problem.settings.counting == "minute"
+        return (peaks_of(self.result) if is_by_minute else minute_loads_of(self.result).peaks("minute")).load
 
     @cached_property
     def true_peaks(self) -> pd.DataFrame:

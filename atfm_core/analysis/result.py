@@ -43,6 +43,7 @@ STATUS_WORDS = {
     "stopped": "stopped early",
     "complete": "complete",
 }
+SHORT_OF_THE_GAP = ("stalled", "time_limit", "stopped")  # more search may find a better plan
 
 
 class TuningRecord(BaseModel):

@@ -16,6 +16,7 @@ from atfm_core.methods.outcome import Outcome, Start
 from atfm_core.model.plan import NO_LINK, Plan, filed_plan
 from atfm_core.model.problem import Problem, build_problem
 from atfm_core.scenario.scenario import Scenario
+from atfm_core.scenario.settings import Settings
 
 _PREVIEW_SHARE = 0.03  # of the solve's time, at most, goes to recounting previews
 
@@ -30,8 +31,9 @@ def solve(
 ) -> Result:
     """Plan routes, departure times and cancellations.
 
-    `start` is the result of a similar scenario, whose plan and prices save time. `progress` is called as
-    the cost and bound move. Once `stop` returns True, the best plan so far is returned.
+    `start` is the result of a similar scenario, whose plan and prices save time. Given a result of the same
+    scenario, the search goes on from it. `progress` is called as the cost and bound move. Once `stop` returns True,
+    the best plan so far is returned.
     """
     return solve_with_previews(scenario, method, start, progress, stop, None)
 
@@ -83,4 +85,13 @@ def _carried_over(earlier: Result, problem: Problem) -> Start:
     plan.departures[kept["flight"]] = departure[kept.index]
     plan.routes[kept["flight"]] = NO_LINK
     plan.routes[kept["flight"], kept.groupby("flight").cumcount()] = kept["link"]
-    return Start(plan, cell_values(problem, earlier.prices, "price"))
+    prices = cell_values(problem, earlier.prices, "price")
+    if _is_same_problem(earlier.scenario, problem.scenario):
+        return Start(plan, prices, lower_bound=earlier.lower_bound)
+    return Start(plan, prices, stalled_at=earlier.gap if earlier.status == "stalled" else None)
+
+
+def _is_same_problem(one: Scenario, other: Scenario) -> bool:
+    """Whether they differ at most in how hard the solver is to try."""
+    effort = {name: getattr(other.settings, name) for name in Settings.group("solver")}
+    return one.with_settings(**effort) == other

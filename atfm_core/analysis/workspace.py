@@ -29,7 +29,7 @@ from atfm_core.scenario.cells import cell_text
 from atfm_core.scenario.scenario import Scenario
 from atfm_core.scenario.times import DateOrder
 
-WORKSPACE_FORMAT_VERSION = 1
+WORKSPACE_FORMAT_VERSION = 2
 LABEL_FILE = "workspace.json"
 
 
@@ -50,10 +50,11 @@ class Run:
     result: Result
     draft: Draft
     source: str
+    saved_as: str = ""  # the item that it was opened from. Version 1 named its items in another way.
 
     @property
     def id(self) -> str:
-        return run_id(self.result.scenario, self.result.method)
+        return self.saved_as or run_id(self.result.scenario, self.result.method)
 
     @property
     def usual_name(self) -> str:
@@ -157,7 +158,7 @@ class Workspace:
     def open_run(self, item: str) -> Run:
         label, files = self.label(item), zip_files(read_source(self._path(item)))
         result = sound(result_from_files(files, label.name), label.name)
-        return Run(result, _draft_from(files, label, result.scenario), label.source)
+        return Run(result, _draft_from(files, label, result.scenario), label.source, item)
 
     def rename(self, item: str, name: str) -> None:
         label = self.label(item).model_copy(update={"name": name})
@@ -183,7 +184,7 @@ class Workspace:
         if SUMMARY_FILE in files:
             result = sound(result_from_files(files, name), source.name)
             draft = _draft_from(files, label, result.scenario) if label else Draft(result.scenario)
-            return self.save_run(Run(result, draft, ""), name), ()
+            return self.save_run(Run(result, draft, ""), name), result.scenario.notes
         scenario = scenario_from_source(source, date_order, encoding)
         return self.save_scenario(
             _draft_from(files, label, scenario) if label else Draft(scenario), name

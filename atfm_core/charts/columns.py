@@ -18,6 +18,7 @@ _COLUMNS = {
     "merging_conflicts": ("Merging conflicts", ".1f"),
     "worst_sector_overload_probability": ("Worst slot's risk", ".1%"),
     "scheduled_departure": ("Scheduled", ""),
+    "minutes_over": ("Minutes over the limit", ",.0f"),
     "rows": ("Rows", ",.0f"),
     "samples": ("Samples", ",.0f"),
     "mean": ("μ", ".2f"),

@@ -1,5 +1,8 @@
 """Who waits, and for how long."""
 
+import math
+
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -8,24 +11,39 @@ from atfm_core.analysis.explanations import GROUPINGS, delay_by, delay_shares
 from atfm_core.charts import style
 from atfm_core.charts.style import Chart
 
+_BAR_MINUTES = 5
+
 
 def delay_histogram(briefing: Briefing) -> Chart:
-    schedule = briefing.result.schedule
-    counts = schedule["departure_delay_minutes"].value_counts().sort_index().rename("flights").reset_index()
-    slot = briefing.problem.timeline.slot_minutes
-    bars = go.Bar(
-        x=counts["departure_delay_minutes"],
+    """Where departures move by less than `_BAR_MINUTES`, a bar holds a range of them. On time has its own."""
+    step = briefing.problem.settings.minutes_between_departures
+    width = step * math.ceil(_BAR_MINUTES / step)
+    delays = briefing.result.schedule["departure_delay_minutes"].dropna()
+    bars = (np.sign(delays) * np.ceil(delays.abs() / width)).astype(int).value_counts()
+    bars = bars.reindex(range(min([0, *bars.index]), max([0, *bars.index]) + 1), fill_value=0)
+    furthest = bars.index * width
+    nearest = furthest - np.sign(furthest) * (width - step)
+    counts = pd.DataFrame(
+        {"from_minutes": np.minimum(nearest, furthest), "to_minutes": np.maximum(nearest, furthest), "flights": bars}
+    )
+    labels = [_range_label(*ends) for ends in zip(counts["from_minutes"], counts["to_minutes"], strict=True)]
+    trace = go.Bar(
+        x=labels,
         y=counts["flights"],
         text=counts["flights"],
         textposition="outside",
         cliponaxis=False,
-        width=0.8 * slot,
         marker_color=style.PLAN,
         hovertemplate="%{y} flights wait %{x} min<extra></extra>",
     )
-    figure = style.laid_out(go.Figure(bars), "Ground delay (min)", "Flights")
-    figure.update_xaxes(dtick=slot * (len(counts) // 15 + 1))
-    return Chart("Flights by ground delay", figure, counts)
+    figure = style.laid_out(go.Figure(trace), "Ground delay (min)", "Flights")
+    return Chart("Flights by ground delay", figure.update_xaxes(type="category"), counts)
+
+
+def _range_label(first: int, last: int) -> str:
+    if first == last:
+        return str(first)
+    return f"{first} to {last}" if first < 0 else f"{first}–{last}"
 
 
 def timeline_chart(briefing: Briefing, flights: pd.DataFrame, zone: str) -> Chart:

@@ -5,6 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from atfm_core.analysis.briefing import Briefing
+from atfm_core.analysis.result import peaks_of
 from atfm_core.charts import style
 from atfm_core.charts.style import Chart
 
@@ -18,9 +19,20 @@ KIND_LABELS = {
 
 
 def load_unit(briefing: Briefing, resource: int) -> str:
-    if briefing.problem.resources.kinds[resource] in ("sector", "link"):
-        return "Aircraft at one time"
-    return f"Flights per {briefing.problem.timeline.slot_minutes} min"
+    slot_minutes = briefing.problem.timeline.slot_minutes
+    if not _is_occupancy(briefing, resource):
+        return f"Flights per {slot_minutes} min"
+    if briefing.problem.settings.counting == "slot":
+        return "Aircraft at the slot's start"
+    return peak_unit(briefing)
+
+
+def peak_unit(briefing: Briefing) -> str:
+    return f"Aircraft, peak in {briefing.problem.timeline.slot_minutes} min"
+
+
+def _is_occupancy(briefing: Briefing, resource: int) -> bool:
+    return briefing.problem.resources.kinds[resource] in ("sector", "link")
 
 
 def resource_title(briefing: Briefing, resource: int) -> str:
@@ -71,19 +83,22 @@ def load_chart(briefing: Briefing, resource: int, zone: str = "UTC", height: int
             steps(day, "planned_load", "Planned", style.PLAN),
         ]
     )
+    unit, is_occupancy = load_unit(briefing, resource), _is_occupancy(briefing, resource)
+    if not is_occupancy or briefing.problem.settings.counting == "slot":  # or else the planned load is the peak
+        day["true_peak"] = briefing.peak_load[resource, briefing.busy_slots]
+        name = "True peak" if is_occupancy else f"Busiest {briefing.problem.timeline.slot_minutes} min"
+        figure.add_trace(steps(day, "true_peak", name, style.OTHER_PLAN, "dot", width=1.5))
     figure.update_layout(hovermode="x unified", yaxis_rangemode="tozero")
-    style.laid_out(figure, f"Time ({zone})", load_unit(briefing, resource), height)
+    style.laid_out(figure, f"Time ({zone})", unit, height)
     return Chart(resource_title(briefing, resource), figure, day)
 
 
 def fullness_map(briefing: Briefing, resources: np.ndarray, zone: str, filed: bool) -> Chart:
-    """Load as a share of the limit, for each of `resources` in each slot."""
+    """The greatest checked load as a share of the limit, for each of `resources` in each slot."""
     problem, slots = briefing.problem, briefing.busy_slots
-    load, limit = (
-        (briefing.filed_load if filed else briefing.load)[resources, slots],
-        problem.resources.limit[resources, slots],
-    )
-    share = np.where(limit > 0, load / np.maximum(limit, 1), np.where(load > 0, 2, 1))
+    peaks = peaks_of(briefing.filed if filed else briefing.result)
+    load, limit = peaks.load[resources, slots], problem.resources.limit[resources, slots]
+    is_over, is_full = peaks.excess[resources, slots] > 0, peaks.is_full[resources, slots] | (load >= limit)
     times, names = (
         style.in_zone(problem.timeline.slot_starts[slots], zone),
         [resource_title(briefing, r) for r in resources],
@@ -95,7 +110,7 @@ def fullness_map(briefing: Briefing, resources: np.ndarray, zone: str, filed: bo
     cells = go.Heatmap(
         x=times + pd.Timedelta(minutes=problem.timeline.slot_minutes / 2),
         y=[style.plain(name) for name in names],
-        z=np.select([share > 1, share == 1], [over, full], share.round(3)),
+        z=np.select([is_over, is_full], [over, full], (load / np.maximum(limit, 1)).round(3)),
         zmin=0,
         zmax=top,
         colorscale=scale,

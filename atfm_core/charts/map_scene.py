@@ -10,6 +10,7 @@ import pandas as pd
 import shapely
 
 from atfm_core.analysis.briefing import Briefing
+from atfm_core.analysis.result import minute_loads_of
 from atfm_core.analysis.what_if.changes import Storm
 from atfm_core.charts.geometry import Frame, Ring, mercator
 from atfm_core.geography import circle, unwrap
@@ -126,21 +127,21 @@ class Scene:
         """Each sector with its load and limit: at the minute shown, or when it is fullest."""
         problem = self.briefing.problem
         rows = problem.resources.rows["sector"]
-        load, limit = self.briefing.load[rows], problem.resources.limit[rows]
-        share = np.where(limit > 0, load / np.maximum(limit, 1), 2.0 * (load > 0))
+        resources, load, limit = np.arange(rows.start, rows.stop), self.briefing.load[rows], problem.resources.limit[rows]
         if self.minute is None:
-            slots = (share + load * 1e-6).argmax(axis=1)
+            fullest = np.arange(len(load)), (_share(load, limit) + load * 1e-6).argmax(axis=1)
+            load, limit = load[fullest], limit[fullest]
         else:
-            slots = np.full(len(load), min(self.minute // problem.timeline.slot_minutes, problem.timeline.slots - 1))
-        cells = np.arange(len(load)), slots
+            loads, minute = minute_loads_of(self.briefing.result), min(self.minute, problem.timeline.length_minutes - 1)
+            load, limit = loads.at(resources, minute), loads.limit_at(resources, minute)
         names = problem.resources.names[rows]
         return pd.DataFrame(
             {
-                "resource": np.arange(rows.start, rows.stop),
+                "resource": resources,
                 "name": names,
-                "load": load[cells].astype(int),
-                "limit": limit[cells].astype(int),
-                "share": share[cells],
+                "load": load.astype(int),
+                "limit": limit.astype(int),
+                "share": _share(load, limit),
                 "rings": [self._sector_rings(number, name) for number, name in enumerate(names)],
             }
         )
@@ -194,6 +195,11 @@ class Scene:
                 np.arctan2(head[:, 0] - tail[:, 0], mercator(head[:, 1]) - mercator(tail[:, 1]))
             ).round(),
         )
+
+
+def _share(load: np.ndarray, limit: np.ndarray) -> np.ndarray:
+    """Of the limit. Any load on a limit of 0 counts as twice too much."""
+    return np.where(limit > 0, load / np.maximum(limit, 1), 2.0 * (load > 0))
 
 
 def route_differences(legs: pd.DataFrame, other: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 from atfm_core.analysis.briefing import Briefing
 from atfm_core.analysis.result import promised_risk
 from atfm_core.charts import style
-from atfm_core.charts.loads import load_unit, resource_day, steps
+from atfm_core.charts.loads import peak_unit, resource_day, steps
 from atfm_core.charts.style import Chart
 
 
@@ -33,7 +33,7 @@ def band_chart(briefing: Briefing, sector: int, zone: str, filed: bool) -> Chart
     top = max(
         frame[["load_p95", "capacity"]].max().max() for frame in (day, _replayed_day(briefing, sector, zone, not filed))
     )
-    style.laid_out(figure, f"Time ({zone})", load_unit(briefing, sector))
+    style.laid_out(figure, f"Time ({zone})", peak_unit(briefing))
     figure.update_layout(hovermode="x unified", yaxis_range=[0, 1.08 * top])
     return Chart(f"Replayed load: {'no action' if filed else 'this plan'}", figure, day)
 

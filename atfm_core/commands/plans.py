@@ -69,18 +69,24 @@ def _print_summary(result: "Result") -> None:
         f"Sector overload risk: promised {100 * promised_risk(result):.3g}%; the worst slot has {replayed:.1%} "
         f"({low:.1%} to {high:.1%}) in {draws:,} replays"
     )
+    if result.status == "stalled":
+        print(f"To search for longer, add --set patience={2 * result.scenario.settings.patience + 1}")
     warn(figures["warnings"])
 
 
 def check(result: options.ResultPath) -> None:
     """Recount a plan from its files. Exits 1 if it breaks the model."""
     from atfm_core.analysis.result import check, load_result
+    from atfm_core.analysis.true_peaks import true_peak_words
 
     loaded = load_result(result)
     audit = check(loaded)
+    warn(loaded.scenario.notes)
     warn(f"exempt flights alone: {line}" for line in audit.exempt_overloads[:MOST_FAULTS_SHOWN])
     if audit.ok:
         print(f"The plan keeps the model: {len(loaded.schedule):,} flights, cost {audit.cost:,.0f}.")
+        if loaded.scenario.settings.counting == "slot" and len(audit.true_peaks):
+            warn([true_peak_words(audit.loads, audit.true_peaks)])
         return
     print(f"The plan breaks the model in {len(audit.problems):,} place(s):")
     for line in audit.problems[:MOST_FAULTS_SHOWN]:

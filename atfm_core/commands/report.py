@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from atfm_core.commands import options
+from atfm_core.commands.terminal import warn
 
 
 def report(
@@ -23,6 +24,7 @@ def report(
 
     check_own_file(out, REPORT_MARK)
     briefing = Briefing(load_sound_result(result))
+    warn(briefing.result.scenario.notes)
     comparison = Comparison(Briefing(load_sound_result(against)), briefing) if against else None
     write_file(out, report_html(briefing, timezone, comparison))
     print(f"Written to {out}")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from atfm_core.commands import options
-from atfm_core.commands.terminal import STOPPED_EXIT_CODE, status_line, stop_on_ctrl_c
+from atfm_core.commands.terminal import STOPPED_EXIT_CODE, status_line, stop_on_ctrl_c, warn
 from atfm_core.errors import InputError
 
 if TYPE_CHECKING:
@@ -31,6 +31,7 @@ def replay(
     from atfm_core.io.atomic import check_destination
 
     loaded = load_sound_result(result)
+    warn(loaded.scenario.notes)
     if out:
         check_destination(out, REPLAY_FILE)
     errors = options.setting_pairs(changes)

@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
@@ -13,15 +13,17 @@ from streamlit.runtime import Runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from atfm_core.analysis.briefing import Briefing
+from atfm_core.analysis.result import SHORT_OF_THE_GAP
 from atfm_core.analysis.what_if.draft import Draft
 from atfm_core.analysis.workspace import Run, Workspace, run_id
 from atfm_core.dashboard.controls import Controls
 from atfm_core.dashboard.solver_pool import POOL
 from atfm_core.errors import InputError
-from atfm_core.io.scenario_files import load
+from atfm_core.io.scenario_files import COUNTED_BY_SLOT, load
 from atfm_core.jobs import solve_job, tune_job
 from atfm_core.paths import SAMPLES
 from atfm_core.scenario.scenario import Scenario
+from atfm_core.scenario.settings import MOST_PATIENCE
 from atfm_core.workers import Job
 
 FIRST_SAMPLE = "asean"
@@ -50,6 +52,7 @@ class Session:
     history: list[str] = field(default_factory=list)  # the ids of the runs that were on show, the latest last
     message: str = ""
     notes: tuple[str, ...] = ()
+    _was_told_of_counting: bool = False
     _solving: tuple[Draft, str] | None = None
     _briefings: LRUCache = field(default_factory=lambda: LRUCache(4))
     _saving: threading.Thread | None = None
@@ -64,6 +67,14 @@ class Session:
 
     def set(self, settings: Mapping[str, Any]) -> None:
         self.draft = self.draft.with_settings(settings)
+        if self.draft.setting("counting") == "minute":
+            self.notes = tuple(note for note in self.notes if note != COUNTED_BY_SLOT)
+
+    def tell_how_to_count_by_minute(self, scenario: Scenario) -> None:
+        """Once in a visit, on opening work that version 1 saved."""
+        if COUNTED_BY_SLOT in scenario.notes and not self._was_told_of_counting:
+            self._was_told_of_counting = True
+            self.notes = tuple(dict.fromkeys([*self.notes, COUNTED_BY_SLOT]))
 
     def draft_of(self, source: str) -> Draft:
         return Draft(sample(source)) if source in SAMPLES else self.workspace.open_scenario(source)
@@ -73,6 +84,7 @@ class Session:
         self.edition += 1
         with self.reporting():
             self.draft, self.source, self.briefing, self.notes = self.draft_of(source), source, None, ()
+            self.tell_how_to_count_by_minute(self.draft.base)
             self.recall_or_solve()
 
     def adopt(self, draft: Draft) -> None:
@@ -129,6 +141,20 @@ class Session:
                 start = self.briefing.result if self.briefing and self.briefing.result.method == self.method else None
                 self.start(Job(solve_job, (*order, start), self.is_open))
 
+    @property
+    def can_keep_improving(self) -> bool:
+        """Whether the plan on show is up to date, and its search ended short of the gap."""
+        if not self.briefing or self.job or self.is_stale:
+            return False
+        result = self.briefing.result
+        is_tuned = "tuning" in result.summary  # its risk was measured on this very plan
+        return result.method == "optimal" and result.status in SHORT_OF_THE_GAP and not is_tuned
+
+    def keep_improving(self) -> None:
+        """Go on from the plan on show, with more patience."""
+        self.set({"patience": min(2 * self.draft.setting("patience") + 1, MOST_PATIENCE)})
+        self.solve()
+
     def tune(self, risk: float) -> None:
         self.message = ""
         with self.reporting():
@@ -172,18 +198,22 @@ class Session:
     def show(self, run: Run) -> None:
         """Put a finished run on show, and set the sidebar to what it was solved with."""
         self._stop_job()
-        self.draft, self.method, self.message = run.draft, run.result.method, ""
+        draft = self._in_terms_of_source(run)
+        self.draft, self.method, self.message, self.notes = draft or run.draft, run.result.method, "", ()
         self.edition += 1
+        self.tell_how_to_count_by_minute(run.result.scenario)
         with self.reporting():
-            self.source = run.source if self._is_from(run) else self.workspace.save_scenario(run.draft, run.usual_name)
-        self._keep(run)
+            self.source = run.source if draft else self.workspace.save_scenario(run.draft, run.usual_name)
+        self._keep(replace(run, draft=self.draft))
 
-    def _is_from(self, run: Run) -> bool:
-        """Whether the run's source still has the tables and what-ifs that it was made with."""
+    def _in_terms_of_source(self, run: Run) -> Draft | None:
+        """The run's source with the run's settings, if the source still has its tables and what-ifs."""
         with suppress(InputError):
             source = self.draft_of(run.source)
-            return (source.base, source.changes) == (run.draft.base, run.draft.changes)
-        return False
+            draft = source.with_settings(run.result.scenario.settings.model_dump())
+            if source.changes == run.draft.changes and draft.scenario == run.result.scenario:
+                return draft
+        return None
 
     def _keep(self, run: Run) -> None:
         def save() -> None:
@@ -191,8 +221,9 @@ class Session:
                 self.workspace.save_run(run)
 
         self.finish_saving()
-        self._saving = threading.Thread(target=save)
-        self._saving.start()
+        if not run.saved_as:
+            self._saving = threading.Thread(target=save)
+            self._saving.start()
         self._put_on_show(run.id, Briefing(run.result, run.draft.active))
 
     def finish_saving(self) -> None:

@@ -51,6 +51,7 @@ def run() -> None:
 def _first_visit() -> Session:
     session = Session(visitors_workspace(), tab_watcher())
     problems = read_address(session)
+    session.tell_how_to_count_by_minute(session.draft.base)
     session.recall_or_solve()
     if problems:
         session.message = "Part of this link was not used: " + " ".join(problems)
@@ -77,7 +78,13 @@ def plan_on_show() -> Briefing:
 def _status(session: Session) -> None:
     job = session.job
     seconds = _REFRESH_IN_QUEUE_SECONDS if job and POOL.place_in_queue(job) else _REFRESH_SECONDS
-    live_row(partial(_status_line, session, job), job.stop if job else None, "Stop", seconds)
+    row = live_row(partial(_status_line, session, job), job.stop if job else None, "Stop", seconds)
+    if session.can_keep_improving:
+        row.button(
+            "Keep improving",
+            on_click=session.keep_improving,
+            help="Go on searching from this plan, for longer. The plan can only get cheaper.",
+        )
     if session.briefing and not job and session.is_stale:
         st.warning("The settings have changed since this plan was solved. Press **Solve** to bring it up to date.")
     if session.message:

@@ -19,6 +19,7 @@ from atfm_core.scenario.settings import BETAS, Settings
 
 _BETA_STOPS = [*(np.arange(1, 100) / 100).tolist(), 0.995, 0.999]
 _SCHEMA = Settings.model_json_schema()["properties"]
+_CHOICE_LABELS = {"minute": "At every minute", "slot": "At slot starts (the paper)"}
 _FOLDED_GROUPS = {"separations": "Separations", "windows": "Slots and windows", "costs": "Costs", "replay": "Replay"}
 
 
@@ -180,7 +181,8 @@ def _number_input(session: Session, name: str) -> None:
         **session.controls.bind(name, session.draft.setting(name), lambda value: session.set({name: value})),
     }
     if choices := schema.get("enum"):
-        st.selectbox(field.title or name, choices, choices.index(session.draft.setting(name)), **shared)
+        chosen = choices.index(session.draft.setting(name))
+        st.selectbox(field.title or name, choices, chosen, lambda choice: _CHOICE_LABELS.get(choice, choice), **shared)
         return
     number = int if whole else float
     st.number_input(

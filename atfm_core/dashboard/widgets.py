@@ -9,6 +9,7 @@ from zoneinfo import available_timezones
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from atfm_core.charts import columns
 from atfm_core.charts.style import Chart, faded, in_zone
@@ -76,16 +77,17 @@ def show_table(table: pd.DataFrame, title: str = "", **options: Any) -> Any:
     return event
 
 
-def live_row(draw: Callable[[], None], stop: Callable[[], None] | None, stop_label: str, seconds: float) -> None:
+def live_row(draw: Callable[[], None], stop: Callable[[], None] | None, stop_label: str, seconds: float) -> DeltaGenerator:
     """While there is work to `stop`, a button for that, and `draw` again every few `seconds`.
 
     The row is there when idle too: a last redraw may come late, and would crash the page if its place were gone.
     """
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+    with (row := st.container(horizontal=True, vertical_alignment="center", wrap=False)):
         with st.container():
             st.fragment(draw, run_every=seconds if stop else None)()
         if stop:
             st.button(stop_label, on_click=stop, key=stop_label)
+    return row
 
 
 def show_faults(error: InputError, comfort: str) -> None:

@@ -34,3 +34,4 @@ class Start:
     plan: Plan
     prices: np.ndarray  # [resource, slot]
     lower_bound: float | None = None  # only if it is the very same problem
+    stalled_at: float | None = None  # the gap at which the search of another problem stalled

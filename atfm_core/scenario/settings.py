@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationIn
 from atfm_core.errors import Fault, InputError, did_you_mean, quoted
 
 FORMAT_VERSION = 2
+MOST_PATIENCE = 1000
 BETAS = ("beta_sector", "beta_waypoint", "beta_link")
 
 _PROBABILITY = {"gt": 0, "lt": 1}
@@ -115,8 +116,8 @@ class Settings(BaseModel):
         {"ge": 0, "le": 1})
     patience: int = _setting(
         1, "solver", "Patience (rounds)",
-        "Stop once this many rounds of the search in a row have each gained less than the gap to prove.",
-        {"ge": 1, "le": 1000})
+        "Stop once this many rounds of the search in a row have each brought little. More finds cheaper plans.",
+        {"ge": 1, "le": MOST_PATIENCE})
     time_limit_seconds: float = _setting(
         60.0, "solver", "Time limit (s)", "Stop with the best plan after this long.", {"gt": 0, "le": 1e6})
     seed: int = _setting(

@@ -1,3 +1,4 @@
+from collections import defaultdict
 from dataclasses import replace
 
 import pandas as pd
@@ -6,7 +7,8 @@ import pytest
 import atfm_core as atfm
 from atfm_core.errors import SolveError
 from atfm_core.methods import baselines
-from tests.support.scenarios import events, flights, line
+from tests.support.oracle import Oracle
+from tests.support.scenarios import events, flights, line, random_scenario
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +33,6 @@ def test_a_solved_plan_has_no_problems(result):
 @pytest.mark.parametrize(
     ("minutes", "words"),
     [
-        (3, "whole number of slots"),
         (-10, "departs too early"),
         (130, "departs too late"),
         (10**6, "arrives too late"),
@@ -40,6 +41,25 @@ def test_a_solved_plan_has_no_problems(result):
 )
 def test_a_moved_departure_is_found(result, minutes, words):
     assert words in problems(result, trajectories=shifted(result, minutes))
+
+
+@pytest.mark.parametrize("settings", [{"counting": "slot"}, {"departure_step_minutes": 2}], ids=str)
+def test_a_departure_between_two_steps_is_found(result, settings):
+    moved, words = shifted(result, 3), "whole number of"
+    assert words not in problems(result, trajectories=moved)
+    assert words in problems(result, trajectories=moved, scenario=result.scenario.with_settings(**settings))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_true_peaks_of_a_plan_by_slot_are_those_of_a_count_at_every_minute(seed):
+    scenario = random_scenario(seed, most_flights=12, counting="slot")
+    scenario = scenario.with_tables(flights=scenario.flights.assign(exempt=False))
+    result, oracle, excesses = atfm.solve(scenario, "fcfs"), Oracle(scenario), defaultdict(list)
+    for cell, load in oracle.load(result).items():
+        if load > oracle.limit_at(*cell):
+            excesses[cell[:2]].append(load - oracle.limit_at(*cell))
+    found = {(row.kind, row.name): (row.over_by, row.minutes_over) for row in atfm.check(result).true_peaks.itertuples()}
+    assert found == {place: (max(each), len(each)) for place, each in excesses.items()}
 
 
 def test_holding_in_the_air_is_found(result):
@@ -65,7 +85,7 @@ def test_a_wrong_summary_or_load_is_found(result):
 def test_limits_closures_corridors_and_exemptions_are_held_against_the_scenario(result):
     two = flights("08:00", "08:00")
     tight = line(flights=two, sectors="sector,capacity\nMID,1\nNORTH,1\n")
-    assert "sector MID at 2026-01-05 08:10: load 2, limit 1" in problems(result, scenario=tight)
+    assert "sector MID at 2026-01-05 08:05: load 2, limit 1" in problems(result, scenario=tight)
     closed = line(flights=two, events=events(("link", "Q>BBB", "08:20", "08:21", 0)))
     assert "link Q>BBB at 2026-01-05 08:20 is closed, but 'F1' is in it" in problems(result, scenario=closed)
     rerouted = atfm.solve(tight)

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import atfm_core as atfm
-from tests.support.scenarios import flights, line, random_scenario
+from tests.support.scenarios import by_slot, flights, line, random_scenario
 
 PHI = NormalDist().cdf
 STILL = {
@@ -51,12 +51,24 @@ def test_two_flights_overlap_and_conflict_as_worked_by_hand():
     scenario = line(flights=flights("08:00", "08:00"), sectors="sector,capacity\nMID,1\nNORTH,1\n")
     result = atfm.solve(scenario.with_settings(**STILL | {"departure_error_sigma_minutes": 8}), "as-filed")
     replayed = atfm.replay(result, draws=40_000)
-    inside = PHI(5 / 8) - PHI(-15 / 8)  # in MID at 08:10 if between 15 min early and 5 min late
+
+    def in_mid(first, last):
+        """The chance that a flight is in MID at every minute from `first` to `last` past eight."""
+        return PHI((first - 5) / 8) - PHI((last - 25) / 8)
+
+    # Both are in it at some minute of the slot: count the first such minute, which is 10 or follows one without both.
+    both = sum(in_mid(m, m) ** 2 for m in range(10, 20)) - sum(in_mid(m - 1, m) ** 2 for m in range(11, 20))
     at_ten_past = cell(replayed, "MID", "08:10")
-    assert at_ten_past["overload_probability_low"] < inside**2 < at_ten_past["overload_probability_high"]
-    assert (at_ten_past["load_p05"], at_ten_past["load_p25"], at_ten_past["load_p95"]) == (0, 1, 2)
+    assert at_ten_past["overload_probability_low"] < both < at_ten_past["overload_probability_high"]
+    assert (at_ten_past["load_p05"], at_ten_past["load_p25"], at_ten_past["load_p95"]) == (1, 2, 2)
     close = 2 * PHI(2 / (8 * 2**0.5)) - 1  # at P, and again at Q
     assert replayed.summary["merging_conflicts_low"] < 2 * close < replayed.summary["merging_conflicts_high"]
+
+
+def test_the_replay_sees_an_overload_between_slot_starts_however_the_plan_was_counted():
+    scenario = line(flights=flights("08:01", "08:16"), sectors="sector,capacity\nMID,1\nNORTH,0\n")
+    replayed = atfm.replay(atfm.solve(by_slot(scenario).with_settings(**STILL)), draws=3)
+    assert (replayed.sector_violations, cell(replayed, "MID", "08:20")["overload_probability"]) == (1, 1)
 
 
 def test_speeds_stay_within_the_types_range():

@@ -6,17 +6,21 @@ from atfm_core.methods import METHODS
 from atfm_core.methods.demand import Demand
 from atfm_core.methods.incumbent import Incumbent
 from atfm_core.methods.monitor import Monitor
+from atfm_core.methods.optimal.parameters import SolverParameters
 from atfm_core.methods.optimal.proof import Proof
 from atfm_core.methods.optimal.relaxation import Relaxation
+from atfm_core.methods.optimal.stages import Stages
 from atfm_core.model.plan import exempt_plan
 from atfm_core.model.problem import build_problem
 from tests.support.oracle import Oracle
-from tests.support.scenarios import random_scenario
+from tests.support.scenarios import COUNTINGS, random_scenario
+
+pytestmark = pytest.mark.parametrize("counting", COUNTINGS)
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_optimal_proves_the_cost_that_brute_force_finds(seed):
-    scenario, bounds = random_scenario(seed), []
+def test_optimal_proves_the_cost_that_brute_force_finds(seed, counting):
+    scenario, bounds = random_scenario(seed, counting=counting), []
     result = atfm.solve(scenario, progress=lambda progress: bounds.append(progress.lower_bound or 0))
     optimum = Oracle(scenario).optimum(result)
     assert result.cost == pytest.approx(optimum)
@@ -26,22 +30,22 @@ def test_optimal_proves_the_cost_that_brute_force_finds(seed):
 
 @pytest.mark.parametrize("seed", range(100, 130))
 @pytest.mark.parametrize("pricing_rounds", [1, 3])
-def test_the_integer_program_alone_reaches_the_optimum_from_poor_prices(seed, pricing_rounds):
-    scenario = random_scenario(seed)
+def test_the_integer_program_alone_reaches_the_optimum_from_poor_prices(seed, pricing_rounds, counting):
+    scenario = random_scenario(seed, counting=counting)
     demand = Demand.of(build_problem(scenario))
     best = Incumbent(demand, Monitor(np.inf), exempt_plan(demand.problem))
-    relaxation = Relaxation(demand, None)
+    relaxation = Relaxation(demand, SolverParameters(), None, None)
     for _ in range(pricing_rounds):
         relaxation.step()
-    Proof(relaxation, best).attempt(most_options=5000, effort=10**6)
+    Proof(relaxation.best, Stages(best)).attempt(most_options=5000, effort=10**6)
     optimum = Oracle(scenario).optimum(atfm.solve(scenario, "as-filed"))
     assert best.cost == pytest.approx(optimum)
     assert best.bound == pytest.approx(optimum)
 
 
 @pytest.mark.parametrize("seed", range(200, 220))
-def test_every_methods_plan_recounts(seed):
-    scenario = random_scenario(seed, most_flights=12)
+def test_every_methods_plan_recounts(seed, counting):
+    scenario = random_scenario(seed, most_flights=12, counting=counting).with_settings(gap=0.02)
     oracle = Oracle(scenario)
     for method in METHODS:
         result = atfm.solve(scenario, method)
@@ -56,6 +60,6 @@ def test_every_methods_plan_recounts(seed):
 
 
 @pytest.mark.parametrize("seed", range(300, 312))
-def test_a_start_from_an_unrelated_result_changes_nothing_but_the_time(seed):
-    scenario, other = random_scenario(seed), atfm.solve(random_scenario(seed + 1))
+def test_a_start_from_an_unrelated_result_changes_nothing_but_the_time(seed, counting):
+    scenario, other = random_scenario(seed, counting=counting), atfm.solve(random_scenario(seed + 1))
     assert atfm.solve(scenario, start=other).cost == pytest.approx(atfm.solve(scenario).cost)

@@ -1,4 +1,4 @@
-"""On the line network a flight at 08:00 is in MID at 08:10 and 08:20, and lands at 08:30."""
+"""On the line network a flight at 08:00 is in MID from 08:05 to 08:25, and lands at 08:30."""
 
 import numpy as np
 import pytest
@@ -9,13 +9,17 @@ from atfm_core.methods import METHODS
 from atfm_core.model.network import link_minutes
 from atfm_core.model.problem import build_problem
 from atfm_core.model.resources import chance_limit
-from tests.support.scenarios import LINE, events, flights, line
+from tests.support.scenarios import LINE, by_slot, events, flights, line
 
 ONE_IN_MID = "sector,capacity\nMID,1\nNORTH,0\n"
 
 
 def departures(result):
     return result.schedule["departure"].dt.strftime("%H:%M").fillna("cancelled").tolist()
+
+
+def loaded(result):
+    return {(row.kind, row.name, f"{row.slot_start:%H:%M}") for row in result.loads.itertuples()}
 
 
 def limits(scenario, kind, name):
@@ -46,9 +50,11 @@ def test_a_link_without_a_length_follows_the_great_circle():
 
 
 def test_a_lone_flight_flies_as_filed_and_loads_what_it_should():
-    result = atfm.solve(line())
+    result = atfm.solve(by_slot(line()))
     assert result.schedule["route"].tolist() == ["AAA P Q BBB"]
-    assert {(row.kind, row.name, f"{row.slot_start:%H:%M}") for row in result.loads.itertuples()} == {
+    between_slot_starts = {("link", "P>Q", "08:00"), ("sector", "MID", "08:00"), ("link", "Q>BBB", "08:20")}
+    assert loaded(atfm.solve(line())) == loaded(result) | between_slot_starts
+    assert loaded(result) == {
         ("departure", "AAA", "08:00"),
         ("link", "AAA>P", "08:00"),
         ("waypoint", "P", "08:00"),
@@ -56,6 +62,37 @@ def test_a_lone_flight_flies_as_filed_and_loads_what_it_should():
         ("waypoint", "Q", "08:20"),
         ("arrival", "BBB", "08:30"),
     }
+
+
+def test_a_flight_that_slips_between_slot_starts_waits_when_every_minute_counts():
+    # The first is in MID until 08:26, and the second from 08:21. Neither 08:20 nor 08:30 sees both.
+    scenario = line(flights=flights("08:01", "08:16"), sectors=ONE_IN_MID)
+    minute, slot = atfm.solve(scenario), atfm.solve(by_slot(scenario))
+    assert (departures(minute), minute.cost) == (["08:01", "08:21"], 2 * 5**2)
+    assert (departures(slot), slot.cost) == (["08:01", "08:16"], 0)
+    assert slot.summary["true_peaks"] == {"resources_over": 1, "minutes_over": 5, "most_over": 1}
+    assert "sector MID reaches 2 against a limit of 1" in slot.summary["warnings"][0]
+    assert "true_peaks" not in minute.summary
+
+
+@pytest.mark.parametrize(("departure_step", "time_step", "leaves"), [(4, 1, "08:23"), (3, 1, "08:21"), (2, 5, "08:25")])
+def test_departures_move_by_common_multiples_of_the_two_steps(departure_step, time_step, leaves):
+    scenario = line(flights=flights("08:00", "08:15"), sectors=ONE_IN_MID)
+    stepped = scenario.with_settings(departure_step_minutes=departure_step, time_step_minutes=time_step)
+    assert departures(atfm.solve(stepped)) == ["08:00", leaves]
+
+
+def test_a_rate_holds_in_any_ten_minutes_and_not_only_in_each_slot():
+    one_at_p = "waypoint,lat,lon,capacity\nP,0,0.1,1\nQ,0,0.4,\nR,0.1,0.25,\n"
+    scenario = line(flights=flights("08:04", "08:06"), waypoints=one_at_p)  # at P at 08:09 and 08:11
+    assert departures(atfm.solve(by_slot(scenario))) == ["08:04", "08:06"]
+    assert departures(atfm.solve(scenario)) == ["08:04", "08:14"]
+
+
+def test_ten_minutes_that_touch_two_slots_have_the_greater_of_their_rates():
+    two_then_one = events(("departure", "AAA", "08:00", "08:10", 2), ("departure", "AAA", "08:10", "09:00", 1))
+    result = atfm.solve(line(flights=flights("08:09", "08:11", "08:20"), events=two_then_one))
+    assert departures(result) == ["08:09", "08:11", "08:21"]
 
 
 def test_a_detour_is_taken_when_it_is_cheaper_than_waiting():
@@ -74,13 +111,16 @@ def test_the_flight_with_less_priority_waits():
 def test_first_come_first_served_ignores_priority_and_cancels_what_does_not_fit():
     scenario = line(flights=flights("08:01,9", "08:00,1", "08:02,1", columns="priority"), sectors=ONE_IN_MID)
     result = atfm.solve(scenario.with_settings(max_departure_delay_minutes=30), "fcfs")
+    assert departures(result) == ["08:20", "08:00", "cancelled"]
+    result = atfm.solve(by_slot(result.scenario), "fcfs")
     assert departures(result) == ["08:21", "08:00", "cancelled"]
 
 
 def test_leaving_early_costs_no_arrival_delay():
     scenario = line(flights=flights("08:00", "08:00"), sectors=ONE_IN_MID).with_settings(max_early_departure_minutes=20)
-    result = atfm.solve(scenario)
-    assert (sorted(departures(result)), result.cost) == (["07:50", "08:10"], 100 + 200)
+    minute, slot = atfm.solve(scenario), atfm.solve(by_slot(scenario))
+    assert (sorted(departures(minute)), minute.cost) == (["07:47", "08:07"], 13**2 + 2 * 7**2)
+    assert (sorted(departures(slot)), slot.cost) == (["07:50", "08:10"], 100 + 200)
 
 
 def test_a_padded_timetable_buys_no_detour():
@@ -95,8 +135,9 @@ def test_a_cheap_cancellation_beats_a_long_delay():
 
 def test_a_closed_link_is_barred_between_the_instants_too():
     # At 08:01 the flight is on AAA>P for five minutes, none of which is the start of a slot.
-    result = atfm.solve(line(flights=flights("08:01"), events=events(("link", "AAA>P", "08:09", "08:10", 0))))
-    assert departures(result) == ["08:11"]
+    scenario = line(flights=flights("08:01"), events=events(("link", "AAA>P", "08:09", "08:10", 0)))
+    assert departures(atfm.solve(by_slot(scenario))) == ["08:11"]
+    assert departures(atfm.solve(scenario)) == ["08:10"]
 
 
 def test_an_event_replaces_capacity_and_the_lowest_of_two_holds():
@@ -115,7 +156,7 @@ def test_exempt_flights_fly_and_their_overload_is_reported():
     )
     assert departures(result) == ["08:00", "08:00", "08:20"]
     assert (
-        "Exempt flights alone overload sector MID at 2026-01-05 08:10: load 2, limit 1" in result.summary["warnings"][0]
+        "Exempt flights alone overload sector MID at 2026-01-05 08:05: load 2, limit 1" in result.summary["warnings"][0]
     )
     assert atfm.check(result).ok
 

@@ -8,6 +8,8 @@ from statistics import NormalDist
 
 import pandas as pd
 
+OCCUPANCIES = ("link", "sector")
+
 
 def _or(value, otherwise):
     return otherwise if pd.isna(value) else value
@@ -17,6 +19,9 @@ class Oracle:
     def __init__(self, scenario):
         self.settings = scenario.settings
         self.slot = self.settings.slot_minutes
+        self.by_slot = self.settings.counting == "slot"
+        steps = self.settings.departure_step_minutes, self.settings.time_step_minutes
+        self.departure_step = self.slot if self.by_slot else math.lcm(*steps)
         self.midnight = scenario.flights["departure"].min().normalize()
         self.airports = {row["airport"]: row for row in scenario.airports.to_dict("records")}
         self.cruise = {t.aircraft: (t.min_speed_kt + t.max_speed_kt) / 2 for t in scenario.aircraft.itertuples()}
@@ -116,23 +121,32 @@ class Oracle:
         quantile = NormalDist().inv_cdf(getattr(self.settings, f"beta_{kind}"))
         return max(0, math.floor(capacity - mean - sigma * quantile + 1e-9))
 
+    def limit_at(self, kind, name, minute):
+        last = minute if kind in OCCUPANCIES else minute + self.slot - 1
+        return max(self.limit(kind, name, minute // self.slot), self.limit(kind, name, last // self.slot))
+
+    def passage(self, kind, name, time):
+        return [(kind, name, minute) for minute in range(time - self.slot + 1, time + 1)]
+
+    def checked(self, cells):
+        return [cell for cell in cells if not self.by_slot or cell[2] % self.slot == 0]
+
     def fly(self, flight, departure, route):
-        """(cost, cells, whether it is allowed), minute by minute."""
+        """(cost, cells, whether it is allowed). A cell is (kind, name, minute), whether or not it is checked."""
         settings = self.settings
         inside, fastest = self.corridor(flight.origin, flight.destination, flight.aircraft)
-        cells, allowed, now = [("departure", route[0], departure // self.slot)], True, departure
+        cells, allowed, now = self.passage("departure", route[0], departure), True, departure
         for u, v in pairwise(route):
             occupied = [("link", f"{u}>{v}")] + [("sector", name) for name in [self.links[u, v]["sector"]] if name]
             for minute in range(now, now + inside[u, v]):
                 allowed &= all(self.capacity(*resource, minute // self.slot) > 0 for resource in occupied)
-                if minute % self.slot == 0:
-                    cells += [(*resource, minute // self.slot) for resource in occupied]
+                cells += [(*resource, minute) for resource in occupied]
             now += inside[u, v]
-            cells.append(("arrival" if v == flight.destination else "waypoint", v, now // self.slot))
+            cells += self.passage("arrival" if v == flight.destination else "waypoint", v, now)
         scheduled = self.rounded(self.minute(flight.departure))
         stated = 0 if pd.isna(flight.arrival) else self.rounded(self.minute(flight.arrival))
         late, shift = max(0, now - max(scheduled + fastest, stated)), departure - scheduled
-        allowed &= late <= settings.max_arrival_delay_minutes and shift % self.slot == 0
+        allowed &= late <= settings.max_arrival_delay_minutes and shift % self.departure_step == 0
         allowed &= -settings.max_early_departure_minutes <= shift <= settings.max_departure_delay_minutes
         if flight.exempt:
             allowed = shift == 0 and now - departure == fastest
@@ -153,36 +167,54 @@ class Oracle:
             else:
                 yield flight, *self.fly(flight, self.minute(row.departure), row.route.split())
 
+    def load(self, result):
+        """By cell, at every minute."""
+        return Counter(cell for _, _, cells, _ in self.flown(result) for cell in cells)
+
+    def by_slot_reported(self, load, every_minute=False):
+        """By (kind, name, slot): an occupancy's peak over the checked minutes, and a rate's passages in the slot."""
+        reported = Counter()
+        for kind, name, minute in load if every_minute else self.checked(load):
+            if kind in OCCUPANCIES or minute % self.slot == 0:
+                cell = kind, name, minute // self.slot
+                reported[cell] = max(reported[cell], load[kind, name, minute])
+        return reported
+
     def audit(self, result):
-        """(cost, load by cell, whether the plan keeps the model)"""
-        flown = list(self.flown(result))
-        load = Counter(cell for _, _, cells, _ in flown for cell in cells)
+        """(cost, load by slot, whether the plan keeps the model)"""
+        flown, load = list(self.flown(result)), self.load(result)
         exempt = Counter(cell for flight, _, cells, _ in flown if flight.exempt for cell in cells)
-        within = all(count <= max(self.limit(*cell), exempt[cell]) for cell, count in load.items())
-        return sum(cost for _, cost, _, _ in flown), load, within and all(allowed for *_, allowed in flown)
+        within = all(load[cell] <= max(self.limit_at(*cell), exempt[cell]) for cell in self.checked(load))
+        keeps_the_model = within and all(allowed for *_, allowed in flown)
+        return sum(cost for _, cost, _, _ in flown), self.by_slot_reported(load), keeps_the_model
+
+    def options(self, flight):
+        """(cost, checked cells) of all that a flight may do, the cheapest first."""
+        scheduled, settings = self.rounded(self.minute(flight.departure)), self.settings
+        shifts = range(-settings.max_early_departure_minutes, settings.max_departure_delay_minutes + 1)
+        tried = [self.fly(flight, scheduled + shift, route) for shift in shifts for route in self.routes(flight)]
+        allowed = [(cost, self.checked(cells)) for cost, cells, is_allowed in tried if is_allowed]
+        return sorted([*allowed, (self.cancellation(flight), [])])
 
     def optimum(self, result):
         """The least cost, by trying everything. Exempt flights take the fastest routes that `result` gives them."""
         load = Counter(cell for flight, _, cells, _ in self.flown(result) if flight.exempt for cell in cells)
-        menus = []
-        for flight in self.flights:
-            if not flight.exempt:
-                scheduled = self.rounded(self.minute(flight.departure))
-                tried = [
-                    self.fly(flight, scheduled + k * self.slot, r) for k in range(-3, 7) for r in self.routes(flight)
-                ]
-                menus.append(
-                    sorted([(cost, cells) for cost, cells, ok in tried if ok] + [(self.cancellation(flight), [])])
-                )
+        menus = [self.options(flight) for flight in self.flights if not flight.exempt]
+        limits = {cell: self.limit_at(*cell) for menu in menus for _, cells in menu for cell in cells}
+        scarce = {cell for cell, limit in limits.items() if limit < load[cell] + len(menus)}
 
-        def best_from(index, budget):
-            if index == len(menus):
+        def best_for(menus, newly_loaded, budget):
+            full = {cell for cell in newly_loaded if load[cell] >= limits[cell]}
+            menus = [[(cost, cells) for cost, cells in menu if full.isdisjoint(cells)] for menu in menus]
+            if not menus:
                 return 0
-            for cost, cells in menus[index]:
-                if cost < budget and all(load[cell] < self.limit(*cell) for cell in cells):
+            menus.sort(key=lambda menu: -menu[0][0])
+            least_for_the_rest = sum(menu[0][0] for menu in menus[1:])
+            for cost, cells in menus[0]:
+                if cost + least_for_the_rest < budget:
                     load.update(cells)
-                    budget = min(budget, cost + best_from(index + 1, budget - cost))
+                    budget = min(budget, cost + best_for(menus[1:], cells, budget - cost))
                     load.subtract(cells)
             return budget
 
-        return best_from(0, math.inf)
+        return best_for([[(cost, scarce.intersection(cells)) for cost, cells in m] for m in menus], scarce, math.inf)

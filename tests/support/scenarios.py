@@ -4,6 +4,7 @@ import random
 
 from atfm_core.io.scenario_files import scenario_from_files
 
+COUNTINGS = ("minute", "slot")
 # At 60 kt a nautical mile takes a minute. AAA → P → Q → BBB takes 30; the way round by R takes 34.
 LINE = {
     "airports.csv": "airport,lat,lon\nAAA,0,0\nBBB,0,0.5\n",
@@ -24,6 +25,10 @@ def from_texts(texts):
 def line(**tables):
     """The line network, with some tables replaced: `line(sectors="...")`."""
     return from_texts(LINE | {f"{name}.csv": text for name, text in tables.items()})
+
+
+def by_slot(scenario):
+    return scenario.with_settings(counting="slot")
 
 
 def flights(*rows, columns=""):
@@ -47,7 +52,7 @@ def write_folder(folder, texts):
     return folder
 
 
-def random_scenario(seed, most_flights=6):
+def random_scenario(seed, most_flights=6, counting="minute"):
     """A congested network that is small enough for brute force, and that uses every part of the model."""
     pick = random.Random(seed)
     waypoints, airports = [f"W{i}" for i in range(pick.randint(3, 5))], ["A", "B", "C"]
@@ -110,6 +115,8 @@ def random_scenario(seed, most_flights=6):
         "link_sigma": 0.5,
         "gap": 0,
         "seed": seed,
+        "counting": f'"{counting}"',
+        "departure_step_minutes": (1, 1, 2, 3)[seed % 4],
     }
     links = [
         (u, v, round(pick.uniform(15, 70), 1), pick.choice(["S1", "S2", ""]), both, maybe(240), maybe(1, 2))

@@ -23,6 +23,7 @@ from atfm_core.io.writing import csv_bytes
 from atfm_core.scenario.settings import Settings
 from atfm_core.size_limits import MAX_DRAWS
 
+REPLAY_FORMAT_VERSION = 2
 REPLAY_FILE = "replay.json"
 FIGURES = ("sector_violations", "merging_conflicts", "worst_sector_overload_probability")
 _NOISES: dict[str, type[FlightsReplay | CountsReplay]] = {"flights": FlightsReplay, "counts": CountsReplay}
@@ -102,7 +103,7 @@ def replay_of(stage: Stage, tally: Tally, noise: str, draws: int) -> Replay:
         *(mean_interval(total, squares, draws) for total, squares in tally.totals),
         share_interval(worst, draws),
     ]
-    summary: dict[str, Any] = {"format_version": 1, "noise": noise, "draws": draws, "seed": stage.seed}
+    summary: dict[str, Any] = {"format_version": REPLAY_FORMAT_VERSION, "noise": noise, "draws": draws, "seed": stage.seed}
     if noise == "flights":
         summary |= {name: getattr(stage.problem.settings, name) for name in Settings.group("replay")}
     for name, interval in zip(FIGURES, intervals, strict=True):

@@ -2,23 +2,35 @@
 
 import hashlib
 import os
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from atfm_core.analysis.result import Result, files_of, load_result
+from atfm_core.analysis.result import Result, files_of, load_result, load_sound_result
 from atfm_core.analysis.sweep.points import Point
 from atfm_core.errors import InputError
 from atfm_core.io.atomic import check_destination, write_file
 from atfm_core.io.result_files import json_bytes, open_result, read_versioned_json
 from atfm_core.io.sources import Source, read_source
 from atfm_core.io.writing import csv_bytes, zip_bytes
+from atfm_core.scenario.scenario import Scenario
 
-SWEEP_FORMAT_VERSION = 1
+SWEEP_FORMAT_VERSION = 2
 SWEEP_FILE, POINT_FILE = "sweep.json", "point.json"
 Figures = dict[str, Any]
+
+
+def _point_document(path: Path) -> dict[str, Any]:
+    return read_versioned_json(Source(POINT_FILE, open_result(path)[POINT_FILE]()), SWEEP_FORMAT_VERSION)
+
+
+def _plan_key(scenario: Scenario, method: str) -> tuple[str, str]:
+    """The time limit is left out, since version 1 had another default."""
+    return scenario.with_settings(time_limit_seconds=1).fingerprint(), method
 
 
 @dataclass(eq=False)
@@ -47,10 +59,24 @@ class Store:
         if self.folder is None:
             return None
         try:
-            files = open_result(self.folder / self.file(point))
-            return read_versioned_json(Source(POINT_FILE, files[POINT_FILE]()), SWEEP_FORMAT_VERSION)["figures"]
+            return _point_document(self.folder / self.file(point))["figures"]
         except (InputError, KeyError):
             return None
+
+    def plan_from_version_1(self, point: Point) -> Result | None:
+        """Such a plan still holds for a point that is counted by slot. Its figures do not: that replay missed peaks."""
+        path = self._version_1_points.get(_plan_key(point.scenario, self.method))
+        return load_result(path) if path else None
+
+    @cached_property
+    def _version_1_points(self) -> dict[tuple[str, str], Path]:
+        found = {}
+        for path in sorted(self.folder.glob("points/*.zip")) if self.folder else ():
+            with suppress(InputError, KeyError):
+                if _point_document(path)["format_version"] == 1:
+                    result = load_sound_result(path)
+                    found[_plan_key(result.scenario, result.method)] = path
+        return found
 
     def keep(self, point: Point, result: Result, figures: Figures) -> None:
         if self.folder is None:

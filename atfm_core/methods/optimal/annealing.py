@@ -35,6 +35,9 @@ class Guide:
         rows = Rows.of(pool.demand, np.concatenate([self.rows.cells, cells]))
         return replace(self, pool=self.pool.adding(pool.sub_flow, pool.links), rows=rows)
 
+    def adding_plan(self, plan: Plan) -> Self:
+        return replace(self, pool=self.pool.adding_plan(plan))
+
     @cached_property
     def lp_prices(self) -> np.ndarray:
         return self.rows.carry(self.duals.rows, self.duals.prices, 0)
@@ -54,9 +57,9 @@ class Guide:
 class Chain:
     """One run of the annealer, a stage at a time. Its prices and slopes are in typical prices."""
 
-    def __init__(self, guide: Guide, start: Trajectories, passes: int, seed: tuple[int, ...]) -> None:
+    def __init__(self, guide: Guide, start: Trajectories, passes: int, stages: int, seed: int) -> None:
         self.parameters, self.demand, self.scale = guide.parameters, guide.pool.demand, guide.typical_price
-        self.passes, self.random = passes, np.random.default_rng(seed)
+        self.passes, self.stages, self.random = passes, stages, np.random.default_rng(seed)
         floor, lp_prices = self.parameters.slope_floor, (guide.lp_prices / self.scale).astype(np.float32)
         slopes = floor + self.parameters.slope_per_price * guide.smooth_prices / self.scale
         self.row_prices = RowPrices(lp_prices.copy(), slopes.astype(np.float32), lp_prices)
@@ -69,7 +72,7 @@ class Chain:
     def run_stage(self, stage: int) -> None:
         """Past the schedule's last stage, slopes go on rising until a pass ends with no row overloaded."""
         parameters = self.parameters
-        progress, extra_stages = min(1, stage / (parameters.stages - 1)), max(0, stage + 1 - parameters.stages)
+        progress, extra_stages = min(1, stage / (self.stages - 1)), max(0, stage + 1 - self.stages)
         scheduled_stiffness = _between(parameters.stiffness, progress**parameters.stiffness_delay)
         stiffness = scheduled_stiffness * parameters.extra_stiffness**extra_stages
         if stage % parameters.stages_between_pricings == 0:
@@ -84,7 +87,7 @@ class Chain:
             last_place=parameters.last_place,
             resting_after=parameters.resting_after,
         )
-        master, passes = self.master, self.passes // parameters.stages
+        master, passes = self.master, self.passes // self.stages
         draws = Draws(self.choices, self.choices.copy(), np.zeros(len(self.discounts), np.int32))
         costs = (master.matrix.costs / self.scale - self.discounts).astype(np.float32)
         seed = int(self.random.integers(2**31))

@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.core as pyo
+from pyomo.common.gc_manager import PauseGC
 from scipy import sparse
 
-from atfm_core.methods.highs import Solver
+from atfm_core.methods.highs import Answer, Solver
 from atfm_core.methods.monitor import Monitor
 from atfm_core.methods.optimal.master import Master
 
@@ -80,6 +81,7 @@ def solve_master(
     gap: float = 0.0,
     effort: int | None = None,
     watch: Callable[[float, float], bool | None] | None = None,
+    presolve: bool = True,
 ) -> tuple[np.ndarray, float]:
     """The best choices among `options` and the feasible `start`, and a bound that holds among those.
 
@@ -97,14 +99,18 @@ def solve_master(
     if not len(targets):
         return start, base_cost
 
-    bases = base_of[sub_flow[targets]]
-    model = moves_model(_moves(master, targets, bases, (matrix.limits - master.load(flights)).round().astype(int)))
-    model.cost.expr += base_cost
-    for variable, count in zip(model.flights.values(), start_flights[targets].tolist(), strict=True):
-        variable.set_value(count)
-    answer = Solver(model, monitor, master.pool.demand.problem.settings.seed).solve(gap, effort, watch)
+    def best_moves(moves: Moves) -> tuple[Answer, list[int]]:
+        model = moves_model(moves)
+        model.cost.expr += base_cost
+        for variable, count in zip(model.flights.values(), start_flights[targets].tolist(), strict=True):
+            variable.set_value(count)
+        answer = Solver(model, monitor, master.pool.demand.problem.settings.seed).solve(gap, effort, watch, presolve)
+        return answer, [round(variable.value) for variable in model.flights.values()]
+
+    bases, spare = base_of[sub_flow[targets]], (matrix.limits - master.load(flights)).round().astype(int)
+    with PauseGC():  # a model's many small objects would set off full collections, each dearer than the solve
+        answer, flights[targets] = best_moves(_moves(master, targets, bases, spare))
     if answer.cost is None:
         return start, -np.inf
-    flights[targets] = [round(variable.value) for variable in model.flights.values()]
     np.subtract.at(flights, bases, flights[targets])
     return np.repeat(np.arange(len(flights)), flights), answer.bound

@@ -12,7 +12,7 @@ from atfm_core.model.counters import Intervals, cell_ranges, each_in_ranges
 class Rows(NamedTuple):
     """Rows are in the order of their cells, so an interval of minutes is a range of rows too.
 
-    Every closed cell has a row, which no option may use.
+    A closure's counter has a row for each closed cell and for no other. No option may use those.
     """
 
     cells: np.ndarray
@@ -26,6 +26,8 @@ class Rows(NamedTuple):
         counters, minutes_in_all = demand.flat.counters, demand.problem.timeline.length_minutes + 1
         cells = _distinct(np.concatenate([cells, demand.closed_cells]))
         counter, minutes = counters.locate(cells)
+        is_open = (counters.table["is_closure"][counter] == 1) & (demand.limits[cells] > 0)
+        cells, counter, minutes = cells[~is_open], counter[~is_open], minutes[~is_open]
         with_rows, lane_of_row = np.unique(counter, return_inverse=True)
         lane = np.full(len(counters.table), -1, np.int32)
         lane[with_rows] = np.arange(len(with_rows))

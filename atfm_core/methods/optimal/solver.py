@@ -1,11 +1,11 @@
 """The order of work. No step's length depends on the clock, so a solve that is not interrupted repeats exactly."""
 
+import itertools
 from concurrent.futures import ThreadPoolExecutor
 
 from atfm_core.methods.demand import Demand
 from atfm_core.methods.incumbent import Incumbent, repaired
 from atfm_core.methods.monitor import Monitor
-from atfm_core.methods.optimal.annealing import Guide
 from atfm_core.methods.optimal.parameters import SolverParameters
 from atfm_core.methods.optimal.proof import Proof
 from atfm_core.methods.optimal.relaxation import Relaxation
@@ -21,42 +21,53 @@ def optimal(
     problem: Problem, monitor: Monitor, start: Start | None, parameters: SolverParameters | None = None
 ) -> Outcome:
     """Integer flows on trajectories, with a bound that holds over all corridor routes."""
-    demand, parameters = Demand.of(problem), parameters or SolverParameters()
+    demand, parameters = Demand.of(problem), parameters or SolverParameters.suited_to(problem.settings)
     best = Incumbent(demand, monitor, start.plan if start else filed_plan(problem))
     if start and start.lower_bound:
         best.prove(start.lower_bound)
     stages = Stages(best)
     with ThreadPoolExecutor(CHAINS) as threads:
         relaxation = Relaxation(demand, parameters, threads, start)
+        search = Search(relaxation, stages, threads)
+        if not start and search.passes > 2 * parameters.brief_passes:
+            with stages.running(PRICING):
+                price_until_settled(relaxation, best, parameters.rough_lp_tolerance)
+            search.run_briefly()
         with stages.running(PRICING):
-            price_until_settled(relaxation, best)
-        status = best.status or _search_until_stalled(relaxation, stages, threads)
+            price_until_settled(relaxation, best, _tolerance(best, parameters))
+        _search_until_stalled(search, start)
     prices = sum_by_slot(demand, relaxation.best.rows, relaxation.best.prices)
-    return Outcome(best.plan, status, best.bound, prices, tuple(stages.gains.values()))
+    return Outcome(best.plan, best.status or "stalled", best.bound, prices, tuple(stages.gains.values()))
 
 
-def price_until_settled(relaxation: Relaxation, best: Incumbent) -> None:
+def _tolerance(best: Incumbent, parameters: SolverParameters) -> float:
+    """Fine enough that the bound is not what keeps the gap from being proved."""
+    return min(max(best.demand.problem.settings.gap * parameters.lp_share_of_gap, 1e-5), parameters.lp_tolerance)
+
+
+def price_until_settled(relaxation: Relaxation, best: Incumbent, tolerance: float) -> None:
     """Raise the bound, and round the LP's answer: that is far better than the first plan, should time run out."""
-    tolerance = min(max(best.demand.problem.settings.gap / 50, 1e-5), relaxation.parameters.lp_tolerance)
     while best.cost and not best.monitor.interruption and not relaxation.is_settled(tolerance):
         relaxation.step()
         best.prove(relaxation.best.bound)
-    if relaxation.history:
+    if relaxation.history and not best.is_within(0):
         best.offer(*repaired(best.demand, relaxation.pool.plan(relaxation.rounded())))
 
 
-def _search_until_stalled(relaxation: Relaxation, stages: Stages, threads: ThreadPoolExecutor) -> str:
-    """Run rounds until one of the reasons to end holds, and return it."""
-    best, parameters, settings = stages.best, relaxation.parameters, stages.best.demand.problem.settings
-    search = Search(Guide.of(parameters, relaxation.best, relaxation.pool), relaxation.rounded(), stages, threads)
-    proof, rounds, stalled_rounds = Proof(relaxation.best, stages), 0, 0
-    while stalled_rounds < settings.patience:
-        shortfall, rounds = best.shortfall, rounds + 1
+def _search_until_stalled(search: Search, start: Start | None) -> None:
+    """Run rounds until the gap is reached, or `patience` of them in a row have stalled."""
+    best, parameters, settings = search.best, search.parameters, search.best.demand.problem.settings
+    proof, stalled_rounds = Proof(search.relaxation.best, search.stages), 0
+    for number in itertools.count(1):
+        if not search.may_gain:
+            return
+        shortfall = best.shortfall
         search.run_round()
-        proof.attempt(parameters.proof_options * rounds, parameters.proof_effort * rounds)
-        if status := best.status:
-            return status
+        proof.attempt(parameters.proof_options * number, parameters.proof_effort * number)
+        gained_little = best.shortfall > (1 - parameters.stall_share) * shortfall
+        is_as_close_as_before = bool(start and start.stalled_at and best.is_within(start.stalled_at + settings.gap))
+        stalled_rounds = stalled_rounds + 1 if gained_little or is_as_close_as_before else 0
         # A gap of 0 asks for a proven optimum, however long the last of it takes.
-        has_stalled = settings.gap > 0 and best.shortfall > (1 - parameters.stall_share) * shortfall
-        stalled_rounds = stalled_rounds + 1 if has_stalled else 0
-    return "stalled"
+        if best.status or (settings.gap > 0 and stalled_rounds >= settings.patience):
+            break
+    search.finish()

@@ -16,9 +16,11 @@ def solve_windows(guide: Guide, best: Incumbent, random: np.random.Generator) ->
     ceilings = present.most(present.values(guide.lp_prices)) + parameters.option_margin * pool.demand.checks_per_slot * guide.typical_price
     master = build_master(pool, guide.rows, guide.lp_prices, ceilings, flown)
     choices, values = master.find(flown), master.values(guide.lp_prices)
-    for _ in range(parameters.windows_per_round):
-        if best.monitor.interruption:
+    failures = 0
+    for _ in range(parameters.most_windows):
+        if best.monitor.interruption or failures == parameters.windows_patience:
             return
+        failures += 1
         is_free = _free_sub_flows(guide, master, choices, values, random)
         options = _options_that_fit(master, choices, is_free, values, parameters.window_options)
         found, _ = solve_master(master, options, choices, best.monitor, effort=parameters.highs_effort)
@@ -27,7 +29,7 @@ def solve_windows(guide: Guide, best: Incumbent, random: np.random.Generator) ->
             plan, repaired_cost = repaired(pool.demand, pool.plan(master.options.take(found)))
             best.offer(plan, repaired_cost)
             if repaired_cost <= cost:  # or else it overloaded a cell that has no row
-                choices = found
+                choices, failures = found, 0
 
 
 def _free_sub_flows(
