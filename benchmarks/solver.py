@@ -8,94 +8,104 @@ from statistics import median
 import pandas as pd
 
 import atfm_core as atfm
+from atfm_core.analysis.result import SHORT_OF_THE_GAP
 from benchmarks.baseline import baseline
 from benchmarks.processes import SEEDS, apart, from_scratch, peak_megabytes, warm_up
 from docs.generated import markdown_table
 
-REFERENCE = pd.read_csv(Path(__file__).with_name("reference.csv"))
+REFERENCE = {
+    "minute": pd.read_csv(Path(__file__).with_name("reference-minute.csv")),
+    "slot": pd.read_csv(Path(__file__).with_name("reference.csv")),
+}
 REGION = "asean-region"
-_PROVEN = ("optimal", "gap_reached")
+_BASELINE_SECONDS = 30
 
 
 def _solved(scenario: atfm.Scenario, start: atfm.Result | None = None) -> dict:
-    plans: list[float] = []
-    result = atfm.solve(scenario, start=start, progress=lambda now: now.cost is None or plans.append(now.seconds))
-    return result.summary | {"first_plan": plans[0]}
+    """The summary, with the (seconds, cost) of each report of progress."""
+    reports: list[atfm.Progress] = []
+    result = atfm.solve(scenario, start=start, progress=reports.append)
+    return result.summary | {"plans": [(now.seconds, now.cost) for now in reports if now.cost is not None]}
 
 
-def _case(source: str, beta: float, with_baseline: bool) -> dict[str, list[dict]]:
+def _case(source: str, beta: float, counting: str, with_others: bool) -> dict:
     warm_up()
-    scenario = atfm.load(source).with_settings(beta=beta)
+    scenario = atfm.load(source).with_settings(beta=beta, counting=counting)
     seeded = [scenario.with_settings(seed=seed) for seed in SEEDS]
-    runs = {"optimal": [_solved(from_scratch(each)) | {"megabytes": peak_megabytes()} for each in seeded]}
-    runs["baseline"] = []
-    for each in seeded if with_baseline else ():
-        runs["baseline"].append(baseline(from_scratch(each)).summary)
-        if runs["baseline"][0]["status"] not in _PROVEN:  # more seeds would only wait out the limit again
-            break
-    for method in ("mwis", "fcfs"):
-        try:
-            runs[method] = [atfm.solve(from_scratch(scenario), method).summary]
-        except atfm.InputError:  # too large for it
-            runs[method] = []
+    runs = {"optimal": [_solved(from_scratch(each)) for each in seeded], "megabytes": peak_megabytes()}
+    if with_others:
+        limited = from_scratch(scenario.with_settings(time_limit_seconds=_BASELINE_SECONDS))
+        runs["baseline"] = baseline(limited, _median(runs["optimal"], "cost")).summary
+        runs |= {method: atfm.solve(from_scratch(scenario), method).summary for method in ("mwis", "fcfs")}
     return runs
 
 
-def _time_to_proof(runs: list[dict]) -> str:
-    proven = [run["seconds"] for run in runs if run["status"] in _PROVEN]
-    if 2 * len(proven) < len(runs):
-        return f"no: {median(run['gap'] for run in runs):.1%}"
-    return f"{median(run['seconds'] for run in runs):.1f}" + f" ({len(proven)} of {len(runs)})" * (
-        len(proven) < len(runs)
-    )
+def _median(runs: list[dict], figure: str) -> float:
+    return median(run[figure] for run in runs)
 
 
 def _against(cost: float, best_known: float) -> str:
     return f"{cost / best_known - 1:+.1%}" if best_known else f"{cost:,.0f}"
 
 
-def reference_cases(region: Path | None) -> str:
-    ours, others, seconds = [], [], {}
-    for case in REFERENCE.itertuples():
-        if case.scenario == REGION and not region:
+def _our_row(runs: dict, best_known: float) -> list[str]:
+    optimal = runs["optimal"]
+    cost, worst = _median(optimal, "cost"), max(run["cost"] for run in optimal)
+    return [
+        f"{_median(optimal, 'seconds'):.1f}",
+        f"{_median(optimal, 'gap'):.1%}",
+        f"{sum(run['status'] in SHORT_OF_THE_GAP for run in optimal)} of {len(optimal)}",
+        f"{cost:,.0f}",
+        "" if pd.isna(best_known) else f"{_against(cost, best_known)}, {_against(worst, best_known)}",
+        f"{_median(optimal, 'lower_bound'):,.0f}",
+        f"{runs['megabytes']:.0f}",
+    ]
+
+
+def _others_row(runs: dict) -> list[str]:
+    cost, other = _median(runs["optimal"], "cost"), runs["baseline"]
+    ratio = other["seconds"] / _median(runs["optimal"], "seconds")
+    if other["cost"] <= cost:
+        reach = f"{ratio:.1f}"
+    else:
+        reach = f"over {ratio:.1f}" if other["status"] == "time_limit" else "never"
+    heuristics = [f"{runs[name]['seconds']:.1f} s, {_against(runs[name]['cost'], cost)}" for name in ("mwis", "fcfs")]
+    return [reach, _against(other["cost"], cost), *heuristics]
+
+
+def _tables(counting: str, region: Path | None) -> tuple[str, dict[str, list[dict]]]:
+    """The two tables of one counting, and the default method's runs by case."""
+    known = {(case.scenario, case.beta): case.best_known_cost for case in REFERENCE[counting].itertuples()}
+    known.setdefault((REGION, 0.9), float("nan"))
+    ours, others, optimal = [], [], {}
+    for (scenario, beta), best_known in known.items():
+        if scenario == REGION and not region:
             continue
-        runs = apart(
-            _case, str(region) if case.scenario == REGION else case.scenario, case.beta, case.scenario != REGION
-        )
-        optimal, name, known = runs["optimal"], f"{case.scenario} {case.beta:g}", case.best_known_cost
-        costs = sorted(run["cost"] for run in optimal)
-        seconds[name] = {method: median(run["seconds"] for run in made) for method, made in runs.items() if made}
-        ours.append(
-            [
-                name,
-                _time_to_proof(optimal),
-                f"{max(run['first_plan'] for run in optimal):.2f}",
-                f"{median(costs):,.0f}",
-                f"{_against(median(costs), known)}, {_against(costs[-1], known)}",
-                f"{median(run['lower_bound'] for run in optimal):,.0f}",
-                f"{optimal[-1]['megabytes']:.0f}",
-            ]
-        )
-        cells = [_time_to_proof(runs["baseline"]) if runs["baseline"] else "not run"]
-        cells.append(_against(median(run["cost"] for run in runs["baseline"]), known) if runs["baseline"] else "")
-        for method in ("mwis", "fcfs"):
-            cells += [f"{run['seconds']:.1f} s, {_against(run['cost'], known)}" for run in runs[method]] or ["refused"]
-        others.append([name, *cells])
-        print(ours[-1], cells, flush=True)
-    asean = seconds["asean 0.9"]
-    ratios = f"On asean at 0.9 the baseline runs {asean['baseline'] / asean['optimal']:.1f} times as long as `optimal`."
-    if region:
-        ratios += (
-            f" {REGION} takes {seconds[f'{REGION} 0.9']['optimal'] / asean['optimal']:.0f} times as long as asean."
-        )
-    headers = ["Case and β", "To a proven 1% (s)", "First plan (s)", "Cost", "Against best known: median, worst"]
-    return "\n\n".join(
-        [
-            markdown_table([*headers, "Bound", "Peak MB"], ours),
-            markdown_table(["Case and β", "Baseline, to 1% (s)", "Its cost", "`mwis`", "`fcfs`"], others),
-            ratios,
-        ]
+        name, is_region = f"{scenario} {beta:g}", scenario == REGION
+        runs = apart(_case, str(region) if is_region else scenario, beta, counting, not is_region)
+        optimal[name] = runs["optimal"]
+        ours.append([name, *_our_row(runs, best_known)])
+        if not is_region:
+            others.append([name, *_others_row(runs)])
+        print(ours[-1], others[-1], flush=True)
+    headers = ["Time (s)", "Proven gap", "Short of 1%", "Cost", "Against best known: median, worst", "Bound", "Peak MB"]
+    other_headers = ["Baseline's time to our cost, ÷ ours", "Its cost at the end", "`mwis`", "`fcfs`"]
+    tables = markdown_table(["Case and β", *headers], ours), markdown_table(["Case and β", *other_headers], others)
+    return "\n\n".join(tables), optimal
+
+
+def reference_cases(region: Path | None) -> str:
+    (minute_tables, by_minute), (slot_tables, by_slot) = _tables("minute", region), _tables("slot", region)
+    asean, seconds = by_minute["asean 0.9"], _median(by_minute["asean 0.9"], "seconds")
+    slot_optimum = _median(by_slot["asean 0.9"], "lower_bound")
+    beaten = median(next(at for at, cost in run["plans"] if cost < slot_optimum) for run in asean)
+    ratios = (
+        f"asean at 0.9 takes {seconds / _median(by_slot['asean 0.9'], 'seconds'):.1f} times as long by minute as by "
+        f"slot. After {beaten:.1f} s it has a plan that is cheaper than any by slot can be."
     )
+    if region:
+        ratios += f" {REGION} takes {_median(by_minute[f'{REGION} 0.9'], 'seconds') / seconds:.0f} times as long."
+    return "\n\n".join(["### By minute", minute_tables, ratios, "### By slot", slot_tables])
 
 
 def _small_changes() -> list[list[str]]:
@@ -124,12 +134,16 @@ def _small_changes() -> list[list[str]]:
     for name, scenario in changes.items():
         seeded = [scenario.with_settings(seed=seed) for seed in SEEDS]
         cold = [_solved(from_scratch(each)) for each in seeded]
-        rows.append([name, _time_to_proof([*map(_solved, seeded, starts)]), _time_to_proof(cold)])
+        warm = [*map(_solved, seeded, starts)]
+        after, scratch = _median(warm, "seconds"), _median(cold, "seconds")
+        cost = _against(_median(warm, "cost"), _median(cold, "cost"))
+        rows.append([name, f"{after:.1f}", f"{scratch:.1f}", f"{after / scratch:.2f}", cost])
     return rows
 
 
 def solving_again(_: Path | None) -> str:
-    return markdown_table(["Change to asean at 0.9", "After a solve (s)", "From scratch (s)"], apart(_small_changes))
+    headers = ["Change to asean at 0.9", "After a solve (s)", "From scratch (s)", "Ratio", "Cost against from scratch"]
+    return markdown_table(headers, apart(_small_changes))
 
 
 def _warm_up_seconds() -> float:

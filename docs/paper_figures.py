@@ -34,7 +34,7 @@ def against_the_paper(sweep: pd.DataFrame) -> str:
 
 
 def table_1(name: str, **settings: object) -> str:
-    scenario, outcomes = atfm.load(name).with_settings(**settings), {}
+    scenario, outcomes = atfm.load(name).with_settings(counting="slot", **settings), {}
     for method in METHODS:
         try:
             outcomes[method] = atfm.solve(scenario, method)
@@ -53,7 +53,7 @@ def table_1(name: str, **settings: object) -> str:
 def main() -> None:
     for method in METHODS:  # loads the libraries and the compiled code
         atfm.solve(atfm.load("grid").with_settings(max_detour_minutes=0, gap=0.1, time_limit_seconds=2), method)
-    sweep = atfm.sweep(atfm.load("grid"), beta=BETAS)
+    sweep = atfm.sweep(atfm.load("grid").with_settings(counting="slot"), beta=BETAS)
     figures(sweep)
     tables = [table_1("asean"), table_1("asean-double"), table_1("asean", max_detour_minutes=0, time_limit_seconds=60)]
     rewrite(DOCS / "paper.md", machine=machine(), ends=against_the_paper(sweep), table_1="\n\n".join(tables))

@@ -1,4 +1,5 @@
 import io
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -23,7 +24,14 @@ def test_a_newcomer_sees_the_day_moves_a_beta_solves_twice_and_downloads(server,
     expect(visitor.sidebar).to_contain_text("Sector WMFC: plan for 14 of 21")
     wait_until(lambda: blue_pixels(visitor.page.get_by_test_id("stDeckGlJsonChart")) > 3000)
     first_cost = int(visitor.metric("Cost").inner_text().replace(",", ""))
-    assert 122623 <= first_cost <= 123345 / 0.99
+    assert 72556 <= first_cost <= 78670
+    expect(visitor.main).to_contain_text("ended when its search stalled")
+    visitor.press("Keep improving")
+    expect(visitor.main).to_contain_text("showing the previous plan")
+    visitor.press("Stop")
+    visitor.wait_for_plan()
+    assert int(visitor.metric("Cost").inner_text().replace(",", "")) <= first_cost
+    visitor.press("Reset the settings")
 
     visitor.slide("Sectors", -3)
     expect(visitor.sidebar).to_contain_text("Sector WMFC: plan for 15 of 21")
@@ -49,6 +57,24 @@ def test_the_betas_move_together_on_request(server, visitor):
     visitor.press("Solve")
     visitor.wait_for_plan("β 0.5 sectors, 0.5 waypoints, 0.5 links")
     expect(visitor.metric("Cost")).to_have_text("4,000")
+
+
+def test_a_result_of_version_1_shows_its_true_peaks_and_can_be_solved_by_the_minute(server, visitor):
+    visitor.visit(f"{server.url}/scenario?sample=grid&method=as-filed")
+    visitor.tab("Files")
+    visitor.upload(Path(__file__).parents[1] / "data" / "version-1" / "result.zip")
+    visitor.wait_for_plan("Line, version 1 · β")
+    visitor.go_to("Capacity")
+    expect(visitor.main).to_contain_text("saved by an earlier atfm")
+    expect(visitor.main).to_contain_text("sector MID reaches 2 against a limit of 1")
+    expect(visitor.main).to_contain_text("True peaks over the limit")
+
+    visitor.sidebar.get_by_text("Slots and windows").click()
+    visitor.choose("Limits hold", "At every minute")
+    visitor.press("Solve")
+    expect(visitor.main).not_to_contain_text("True peaks over the limit")
+    expect(visitor.main).not_to_contain_text("saved by an earlier atfm")
+    expect(visitor.main).to_contain_text("Aircraft, peak in 10 min")
 
 
 def test_a_bad_link_is_explained_and_everything_cancelled_is_a_plan(server, visitor):

@@ -46,7 +46,7 @@ def test_five_visitors_queue_see_nothing_of_each_other_and_leave_no_solver_runni
         for visitor in (third, fourth, second):
             visitor.page.close()
         last.wait_for_plan()  # while the first still solves
-        expect(first.main).to_contain_text("bound 48")
+        expect(first.main).to_contain_text("bound 28")
         first.press("Stop")
         first.wait_for_plan("stopped early")
         wait_until(lambda: all(solver.cpu_percent(0.3) == 0 for solver in solvers()))

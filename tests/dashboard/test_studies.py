@@ -19,7 +19,7 @@ def test_a_sweep_draws_the_figures_and_a_click_opens_that_plan(server, visitor):
 
 
 def test_the_methods_stand_side_by_side_and_a_refusal_is_explained(server, visitor):
-    visitor.visit(f"{server.url}/compare")
+    visitor.visit(f"{server.url}/compare?counting=slot")
     visitor.tab("Methods")
     visitor.press("Run every method")
     expect(visitor.main).to_contain_text("link-flow would need")

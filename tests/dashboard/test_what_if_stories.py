@@ -65,7 +65,7 @@ def test_charts_export_and_the_day_plays(server, visitor):
     tooltip = visitor.page.locator(".deck-tooltip")
     wait_until(lambda: visitor.page.mouse.move(*point, steps=2) or (tooltip.count() and tooltip.inner_text()))
     visitor.page.mouse.click(*point)
-    expect(visitor.page.locator(".st-key-chart-picked")).to_contain_text("Aircraft at one time")
+    expect(visitor.page.locator(".st-key-chart-picked")).to_contain_text("Aircraft, peak in 10 min")
     visitor.main.get_by_text("Play the day").click()
     clock = visitor.page.get_by_test_id("stProgress")
     expect(clock).not_to_have_text(clock.inner_text())

@@ -51,7 +51,16 @@ class Guide:
         """The geometric mean of the prices that matter. A few chokepoints, priced at a cancellation, hardly move it."""
         unit = self.pool.demand.cell_wait_cost
         prices = self.smooth_prices[self.smooth_prices > unit / 10]
-        return float(np.exp(np.log(prices).mean()) if len(prices) else 0) + unit * self.parameters.offset
+        return float(np.exp(np.log(prices).mean()) if len(prices) else 0) + unit / 2
+
+    def first_row_prices(self) -> RowPrices:
+        """What a run starts from, in typical prices."""
+        parameters, demand, scale = self.parameters, self.pool.demand, self.typical_price
+        slopes = parameters.slope_floor + parameters.slope_per_price * self.smooth_prices / scale
+        cancellation = np.median(demand.flat.flights["cancellation_cost"][demand.flights]) / demand.checks_per_slot
+        last_places = np.interp(self.smooth_prices, (0, cancellation), parameters.last_place)
+        columns = self.lp_prices / scale, slopes, self.lp_prices / scale, last_places
+        return RowPrices(*(column.astype(np.float32) for column in columns))
 
 
 class Chain:
@@ -60,96 +69,97 @@ class Chain:
     def __init__(self, guide: Guide, start: Trajectories, passes: int, stages: int, seed: int) -> None:
         self.parameters, self.demand, self.scale = guide.parameters, guide.pool.demand, guide.typical_price
         self.passes, self.stages, self.random = passes, stages, np.random.default_rng(seed)
-        floor, lp_prices = self.parameters.slope_floor, (guide.lp_prices / self.scale).astype(np.float32)
-        slopes = floor + self.parameters.slope_per_price * guide.smooth_prices / self.scale
-        self.row_prices = RowPrices(lp_prices.copy(), slopes.astype(np.float32), lp_prices)
+        self.row_prices = guide.first_row_prices()
         self.master = master_of(guide.pool, guide.rows, start)
         self.choices = self.master.find(start)
         self.discounts = np.zeros(len(self.master.matrix.costs))
         self.best: tuple[Plan, float] | None = None
-        self.is_finished, self._cheapest_seen = False, np.inf
+        self.is_finished, self._lacks_rows = False, False
 
     def run_stage(self, stage: int) -> None:
-        """Past the schedule's last stage, slopes go on rising until a pass ends with no row overloaded."""
+        """Past the schedule's last stage, slopes go on rising until a pass ends with no cell overloaded."""
         parameters = self.parameters
         progress, extra_stages = min(1, stage / (self.stages - 1)), max(0, stage + 1 - self.stages)
         scheduled_stiffness = _between(parameters.stiffness, progress**parameters.stiffness_delay)
         stiffness = scheduled_stiffness * parameters.extra_stiffness**extra_stages
-        if stage % parameters.stages_between_pricings == 0:
+        if stage % parameters.stages_between_pricings == 0 or (extra_stages and self._lacks_rows):
             self._renew_master(stiffness)
-        heat = Heat(
-            temperatures=self.demand.checks_per_slot * _between(parameters.temperature, progress) * self._local_slopes**parameters.local_heat,
+
+        matrix, heat, passes = self.master.matrix, self._heat(progress, stiffness), self.passes // self.stages
+        draws = Draws(self.choices, self.choices.copy(), np.zeros(len(self.discounts), np.int32))
+        costs, seed = (matrix.costs / self.scale - self.discounts).astype(np.float32), int(self.random.integers(2**31))
+        cost = redraw(matrix, self._spans, self.demand.sub_flow, costs, self.row_prices, heat, passes, seed, draws)
+        self._reinforce(draws.counts, passes, scheduled_stiffness)
+
+        is_last = extra_stages == parameters.most_extra_stages
+        if cost < (self.best[1] if self.best else np.inf):
+            self._consider(draws.best_choices)
+        elif is_last:
+            self._consider(self.choices)
+        keeps_its_rows = cost < np.inf
+        self._lacks_rows = keeps_its_rows and not (self.best and self.best[1] <= cost * (1 + 1e-9))
+        self.is_finished = is_last or (progress == 1 and keeps_its_rows and not self._lacks_rows)
+
+    def _heat(self, progress: float, stiffness: float) -> Heat:
+        parameters = self.parameters
+        temperature = self.demand.checks_per_slot * _between(parameters.temperature, progress)
+        return Heat(
+            temperatures=temperature * self._local_slopes**parameters.local_heat,
             stiffness=stiffness,
             price_step=_between(parameters.price_step, progress),
             overload_factor=_between(parameters.overload_factor, progress),
             pull_to_lp=_between(parameters.pull_to_lp, progress),
             slope_growth=1 + parameters.slope_growth / self.passes,
-            last_place=parameters.last_place,
             resting_after=parameters.resting_after,
         )
-        master, passes = self.master, self.passes // self.stages
-        draws = Draws(self.choices, self.choices.copy(), np.zeros(len(self.discounts), np.int32))
-        costs = (master.matrix.costs / self.scale - self.discounts).astype(np.float32)
-        seed = int(self.random.integers(2**31))
-        cost = redraw(master.matrix, self._spans, self.demand.sub_flow, costs, self.row_prices, heat, passes, seed, draws)
 
-        # Favouring what a flight keeps drawing freezes the plan a little at a time, the surest flights first.
-        shares = draws.counts / (passes * master.matrix.sizes[master.sub_flow])
-        earned = self.demand.checks_per_slot * parameters.reinforcement * scheduled_stiffness * shares**parameters.reinforcement_power
-        self.discounts += parameters.reinforcement_rate * (earned - self.discounts)
-        if cost < self._cheapest_seen:
-            self._cheapest_seen = self._consider(draws.best_choices)
-        elif extra_stages == parameters.most_extra_stages:
-            self._consider(self.choices)
-        is_feasible = self.best and self.best[1] <= cost < np.inf
-        self.is_finished = extra_stages == parameters.most_extra_stages or bool(progress == 1 and is_feasible)
+    def _reinforce(self, counts: np.ndarray, passes: int, stiffness: float) -> None:
+        """Favouring what a flight keeps drawing freezes the plan a little at a time, the surest flights first."""
+        parameters, drawn = self.parameters, np.flatnonzero(counts)
+        shares = counts[drawn] / (passes * self.demand.sizes[self.master.sub_flow[drawn]])
+        greatest = self.demand.checks_per_slot * parameters.reinforcement * stiffness
+        self.discounts *= 1 - parameters.reinforcement_rate
+        self.discounts[drawn] += parameters.reinforcement_rate * greatest * shares**parameters.reinforcement_power
 
-    def _consider(self, choices: np.ndarray) -> float:
+    def _consider(self, choices: np.ndarray) -> None:
         """Repair any overload, in cells with a row or without, and keep the plan if it is this chain's best."""
         found = repaired(self.demand, self.master.pool.plan(self.master.options.take(choices)))
         if self.best is None or found[1] < self.best[1]:
             self.best = found
-        return self.best[1]
 
     def _renew_master(self, stiffness: float) -> None:
         """Give rows to overloaded cells, price each flight at the load of the others, and list its options afresh."""
-        demand, earlier, flown = self.demand, self.master, self.master.options.take(self.choices)
+        demand, parameters, flown = self.demand, self.parameters, self.master.options.take(self.choices)
         rows = self._rows_for(flown)
-        prices, slopes = (values * self.scale for values in self.row_prices[:2])
-        present = master_of(earlier.pool, rows, flown)
+        prices, slopes = self.row_prices.prices * self.scale, self.row_prices.slopes * self.scale
+        present = master_of(self.master.pool, rows, flown)
         choices = present.find(flown)
         excess = present.load(np.bincount(choices)) - present.matrix.limits
-        next_prices = prices + stiffness * slopes * (excess + self.parameters.last_place)
-        own_prices = (next_prices - stiffness * slopes).clip(0)
-
-        own_slopes = present.sums(slopes**2.0) / np.maximum(present.sums(slopes), 1e-9 * self.scale)
-        local_slopes = np.maximum(present.most(own_slopes), self.parameters.slope_floor * self.scale)
-        margins = self.parameters.option_margin * demand.checks_per_slot * local_slopes * stiffness**self.parameters.margin_power
+        next_prices = prices + stiffness * slopes * (excess + self.row_prices.last_places)
+        own_prices = (next_prices - stiffness * slopes).clip(0)  # in a row that the flight already loads
         own_values = present.values(own_prices)
-        owners, own_rows = present.entries(choices)
-        route_margins = margins[demand.sub_flow] * self.parameters.route_margin
-        offers = price(
-            demand.flat,
-            rows,
-            next_prices.clip(0),
-            demand.flights,
-            own_values[choices] + route_margins,
-            route_margins,
-            own=(owners, OwnPrices(own_rows, own_prices[own_rows])),
-        )
-        pool = earlier.pool.adding(demand.sub_flow[offers.owners], offers.links)
+
+        # The steeper the slopes that a sub-flow meets, the further it may be pushed from its present option.
+        own_slopes = present.sums(slopes**2.0) / np.maximum(present.sums(slopes), 1e-9 * self.scale)
+        self._local_slopes = np.maximum(present.most(own_slopes) / self.scale, parameters.slope_floor)
+        steepness = self._local_slopes**parameters.margin_power * stiffness**parameters.margin_growth
+        margins = parameters.option_margin * demand.checks_per_slot * self.scale * steepness
+
+        (owners, own_rows), route_margins = present.entries(choices), margins[demand.sub_flow] * parameters.route_margin
+        own, ceilings = (owners, OwnPrices(own_rows, own_prices[own_rows])), own_values[choices] + route_margins
+        offers = price(demand.flat, rows, next_prices.clip(0), demand.flights, ceilings, route_margins, own=own)
+        pool = present.pool.adding(demand.sub_flow[offers.owners], offers.links)
         ceilings = np.maximum(present.most(present.values(prices)) + margins, present.most(own_values))
         self._use(build_master(pool, rows, prices, ceilings, flown), flown)
-        self._local_slopes = local_slopes / self.scale
 
     def _rows_for(self, flown: Trajectories) -> Rows:
-        earlier = self.master.rows
+        earlier, parameters = self.master.rows, self.parameters
         overloaded = np.setdiff1d(self.master.pool.overloads(flown, np.ones(len(flown.routes)))[0], earlier.cells)
         if not len(overloaded):
             return earlier
-        new = cells_around(self.demand, overloaded, self.parameters.new_row_slots)
+        new = cells_around(self.demand, overloaded, parameters.new_row_slots)
         rows = Rows.of(self.demand, np.concatenate([earlier.cells, new]))
-        carried = zip(self.row_prices, (0, self.parameters.slope_floor, 0), strict=True)
+        carried = zip(self.row_prices, (0, parameters.slope_floor, 0, parameters.last_place[0]), strict=True)
         self.row_prices = RowPrices(*(rows.carry(earlier, *each).astype(np.float32) for each in carried))
         return rows
 

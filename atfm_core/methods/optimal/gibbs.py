@@ -34,6 +34,7 @@ class RowPrices(NamedTuple):
     prices: np.ndarray  # π
     slopes: np.ndarray  # ρ, before the stage's stiffness
     lp_prices: np.ndarray
+    last_places: np.ndarray  # in slopes: what the first flight over the limit pays above π
 
 
 class Heat(NamedTuple):
@@ -45,7 +46,6 @@ class Heat(NamedTuple):
     overload_factor: float
     pull_to_lp: float
     slope_growth: float  # the factor, for each pass that a row ends overloaded
-    last_place: float
     resting_after: int
 
 
@@ -152,17 +152,20 @@ def _count_excess(matrix: Matrix, choices: np.ndarray, excess: np.ndarray) -> in
 
 @inner
 def update_prices(rows: RowPrices, heat: Heat, excess: np.ndarray, slopes: np.ndarray, next_price: np.ndarray) -> None:
-    """π ← max(0, π + step · ρ · excess + pull · (the LP's price − π)). An overloaded row steps further, and steepens."""
+    """The multiplier step, π ← max(0, π + step · ρ · excess + pull · (the LP's price − π)).
+
+    An overloaded row takes a longer step, and its slope grows.
+    """
     zero, one, growth = np.float32(0), np.float32(1), np.float32(heat.slope_growth)
     step, overload_step = np.float32(heat.price_step), np.float32(heat.price_step * heat.overload_factor)
-    stiffness, pull, last_place = np.float32(heat.stiffness), np.float32(heat.pull_to_lp), np.float32(heat.last_place)
+    stiffness, pull = np.float32(heat.stiffness), np.float32(heat.pull_to_lp)
     for row in range(len(slopes)):
         over, price = np.float32(excess[row]), rows.prices[row]
         rows.slopes[row] *= growth if over > zero else one
         slopes[row] = stiffness * rows.slopes[row]
         price += (overload_step if over > zero else step) * slopes[row] * over + pull * (rows.lp_prices[row] - price)
         rows.prices[row] = max(zero, price)
-        next_price[row] = rows.prices[row] + slopes[row] * (over + last_place)
+        next_price[row] = rows.prices[row] + slopes[row] * (over + rows.last_places[row])
 
 
 @compiled

@@ -1,4 +1,4 @@
-"""Large neighbourhood search (Shaw, 1998): HiGHS plans the flights around one busy moment again, with the rest fixed."""
+"""Large neighbourhood search (Shaw, 1998): HiGHS plans the flights around one moment again, with the rest fixed."""
 
 import numpy as np
 
@@ -9,11 +9,12 @@ from atfm_core.methods.optimal.master import Master, build_master, master_of
 
 
 def solve_windows(guide: Guide, best: Incumbent, random: np.random.Generator) -> None:
-    """Offer `best` what a round of windows finds."""
+    """Offer `best` what each window finds, until several in a row have found nothing."""
     parameters, pool = guide.parameters, guide.pool.adding_plan(best.plan)
     flown = pool.trajectories(best.plan)
     present = master_of(pool, guide.rows, flown)
-    ceilings = present.most(present.values(guide.lp_prices)) + parameters.option_margin * pool.demand.checks_per_slot * guide.typical_price
+    margin = parameters.window_margin * pool.demand.checks_per_slot * guide.typical_price
+    ceilings = present.most(present.values(guide.lp_prices)) + margin
     master = build_master(pool, guide.rows, guide.lp_prices, ceilings, flown)
     choices, values = master.find(flown), master.values(guide.lp_prices)
     failures = 0
