@@ -39,7 +39,9 @@ def baseline(scenario: Scenario, wanted_cost: float) -> Result:
         flown, prices = pool.trajectories(best.plan), rows.carry(duals.rows, duals.prices, 0)
         master = build_master(pool, rows, prices, duals.least_values + demand.slot_wait_cost, flown)
         everything = np.arange(len(master.matrix.costs))
-        choices, _ = solve_master(master, everything, master.find(flown), monitor, watch=lambda cost, _: cost <= wanted_cost)
+        choices, _ = solve_master(
+            master, everything, master.find(flown), monitor, watch=lambda cost, _: cost <= wanted_cost
+        )
         chosen = master.options.take(choices)
         best.offer(*repaired(demand, pool.plan(chosen)))
         if not len(overloaded := pool.overloads(chosen, np.ones(len(choices)))[0]):

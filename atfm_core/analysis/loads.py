@@ -100,7 +100,7 @@ class Loads:
         """Over the minutes that `counting` checks. A limit counts as no lower than the `excused` load."""
         offsets = np.arange(self.slot_minutes if counting == "minute" else 1)
         shape = self.problem.resources.limit.shape
-        peaks = Peaks(*(np.zeros(shape, np.int32) for _ in range(4)), is_full=np.zeros(shape, bool))
+        peaks = Peaks(*(np.zeros(shape, kind) for kind in (np.int32, np.int32, np.int32, np.int32, bool)))
         for first in range(0, len(self._busy_slots[0]), _SLOTS_AT_A_TIME):
             cells = resources, slots = tuple(part[first : first + _SLOTS_AT_A_TIME] for part in self._busy_slots)
             when = resources[:, None], slots[:, None] * self.slot_minutes + offsets

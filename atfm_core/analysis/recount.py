@@ -123,7 +123,7 @@ def _overloads(loads: Loads, peaks: Peaks) -> Iterator[str]:
     for resource, time, load, limit in zip(
         resources, times, loads.at(resources, minutes), loads.limit_at(resources, minutes), strict=True
     ):
-        yield f"{problem.resources.describe(resource)} at {time}: load {load}, limit {limit:.0f}."
+        yield f"{problem.resources.describe(int(resource))} at {time}: load {load}, limit {limit:.0f}."
 
 
 def _closures(problem: Problem, entries: pd.DataFrame) -> Iterator[str]:

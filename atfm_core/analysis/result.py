@@ -220,9 +220,9 @@ def _headline_figures(schedule: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-def _findings(problem: Problem, audit: Recount, method: str) -> dict[str, Any]:
-    """The summary's warnings and, for a plan that keeps its limits slot by slot, its true peaks."""
-    warnings = _warnings(problem, audit)
+def _findings(problem: Problem, audit: Recount, method: str, warnings: list[str] | None = None) -> dict[str, Any]:
+    """The summary's warnings, unless they are given; and for a plan that is counted by slot, its true peaks."""
+    warnings = _warnings(problem, audit) if warnings is None else warnings
     if problem.settings.counting == "minute" or method == "as-filed":
         return {"warnings": warnings}
     peaks = audit.true_peaks
@@ -232,7 +232,7 @@ def _findings(problem: Problem, audit: Recount, method: str) -> dict[str, Any]:
         "most_over": int(peaks["over_by"].to_numpy().max(initial=0)),
     }
     if len(peaks):
-        warnings.append(true_peak_words(audit.loads, peaks))
+        warnings = [*warnings, true_peak_words(audit.loads, peaks)]
     return {"warnings": warnings, "true_peaks": figures}
 
 
@@ -312,6 +312,9 @@ def sound(result: Result, name: str) -> Result:
     audit = check(result)
     if broken := audit.errors if result.method == "as-filed" else audit.problems:
         raise InputError(Fault(f"this plan fails its recount: {broken[0]} `atfm check` lists all that is wrong.", name))
+    if result.scenario.settings.counting == "slot" and "true_peaks" not in result.summary:  # version 1 had none
+        findings = _findings(problem_of(result), audit, result.method, result.summary["warnings"])
+        return replace(result, summary=result.summary | findings)
     return result
 
 

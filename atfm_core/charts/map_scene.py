@@ -127,7 +127,11 @@ class Scene:
         """Each sector with its load and limit: at the minute shown, or when it is fullest."""
         problem = self.briefing.problem
         rows = problem.resources.rows["sector"]
-        resources, load, limit = np.arange(rows.start, rows.stop), self.briefing.load[rows], problem.resources.limit[rows]
+        resources, load, limit = (
+            np.arange(rows.start, rows.stop),
+            self.briefing.load[rows],
+            problem.resources.limit[rows],
+        )
         if self.minute is None:
             fullest = np.arange(len(load)), (_share(load, limit) + load * 1e-6).argmax(axis=1)
             load, limit = load[fullest], limit[fullest]

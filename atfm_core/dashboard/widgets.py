@@ -77,7 +77,9 @@ def show_table(table: pd.DataFrame, title: str = "", **options: Any) -> Any:
     return event
 
 
-def live_row(draw: Callable[[], None], stop: Callable[[], None] | None, stop_label: str, seconds: float) -> DeltaGenerator:
+def live_row(
+    draw: Callable[[], None], stop: Callable[[], None] | None, stop_label: str, seconds: float
+) -> DeltaGenerator:
     """While there is work to `stop`, a button for that, and `draw` again every few `seconds`.
 
     The row is there when idle too: a last redraw may come late, and would crash the page if its place were gone.

@@ -197,7 +197,9 @@ def scenario_files(scenario: Scenario, every_table: bool = False) -> dict[str, b
 
 
 def scenario_workbook(scenario: Scenario, beside: Mapping[str, pd.DataFrame] | None = None) -> bytes:
-    settings = [(name, value, Settings.model_fields[name].description) for name, value in _stored_settings(scenario).items()]
+    settings = [
+        (name, value, Settings.model_fields[name].description) for name, value in _stored_settings(scenario).items()
+    ]
     sheets = scenario.tables | {"settings": pd.DataFrame(settings, columns=["setting", "value", "meaning"])}
     if scenario.outlines:
         text, size = outlines_text(scenario.outlines), _LONGEST_WORKBOOK_CELL

@@ -80,7 +80,11 @@ class Solver:
         self._highs.clearSolver()
 
     def solve(
-        self, gap: float, effort: int | None = None, watch: Callable[[float, float], bool | None] | None = None, presolve: bool = True
+        self,
+        gap: float,
+        effort: int | None = None,
+        watch: Callable[[float, float], bool | None] | None = None,
+        presolve: bool = True,
     ) -> Answer:
         """Solve from the variables' present values. `watch(cost, bound)` may end the solve by returning True.
 
@@ -94,7 +98,12 @@ class Solver:
             lambda data: bool(watch and watch(data.mip_primal_bound, data.mip_dual_bound)) or next(checks) == effort,
         )
         results = self._run(
-            gap, load=True, solve_relaxation=False, solver="choose", presolve="choose" if presolve else "off", mip_heuristic_run_feasibility_jump=False
+            gap,
+            load=True,
+            solve_relaxation=False,
+            solver="choose",
+            presolve="choose" if presolve else "off",
+            mip_heuristic_run_feasibility_jump=False,
         )
         if results.termination_condition == TerminationCondition.provenInfeasible:
             return Answer(None, math.inf)

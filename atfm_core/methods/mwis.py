@@ -27,7 +27,9 @@ def mwis(problem: Problem, monitor: Monitor, start: Start | None) -> Outcome:
     bookings, router = open_bookings(demand, demand.base_plan), new_router(demand.flat)
     members = np.split(demand.flights, np.cumsum(demand.sizes)[:-1])
     for independent_set in independent_sets(graph):
-        rebook_cheapest(demand.flat, router, bookings, np.concatenate([members[sub_flow] for sub_flow in independent_set]))
+        rebook_cheapest(
+            demand.flat, router, bookings, np.concatenate([members[sub_flow] for sub_flow in independent_set])
+        )
     return Outcome(bookings.plan, status)
 
 
@@ -87,7 +89,9 @@ def reachable_cells(demand: Demand) -> sparse.csr_array:
     firsts, lasts = cell_ranges(flat.counters, Intervals(sub_flow, reaches["counter"], begins, ends))
 
     cells = np.union1d(firsts[firsts < lasts], np.flatnonzero(np.diff(demand.limits) < 0) + 1)
-    opened, closed = (np.bincount(np.searchsorted(cells, at), demand.sizes[sub_flow], len(cells) + 1) for at in (firsts, lasts))
+    opened, closed = (
+        np.bincount(np.searchsorted(cells, at), demand.sizes[sub_flow], len(cells) + 1) for at in (firsts, lasts)
+    )
     cells = cells[(opened - closed).cumsum()[:-1] > demand.limits[cells]]
     cells = np.setdiff1d(cells, demand.closed_cells)  # nobody competes for those
     reach, columns = each_in_ranges(np.searchsorted(cells, firsts), np.searchsorted(cells, lasts))

@@ -164,7 +164,9 @@ def best_departure(flat: FlatProblem, router: Router, flight: Any, window: Windo
 
 
 @inner
-def trace_route(flat: FlatProblem, router: Router, flight: Any, window: Window, departure: int, route: np.ndarray) -> None:
+def trace_route(
+    flat: FlatProblem, router: Router, flight: Any, window: Window, departure: int, route: np.ndarray
+) -> None:
     """Write the route that has `least_value`. A tie goes to the filed route."""
     flow, node, lag, legs = flat.flows[flight.flow], 0, departure - window.first, 0
     number = flow.first_arc + 0

@@ -83,7 +83,9 @@ def cell_from(counter: Any, minute: Any) -> Any:
 
 
 @compiled
-def _list_intervals(counters: Counters, links: np.ndarray, enters: np.ndarray, leaves: np.ndarray, out: Intervals) -> None:
+def _list_intervals(
+    counters: Counters, links: np.ndarray, enters: np.ndarray, leaves: np.ndarray, out: Intervals
+) -> None:
     found = 0
     for leg in range(len(links)):
         for hold in counters.holds[counters.first_hold[links[leg]] : counters.first_hold[links[leg] + 1]]:
@@ -96,7 +98,8 @@ def leg_intervals(counters: Counters, links: np.ndarray, enters: np.ndarray, lea
     """What each leg holds. The owners are positions in `links`."""
     count = int(np.diff(counters.first_hold)[links].sum())
     intervals = Intervals(*np.empty((4, count), np.int32))
-    _list_intervals(counters, *(np.array(values, np.int64) for values in (links, enters, leaves)), intervals)
+    links, enters, leaves = (np.array(values, np.int64) for values in (links, enters, leaves))
+    _list_intervals(counters, links, enters, leaves, intervals)
     return intervals
 
 
@@ -153,8 +156,15 @@ def _families(problem: Problem, occupancy_period: int, rate_period: int) -> Iter
         return np.where(points >= network.waypoints, rows[kind].start + points - network.waypoints, -1)
 
     yield _Family(np.arange(len(network.links)), ON_THE_LINK, 1, occupancy_period)
-    yield _Family(np.where(network.sector >= 0, rows["sector"].start + network.sector, -1), ON_THE_LINK, 1, occupancy_period)
-    yield _Family(np.where(network.head < network.waypoints, rows["waypoint"].start + network.head, -1), AT_EXIT, slot, rate_period)
+    yield _Family(
+        np.where(network.sector >= 0, rows["sector"].start + network.sector, -1), ON_THE_LINK, 1, occupancy_period
+    )
+    yield _Family(
+        np.where(network.head < network.waypoints, rows["waypoint"].start + network.head, -1),
+        AT_EXIT,
+        slot,
+        rate_period,
+    )
     yield _Family(airports("departure", network.tail), AT_ENTRY, slot, rate_period)
     yield _Family(airports("arrival", network.head), AT_EXIT, slot, rate_period)
 
@@ -165,14 +175,17 @@ def _keeping(family: _Family, resources: np.ndarray) -> np.ndarray:
 
 
 def _assemble(problem: Problem, families: list[_Family]) -> Counters:
-    tables, holds, links_held = [], [], []
+    tables: list[np.ndarray] = []
+    holds, links_held = [], []
     for family in families:
         links = np.flatnonzero(family.resource_of_link >= 0)
         resources, counter = np.unique(family.resource_of_link[links], return_inverse=True)
-        first = sum(map(len, tables))
+        first = sum(len(table) for table in tables)
         holds.append(records(HOLD, counter=first + counter, where=family.where, window=family.window))
         tables.append(
-            records(COUNTER, resource=resources, period=family.period, window=family.window, is_closure=family.is_closure)
+            records(
+                COUNTER, resource=resources, period=family.period, window=family.window, is_closure=family.is_closure
+            )
         )
         links_held.append(links)
     table, links = np.concatenate(tables), np.concatenate(links_held)
@@ -223,7 +236,7 @@ def cell_limits(problem: Problem, counters: Counters) -> np.ndarray:
     resources, timeline, table = problem.resources, problem.timeline, counters.table
     limits = np.empty(counters.cells, np.int32)
     kinds = table[["period", "window", "is_closure"]]
-    starts = np.flatnonzero(np.append(True, kinds[1:] != kinds[:-1])) if len(table) else []
+    starts = np.flatnonzero(np.append(True, kinds[1:] != kinds[:-1])) if len(table) else np.zeros(0, int)
     for alike in np.split(table, starts)[1:]:
         if alike["is_closure"][0]:
             by_slot = np.where(resources.capacity[alike["resource"]] == 0, 0, UNLIMITED).astype(np.int32)

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import lognorm, norm
+from scipy.stats import lognorm
 
 import atfm_core as atfm
 from atfm_core.analysis.replay.flight_errors import FlightErrors
@@ -51,10 +51,11 @@ def test_a_loads_sigma_is_what_the_flights_errors_give_by_hand(tmp_path):
     scenario = line(flights=flights(*(f"{m // 60:02}:{m % 60:02}" for m in departures)))
     scenario = fitted(tmp_path, history(200, mean=0, sigma=10, speed_sigma=0), scenario).scenario
     row = scenario.uncertainty.query("kind == 'sector_volume' and name == 'MID' and start.dt.hour == 9")
-    # A flight is in MID from 5 to 25 minutes after it leaves, so at noon it is there with this probability.
-    inside = norm.cdf(720 - departures - 5, scale=10) - norm.cdf(720 - departures - 25, scale=10)
-    assert row["sigma"].item() == pytest.approx(np.sqrt((inside * (1 - inside)).sum()), rel=0.05)
-    assert row["mean"].item() == pytest.approx(0, abs=0.05)
+    # A flight is in MID from 5 to 25 minutes after it leaves, so 4 are planned. The load is the peak of ten minutes.
+    leaves = departures + np.random.default_rng(0).normal(0, 10, (4000, len(departures)))
+    peaks = np.max([((leaves + 5 <= now) & (now < leaves + 25)).sum(axis=1) for now in range(720, 730)], axis=0)
+    assert row["sigma"].item() == pytest.approx(peaks.std(), rel=0.05)
+    assert row["mean"].item() == pytest.approx(peaks.mean() - 4, abs=0.05)
     assert scenario.uncertainty.query("name == 'NORTH'")["basis"].item().startswith("pooled")
 
 

@@ -58,7 +58,9 @@ def test_the_true_peaks_of_a_plan_by_slot_are_those_of_a_count_at_every_minute(s
     for cell, load in oracle.load(result).items():
         if load > oracle.limit_at(*cell):
             excesses[cell[:2]].append(load - oracle.limit_at(*cell))
-    found = {(row.kind, row.name): (row.over_by, row.minutes_over) for row in atfm.check(result).true_peaks.itertuples()}
+    found = {
+        (row.kind, row.name): (row.over_by, row.minutes_over) for row in atfm.check(result).true_peaks.itertuples()
+    }
     assert found == {place: (max(each), len(each)) for place, each in excesses.items()}
 
 

@@ -63,11 +63,13 @@ def test_a_chosen_flight_goes_first(flight, priority):
     assert atfm.solve(scenario).schedule.set_index("flight")["departure_delay_minutes"][flight] == 0
 
 
-def test_a_delayed_flight_is_told_which_slots_are_full():
+def test_a_delayed_flight_is_told_which_minutes_are_full():
     briefing = Briefing(atfm.solve(line(**QUEUE)))
     late = int(briefing.result.schedule["cost"].idxmax())
     found = explanations.obstacles(briefing, late)
-    assert [(row.name, f"{row.slot_start:%H:%M}") for row in found.itertuples()] == [("MID", "08:10"), ("MID", "08:20")]
+    assert [f"{row['name']} {row['from']:%H:%M} {row['until']:%H:%M}" for _, row in found.iterrows()] == [
+        "MID 08:05 08:25"
+    ]
     assert explanations.verdict(briefing, late).endswith(
         "leaves 20 min late and lands 20 min late. As filed it would meet sector MID (full)."
     )

@@ -11,7 +11,7 @@ pytestmark = pytest.mark.browser
 
 
 def test_the_storm_story_from_the_what_if_to_the_report(server, visitor, tmp_path):
-    visitor.visit(f"{server.url}/scenario?gap=0.05")
+    visitor.visit(f"{server.url}/scenario?gap=0.15")
     visitor.choose("Where", "Singapore FIR")
     visitor.press("Add and solve")
     visitor.wait_for_plan("WSJC at 50%, 14:00–16:00 · β 0.9")

@@ -112,7 +112,7 @@ def test_progress_has_falling_costs_and_rising_bounds():
 @pytest.mark.parametrize("stage", ["Building the model", "Pricing", "Searching", "Combining plans", "Solving windows"])
 def test_a_stop_at_any_stage_returns_a_feasible_plan(stage):
     stages = []
-    scenario = sample("asean", beta=0.85, gap=0)
+    scenario = sample("asean", beta=0.85, gap=0.001)
     result = atfm.solve(scenario, progress=lambda progress: stages.append(progress.stage), stop=lambda: stage in stages)
     assert result.status == "stopped"
     assert atfm.check(result).ok

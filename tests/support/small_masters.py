@@ -28,7 +28,12 @@ class SmallProblem:
         is_priced = (self.random.random(len(counters)) < 1 / 3) & (counters["is_closure"] == 0)
         self.prices = self.random.integers(1, 40, len(counters)) * is_priced.astype(float)
         resources, first_minute = self.problem.resources, self.oracle.minute(self.problem.timeline.slot_starts[0])
-        cells = zip(resources.kinds[counters["resource"]], resources.names[counters["resource"]], self.rows.minutes + first_minute, strict=True)
+        cells = zip(
+            resources.kinds[counters["resource"]],
+            resources.names[counters["resource"]],
+            self.rows.minutes + first_minute,
+            strict=True,
+        )
         self.row_of = {cell: row for row, cell in enumerate(cells) if not counters["is_closure"][row]}
         self.first_minute, self.limits = first_minute, self.demand.limits[self.rows.cells]
 

@@ -27,7 +27,7 @@ class _Legs(NamedTuple):
 
 
 class _Stays(NamedTuple):
-    """What the flights hold, counter by counter. A stay runs from the start of one leg to the end of the same or a later."""
+    """What the flights hold, counter by counter. A stay runs from the start of a leg to the end of one."""
 
     counters: np.ndarray  # COUNTER, of those that are held at all
     holds: np.ndarray  # HOLD: how each of them is held

@@ -103,7 +103,12 @@ def replay_of(stage: Stage, tally: Tally, noise: str, draws: int) -> Replay:
         *(mean_interval(total, squares, draws) for total, squares in tally.totals),
         share_interval(worst, draws),
     ]
-    summary: dict[str, Any] = {"format_version": REPLAY_FORMAT_VERSION, "noise": noise, "draws": draws, "seed": stage.seed}
+    summary: dict[str, Any] = {
+        "format_version": REPLAY_FORMAT_VERSION,
+        "noise": noise,
+        "draws": draws,
+        "seed": stage.seed,
+    }
     if noise == "flights":
         summary |= {name: getattr(stage.problem.settings, name) for name in Settings.group("replay")}
     for name, interval in zip(FIGURES, intervals, strict=True):

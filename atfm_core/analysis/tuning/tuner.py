@@ -60,7 +60,10 @@ class _Tuner:
         self.risk, self.tell, self.stop, self.started = risk, tell, stop, time.perf_counter()
         self.draws = int(np.clip(round(500 / risk, -3), FEWEST_DRAWS, MOST_DRAWS))
         self.aim = max(risk - _MARGIN * np.sqrt(risk * (1 - risk) / self.draws), risk / 2)
-        self.sectors, exempt = self.problem.resources.rows["sector"], trajectory_table(self.problem, exempt_plan(self.problem))
+        self.sectors, exempt = (
+            self.problem.resources.rows["sector"],
+            trajectory_table(self.problem, exempt_plan(self.problem)),
+        )
         exempt_loads = Loads(self.problem, flown_legs(self.problem, exempt))
         self.exempt_load = exempt_loads.peaks(scenario.settings.counting).load[self.sectors]
         self.trials: list[_Trial] = []

@@ -40,7 +40,7 @@ class LinkFlow:
         return self.demand.problem
 
     def cells_held(self, entries: list[tuple[int, int, int]]) -> tuple[np.ndarray, np.ndarray]:
-        """(position in `entries`, cell) for each cell that is held by entering link j at minute t, for each (c, j, t)."""
+        """(position in `entries`, cell) for each cell that an entry (c, j, t), into link j at minute t, holds."""
         commodities, links, enters = np.array(entries, np.int64).reshape(-1, 3).T
         aircraft = np.array([commodity.corridor.aircraft for commodity in self.commodities], np.int64)[commodities]
         counters = self.demand.flat.counters
@@ -95,7 +95,9 @@ def _within_limits(ilp: LinkFlow, kind: str) -> Any:
     counter, minutes = counters.locate(np.array(list(loads), np.int64))
     numbers = counters.table["resource"][counter] - resources.rows[kind].start
     cells = dict(zip(zip(numbers.tolist(), minutes.tolist(), strict=True), loads, strict=True))
-    return pyo.Constraint(list(cells), rule=lambda _, *at: pyo.quicksum(loads[cells[at]]) <= int(ilp.demand.limits[cells[at]]))
+    return pyo.Constraint(
+        list(cells), rule=lambda _, *at: pyo.quicksum(loads[cells[at]]) <= int(ilp.demand.limits[cells[at]])
+    )
 
 
 def link_capacity(ilp: LinkFlow) -> None:

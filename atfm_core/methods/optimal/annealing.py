@@ -29,7 +29,12 @@ class Guide:
     @classmethod
     def of(cls, parameters: SolverParameters, duals: Duals, pool: RoutePool) -> Self:
         priced = duals.rows.cells[duals.prices > 0]
-        return cls(parameters, duals, pool, Rows.of(pool.demand, cells_around(pool.demand, priced, parameters.search_row_slots)))
+        return cls(
+            parameters,
+            duals,
+            pool,
+            Rows.of(pool.demand, cells_around(pool.demand, priced, parameters.search_row_slots)),
+        )
 
     def adding(self, pool: RoutePool, cells: np.ndarray) -> Self:
         rows = Rows.of(pool.demand, np.concatenate([self.rows.cells, cells]))

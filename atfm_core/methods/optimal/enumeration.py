@@ -48,7 +48,9 @@ def _is_first_visit(seen: np.ndarray, trip: int, step: Any) -> bool:
 
 
 @inner
-def _list_routes(flat: FlatProblem, flight: Any, window: Window, ceiling: float, trip: int, walk: _Walk, count: int) -> int:
+def _list_routes(
+    flat: FlatProblem, flight: Any, window: Window, ceiling: float, trip: int, walk: _Walk, count: int
+) -> int:
     """A depth-first walk from `walk.path[0]` that takes a step only if value so far + value to go < `ceiling`."""
     flow, depth = flat.flows[flight.flow], 0
     while depth >= 0 and count < len(walk.routes):
@@ -106,7 +108,7 @@ def _list_all(
 def routes_below(
     demand: Demand, rows: Rows, prices: np.ndarray, ceilings: np.ndarray, most: int
 ) -> tuple[np.ndarray, np.ndarray] | None:
-    """(sub-flows, routes) of the trajectories whose cost plus prices is below their ceiling; None if there are `most`."""
+    """(sub-flows, routes) of the trajectories whose value is below their ceiling; None if there are `most`."""
     flat, legs = demand.flat, demand.flat.filed.shape[1]
     # Whole numbers that are small enough to add exactly, even were a path to load every row twice.
     marks = np.random.default_rng(0).integers(1, 2**52 // (len(prices) + 1), len(prices)).astype(float)

@@ -80,7 +80,7 @@ def _find_spans(matrix: Matrix, counter_of_row: np.ndarray, spans: Spans) -> Non
             span = span_of_counter[counter]
             spans.begins[span] = min(spans.begins[span], matrix.begins[held])
             spans.ends[span] = max(spans.ends[span], matrix.ends[held])
-        rows_before = 0
+        rows_before = np.int64(0)
         for span in range(first_span, count):
             offsets[span] = rows_before - np.int64(spans.begins[span])
             rows_before += np.int64(spans.ends[span]) - np.int64(spans.begins[span])
@@ -100,7 +100,13 @@ def _shift(matrix: Matrix, option: int, flights: np.float32, slopes: np.ndarray,
 
 @inner
 def option_values(
-    matrix: Matrix, spans: Spans, sub_flow: int, costs: np.ndarray, prices: np.ndarray, sums: np.ndarray, values: np.ndarray
+    matrix: Matrix,
+    spans: Spans,
+    sub_flow: int,
+    costs: np.ndarray,
+    prices: np.ndarray,
+    sums: np.ndarray,
+    values: np.ndarray,
 ) -> np.float32:
     """values[i] = cost + Σ max(0, price) over the rows of the sub-flow's i-th option. Returns the least."""
     total, at = np.float32(0), np.uint32(0)
@@ -119,7 +125,7 @@ def option_values(
 
 
 @inner
-def draw(values: np.ndarray, least: float, temperature: float, chance: float) -> int:
+def draw(values: np.ndarray, least: np.float32, temperature: float, chance: float) -> int:
     """An index, with probability in proportion to exp(−value / temperature). `chance` is uniform on [0, 1)."""
     total, coldness = np.float32(0), np.float32(1 / temperature)
     for i in range(len(values)):

@@ -150,7 +150,8 @@ def build_master(
             demand.sizes,
             np.empty(room),
             np.zeros(room + 1, np.uint32),
-            *np.empty((2, 4 * room + most_ranges), np.uint32),
+            np.empty(4 * room + most_ranges, np.uint32),
+            np.empty(4 * room + most_ranges, np.uint32),
             demand.limits[rows.cells],
         )
         if (count := _list_options(demand.flat, menus, rows, running, ceilings, keys, options, matrix)) >= 0:
@@ -173,7 +174,13 @@ def master_of(pool: RoutePool, rows: Rows, options: Trajectories) -> Master:
 
 @inner
 def _write_ranges(
-    counters: np.ndarray, stays: np.ndarray, departure: int, rows: Rows, running: np.ndarray, matrix: Matrix, option: int
+    counters: np.ndarray,
+    stays: np.ndarray,
+    departure: int,
+    rows: Rows,
+    running: np.ndarray,
+    matrix: Matrix,
+    option: int,
 ) -> float:
     """Write an option's ranges of rows. Returns the sum of their prices, which is infinite in a closure."""
     first, price = np.int64(matrix.first_range[option]), 0.0
@@ -232,7 +239,10 @@ def _list_options(
             if shift and not is_any_required and _cost(flight, departure, fastest) > min(ceiling, free_cost):
                 continue
             for route in menus.routes[menus.first_route[sub_flow] : menus.first_route[sub_flow + 1]]:
-                cost, is_required = _cost(flight, departure, menus.minutes[route]), required[next_required] == key + route
+                cost, is_required = (
+                    _cost(flight, departure, menus.minutes[route]),
+                    required[next_required] == key + route,
+                )
                 next_required += is_required
                 if not is_required and (cost > ceiling or cost >= free_cost):
                     continue
@@ -240,7 +250,9 @@ def _list_options(
                 if count == len(matrix.costs) or matrix.first_range[count] + len(stays) > len(matrix.begins):
                     return -1
                 options.routes[count], options.departures[count], matrix.costs[count] = route, departure, cost
-                is_kept = cost + _write_ranges(flat.counters.table, stays, departure, rows, running, matrix, count) <= ceiling
+                is_kept = (
+                    cost + _write_ranges(flat.counters.table, stays, departure, rows, running, matrix, count) <= ceiling
+                )
                 for other in range(first_at_this_time, count):
                     is_kept = is_kept and not _dominates(matrix, other, count)
                 if is_kept or is_required:

@@ -130,7 +130,13 @@ class SolverParameters(BaseModel):
     most_windows: Count = 20
     """How many windows a solve may try."""
     windows_patience: Count = 3
-    """It ends sooner when this many in a row have gained nothing."""
+    """It ends sooner when this many in a row have gained little."""
+    window_gain: Share = 0.01
+    """Little is less than this share of the plan's distance from the bound."""
+    whole_day_margin: Share = 0.12
+    """The first window is the whole day, with each option whose reduced cost is below this share of that distance."""
+    whole_day_options: Annotated[int, Field(ge=0)] = 2500
+    """Unless that gives more options than these, beside each sub-flow's best."""
     window_sub_flows: Count = 70
     """The sub-flows that are free in one window."""
     window_options: Count = 6
@@ -192,6 +198,7 @@ _FOR_WHOLE_SLOTS = {
     "reinforcement_rate": 0.165,
     "reinforcement_power": 0.3,
     "windows_patience": 2,
+    "whole_day_options": 0,
     "window_sub_flows": 25,
     "window_options": 10,
     "window_margin": 2.0,

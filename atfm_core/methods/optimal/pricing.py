@@ -62,7 +62,10 @@ def set_tolls(flat: FlatProblem, rows: Rows, prices: np.ndarray, router: Router,
         first, last = row_range(rows, rows.lane[reach.counter], begin, min(end, flight.latest + 1))
         if first >= last:
             continue
-        running, is_closure = router.running_tolls[number, : end - begin + 1], flat.counters.table[reach.counter].is_closure
+        running, is_closure = (
+            router.running_tolls[number, : end - begin + 1],
+            flat.counters.table[reach.counter].is_closure,
+        )
         clear(running)
         for row in range(first, last):
             running[rows.minutes[row] - begin + 1] = BARRED if is_closure else prices[row]

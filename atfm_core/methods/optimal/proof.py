@@ -39,7 +39,10 @@ class Proof:
 
     def _master(self, reduced_cost: float, most_options: int) -> Master | None:
         demand, plan = self.best.demand, self.best.plan
-        prices, ceilings = self.rows.carry(self.duals.rows, self.duals.prices, 0), self.duals.least_values + reduced_cost
+        prices, ceilings = (
+            self.rows.carry(self.duals.rows, self.duals.prices, 0),
+            self.duals.least_values + reduced_cost,
+        )
         most_options += len(demand.sizes)
         if (listed := routes_below(demand, self.rows, prices, ceilings, most_options * _LISTED_PER_OPTION)) is None:
             return None

@@ -46,7 +46,13 @@ class Relaxation:
     def step(self) -> None:
         demand, rows, prices = self.demand, self._rows, self._prices
         offers = price(
-            demand.flat, rows, prices, demand.leaders, self._ceilings + self._margins, self._margins, threads=self.threads
+            demand.flat,
+            rows,
+            prices,
+            demand.leaders,
+            self._ceilings + self._margins,
+            self._margins,
+            threads=self.threads,
         )
         bound = float(offers.least_values @ demand.sizes - prices @ demand.limits[rows.cells])
         if bound > self.best.bound:

@@ -64,7 +64,9 @@ class RoutePool:
 
     @property
     def cancellations(self) -> Trajectories:
-        return Trajectories(np.arange(len(self.demand.leaders)), self.demand.problem.flights.scheduled[self.demand.leaders])
+        return Trajectories(
+            np.arange(len(self.demand.leaders)), self.demand.problem.flights.scheduled[self.demand.leaders]
+        )
 
     def is_cancellation(self, routes: np.ndarray) -> np.ndarray:
         return routes < len(self.demand.leaders)

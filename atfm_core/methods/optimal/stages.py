@@ -7,7 +7,13 @@ from contextlib import contextmanager
 from atfm_core.methods.incumbent import Incumbent
 from atfm_core.methods.outcome import StageGain
 
-PRICING, SEARCHING, COMBINING, WINDOWS, PROVING = "Pricing", "Searching", "Combining plans", "Solving windows", "Proving"
+PRICING, SEARCHING, COMBINING, WINDOWS, PROVING = (
+    "Pricing",
+    "Searching",
+    "Combining plans",
+    "Solving windows",
+    "Proving",
+)
 
 log = logging.getLogger(__name__)
 

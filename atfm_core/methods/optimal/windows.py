@@ -9,7 +9,7 @@ from atfm_core.methods.optimal.master import Master, build_master, master_of
 
 
 def solve_windows(guide: Guide, best: Incumbent, random: np.random.Generator) -> None:
-    """Offer `best` what each window finds, until several in a row have found nothing."""
+    """Offer `best` what each window finds, until several in a row have gained little."""
     parameters, pool = guide.parameters, guide.pool.adding_plan(best.plan)
     flown = pool.trajectories(best.plan)
     present = master_of(pool, guide.rows, flown)
@@ -17,20 +17,24 @@ def solve_windows(guide: Guide, best: Incumbent, random: np.random.Generator) ->
     ceilings = present.most(present.values(guide.lp_prices)) + margin
     master = build_master(pool, guide.rows, guide.lp_prices, ceilings, flown)
     choices, values = master.find(flown), master.values(guide.lp_prices)
-    failures = 0
-    for _ in range(parameters.most_windows):
-        if best.monitor.interruption or failures == parameters.windows_patience:
+    reduced_costs, failures = values - master.least(values)[master.sub_flow], 0
+    for number in range(parameters.most_windows):
+        if best.monitor.interruption or best.is_within(0) or failures == parameters.windows_patience:
             return
-        failures += 1
-        is_free = _free_sub_flows(guide, master, choices, values, random)
-        options = _options_that_fit(master, choices, is_free, values, parameters.window_options)
+        cost_before, distance = best.cost, best.cost - best.bound
+        # Near the bound, so few options could still help that the first window can be the whole day.
+        options = np.flatnonzero(reduced_costs < parameters.whole_day_margin * distance)
+        if number or len(options) - len(master.matrix.sizes) > parameters.whole_day_options:
+            is_free = _free_sub_flows(guide, master, choices, values, random)
+            options = _options_that_fit(master, choices, is_free, values, parameters.window_options)
         found, _ = solve_master(master, options, choices, best.monitor, effort=parameters.highs_effort)
         cost = master.matrix.costs[found].sum()
         if cost < master.matrix.costs[choices].sum():
             plan, repaired_cost = repaired(pool.demand, pool.plan(master.options.take(found)))
             best.offer(plan, repaired_cost)
             if repaired_cost <= cost:  # or else it overloaded a cell that has no row
-                choices, failures = found, 0
+                choices = found
+        failures = 0 if cost_before - best.cost > parameters.window_gain * distance else failures + 1
 
 
 def _free_sub_flows(
@@ -58,7 +62,9 @@ def _free_sub_flows(
     return is_free
 
 
-def _options_that_fit(master: Master, choices: np.ndarray, is_free: np.ndarray, values: np.ndarray, most: int) -> np.ndarray:
+def _options_that_fit(
+    master: Master, choices: np.ndarray, is_free: np.ndarray, values: np.ndarray, most: int
+) -> np.ndarray:
     """Each free sub-flow's options of least value, among those that load no row that the fixed flights fill."""
     fixed = np.bincount(choices[~is_free[master.sub_flow[choices]]], minlength=len(values))
     fits = is_free[master.sub_flow] & (master.sums(master.load(fixed) >= master.matrix.limits) == 0)

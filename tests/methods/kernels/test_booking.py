@@ -29,7 +29,9 @@ def test_after_a_repair_no_flight_has_a_cheaper_option_that_fits(small):
     load = Counter(row for _, rows in trajectories for row in rows)
     assert all(count <= small.limits[row] for row, count in load.items())
     for sub_flow, (cost, own) in zip(demand.sub_flow, trajectories, strict=True):
-        fitting = [c for c, rows in small.options(sub_flow) if all(load[r] - (r in own) < small.limits[r] for r in rows)]
+        fitting = [
+            c for c, rows in small.options(sub_flow) if all(load[r] - (r in own) < small.limits[r] for r in rows)
+        ]
         assert cost == min(fitting)
 
 

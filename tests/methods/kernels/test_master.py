@@ -26,7 +26,9 @@ def test_overloads_are_listed_once_with_their_excess(small, master):
     flights = small.random.integers(0, 2, len(master.matrix.costs))
     excess = dense(master) @ flights - master.matrix.limits
     cells, found = master.pool.overloads(master.options, flights)
-    assert sorted(zip(cells, found, strict=True)) == [(small.rows.cells[row], excess[row]) for row in np.flatnonzero(excess > 0)]
+    assert sorted(zip(cells, found, strict=True)) == [
+        (small.rows.cells[row], excess[row]) for row in np.flatnonzero(excess > 0)
+    ]
 
 
 def test_the_integer_program_goes_from_cancelling_everyone_to_the_optimum(small, master):

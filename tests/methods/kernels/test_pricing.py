@@ -33,7 +33,10 @@ def test_enumeration_misses_no_trajectory_below_the_ceiling(small):
     pool = RoutePool.of_cancellations(small.demand)
     pool = pool.adding(*routes_below(small.demand, small.rows, small.prices, ceilings, 100_000))
     master = build_master(pool, small.rows, small.prices, ceilings, pool.cancellations)
-    listed = [(sub_flow, *small.fly(sub_flow, departure, pool.links[route])) for sub_flow, route, departure in zip(master.sub_flow, *master.options, strict=True)]
+    listed = [
+        (sub_flow, *small.fly(sub_flow, departure, pool.links[route]))
+        for sub_flow, route, departure in zip(master.sub_flow, *master.options, strict=True)
+    ]
     for sub_flow, ceiling in enumerate(ceilings):
         own = [(cost, set(rows)) for owner, cost, rows in listed if owner == sub_flow]
         for (cost, rows), value in zip(small.options(sub_flow), small.values(sub_flow), strict=True):
