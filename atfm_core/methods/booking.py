@@ -44,7 +44,7 @@ def open_bookings(demand: Demand, start: Plan) -> Bookings:
 
 
 @inner
-def _hold(flat: FlatProblem, bookings: Bookings, number: int, places: int) -> tuple[int, np.int32]:
+def _hold(flat: FlatProblem, bookings: Bookings, number: int, places: int) -> tuple[int, Any]:
     """Take (1), give back (-1) or look at (0) a place in each cell of a flight's trajectory.
 
     Returns its arrival, and the least that is then spare in any of those cells.

@@ -131,6 +131,11 @@ class Settings(BaseModel):
             raise ValueError("must not be true or false")
         return value
 
+    @field_validator("counting", "error_distribution", mode="before")
+    @classmethod
+    def _in_any_letter_case(cls, choice: object) -> object:
+        return choice.strip().casefold() if isinstance(choice, str) else choice
+
     @field_validator("format_version")
     @classmethod
     def _is_not_newer(cls, version: int) -> int:

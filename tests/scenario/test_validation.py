@@ -97,3 +97,7 @@ def test_edited_tables_are_checked_like_files():
     moved = scenario.with_tables(flights=scenario.flights.assign(departure=local))
     assert moved.flights["departure"][0] == pd.Timestamp("2026-01-05 08:30")
     assert scenario == line() != moved
+
+
+def test_a_choice_may_be_typed_in_any_letter_case():
+    assert line().with_settings(counting="Slot ").settings.counting == "slot"

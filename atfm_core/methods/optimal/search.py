@@ -99,7 +99,7 @@ def combine(plan: Plan, guide: Guide, best: Incumbent) -> None:
     """
     demand, pool = best.demand, guide.pool.adding_plan(best.plan).adding_plan(plan)
     flown = pool.trajectories(best.plan)
-    options = Trajectories(*np.unique(np.hstack([flown, pool.trajectories(plan)]), axis=1))
+    options = Trajectories(*np.unique(np.hstack([flown, pool.trajectories(plan)]), axis=1).copy())
     sub_flow = pool.sub_flow[options.routes]
     if (np.bincount(sub_flow) > 1).sum() > guide.parameters.most_combined:
         return
