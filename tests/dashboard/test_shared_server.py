@@ -8,7 +8,7 @@ from atfm_core.dashboard.shell import PAGES
 from tests.support.browser import dashboard, free_port, wait_until
 
 pytestmark = pytest.mark.browser
-ENDLESS = "scenario?beta=0.95&gap=0&time_limit_seconds=600"
+ENDLESS = "scenario?beta=0.95&gap=0&counting=slot&time_limit_seconds=600"
 
 
 def test_a_deep_link_to_each_page_works_on_a_fresh_server(tmp_path, visitor):
@@ -46,7 +46,7 @@ def test_five_visitors_queue_see_nothing_of_each_other_and_leave_no_solver_runni
         for visitor in (third, fourth, second):
             visitor.page.close()
         last.wait_for_plan()  # while the first still solves
-        expect(first.main).to_contain_text("bound 28")
+        expect(first.main).to_contain_text("bound 48")
         first.press("Stop")
         first.wait_for_plan("stopped early")
         wait_until(lambda: all(solver.cpu_percent(0.3) == 0 for solver in solvers()))

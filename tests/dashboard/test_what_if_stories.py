@@ -1,3 +1,4 @@
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -11,7 +12,7 @@ pytestmark = pytest.mark.browser
 
 
 def test_the_storm_story_from_the_what_if_to_the_report(server, visitor, tmp_path):
-    visitor.visit(f"{server.url}/scenario?gap=0.15")
+    visitor.visit(f"{server.url}/scenario?gap=0.05&counting=slot")
     visitor.choose("Where", "Singapore FIR")
     visitor.press("Add and solve")
     visitor.wait_for_plan("WSJC at 50%, 14:00–16:00 · β 0.9")
@@ -64,8 +65,13 @@ def test_charts_export_and_the_day_plays(server, visitor):
     point = box["x"] + box["width"] / 2 + 55, box["y"] + box["height"] / 2 + 55
     tooltip = visitor.page.locator(".deck-tooltip")
     wait_until(lambda: visitor.page.mouse.move(*point, steps=2) or (tooltip.count() and tooltip.inner_text()))
-    visitor.page.mouse.click(*point)
-    expect(visitor.page.locator(".st-key-chart-picked")).to_contain_text("Aircraft, peak in 10 min")
+    picked = visitor.page.locator(".st-key-chart-picked")
+    for _ in range(5):  # a click that comes while the map is being painted in software can be lost
+        visitor.page.mouse.click(*point)
+        with suppress(AssertionError):
+            expect(picked).to_be_visible(timeout=10_000)
+            break
+    expect(picked).to_contain_text("Aircraft, peak in 10 min")
     visitor.main.get_by_text("Play the day").click()
     clock = visitor.page.get_by_test_id("stProgress")
     expect(clock).not_to_have_text(clock.inner_text())

@@ -13,12 +13,10 @@ from atfm_core.methods.optimal.stages import Stages
 from atfm_core.model.plan import exempt_plan
 from atfm_core.model.problem import build_problem
 from tests.support.oracle import Oracle
-from tests.support.scenarios import COUNTINGS, random_scenario
-
-pytestmark = pytest.mark.parametrize("counting", COUNTINGS)
+from tests.support.scenarios import random_scenario, seeds_and_countings
 
 
-@pytest.mark.parametrize("seed", range(60))
+@seeds_and_countings(range(60))
 def test_optimal_proves_the_cost_that_brute_force_finds(seed, counting):
     scenario, bounds = random_scenario(seed, counting=counting), []
     result = atfm.solve(scenario, progress=lambda progress: bounds.append(progress.lower_bound or 0))
@@ -28,7 +26,7 @@ def test_optimal_proves_the_cost_that_brute_force_finds(seed, counting):
     assert max(bounds) <= optimum + 1e-6
 
 
-@pytest.mark.parametrize("seed", range(100, 130))
+@seeds_and_countings(range(100, 130))
 @pytest.mark.parametrize("pricing_rounds", [1, 3])
 def test_the_integer_program_alone_reaches_the_optimum_from_poor_prices(seed, pricing_rounds, counting):
     scenario = random_scenario(seed, counting=counting)
@@ -43,7 +41,7 @@ def test_the_integer_program_alone_reaches_the_optimum_from_poor_prices(seed, pr
     assert best.bound == pytest.approx(optimum)
 
 
-@pytest.mark.parametrize("seed", range(200, 220))
+@seeds_and_countings(range(200, 220))
 def test_every_methods_plan_recounts(seed, counting):
     scenario = random_scenario(seed, most_flights=12, counting=counting).with_settings(gap=0.02)
     oracle = Oracle(scenario)
@@ -59,7 +57,7 @@ def test_every_methods_plan_recounts(seed, counting):
         assert atfm.check(result).ok == feasible
 
 
-@pytest.mark.parametrize("seed", range(300, 312))
+@seeds_and_countings(range(300, 312))
 def test_a_start_from_an_unrelated_result_changes_nothing_but_the_time(seed, counting):
     scenario, other = random_scenario(seed, counting=counting), atfm.solve(random_scenario(seed + 1))
     assert atfm.solve(scenario, start=other).cost == pytest.approx(atfm.solve(scenario).cost)

@@ -16,12 +16,12 @@ from atfm_core.methods.monitor import Monitor
 from atfm_core.methods.mwis import dependency_graph, independent_sets
 from atfm_core.model.problem import build_problem
 from tests.support.oracle import Oracle
-from tests.support.scenarios import flights, line, random_scenario
+from tests.support.scenarios import flights, line, random_scenario, seeds_and_countings
 
 
-@pytest.mark.parametrize("seed", range(400, 440))
-def test_link_flows_bound_is_below_the_optimum_and_every_feasible_plan_is_above(seed):
-    scenario = random_scenario(seed)
+@seeds_and_countings(range(400, 440))
+def test_link_flows_bound_is_below_the_optimum_and_every_feasible_plan_is_above(seed, counting):
+    scenario = random_scenario(seed, counting=counting)
     link_flow = atfm.solve(scenario, "link-flow")
     optimum = Oracle(scenario).optimum(link_flow)
     assert link_flow.lower_bound <= optimum + 1e-6

@@ -2,6 +2,8 @@
 
 import random
 
+import pytest
+
 from atfm_core.io.scenario_files import scenario_from_files
 
 COUNTINGS = ("minute", "slot")
@@ -50,6 +52,12 @@ def write_folder(folder, texts):
     for name, text in texts.items():
         (folder / name).write_bytes(text.encode() if isinstance(text, str) else text)
     return folder
+
+
+def seeds_and_countings(seeds):
+    """Every seed by slot. By minute, where a flight has ten times the options, the first third."""
+    pairs = [(seed, "slot") for seed in seeds] + [(seed, "minute") for seed in seeds[: len(seeds) // 3]]
+    return pytest.mark.parametrize(("seed", "counting"), pairs)
 
 
 def random_scenario(seed, most_flights=6, counting="minute"):

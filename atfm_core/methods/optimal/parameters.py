@@ -55,6 +55,8 @@ class SolverParameters(BaseModel):
     """Flights × passes × runs. It gives a round of a small day several runs."""
     most_runs_per_round: Count = 8
     """But no more than these."""
+    flights_per_run: Count = 3
+    """Nor more than one for so many flights: with a handful, the proof that follows a round is quicker."""
     brief_stages: Annotated[int, Field(ge=2)] = 10
     """The stages of the brief run, which gives an early plan."""
     brief_passes: Count = 300

@@ -28,7 +28,7 @@ class Search:
         parameters, flights = self.parameters, max(len(self.best.demand.flights), 1)
         self.passes = min(max(parameters.draws_per_run // flights, parameters.fewest_passes), parameters.passes)
         runs = parameters.draws_per_round // (flights * self.passes)
-        self.runs_per_round = min(max(runs, 1), parameters.most_runs_per_round)
+        self.runs_per_round = max(1, min(runs, parameters.most_runs_per_round, flights // parameters.flights_per_run))
         self._guide: Guide | None = None
 
     @property
