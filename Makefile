@@ -8,9 +8,8 @@ BIN := .venv/bin
 run: .venv/compiled  ## Start the dashboard. Flags go in ARGS, as in ARGS="--port 8600".
 	$(BIN)/atfm dashboard $(ARGS)
 
-# In the order of the folders, so that the few long browser tests do not come last.
 test: .venv/compiled .venv/chromium
-	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
