@@ -8,13 +8,15 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.1.0"
+from atfm_core.common.version import __version__ as __version__
+
 __all__ = [
     "InputError",
     "Progress",
     "Replay",
     "Result",
     "Scenario",
+    "SolveError",
     "calibrate",
     "check",
     "export_model",
@@ -28,36 +30,39 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from atfm_core.analysis.calibration.calibration import calibrate
-    from atfm_core.analysis.importing.importer import import_schedule
-    from atfm_core.analysis.model_export import export_model
-    from atfm_core.analysis.replay.replay import Replay, replay
-    from atfm_core.analysis.result import Result, check, load_result
-    from atfm_core.analysis.solve import solve
-    from atfm_core.analysis.sweep.sweep import sweep
-    from atfm_core.analysis.tuning.tuner import tune
-    from atfm_core.errors import InputError
-    from atfm_core.io.scenario_files import load
+    from atfm_core.calibration.calibration import calibrate
+    from atfm_core.common.errors import InputError, SolveError
+    from atfm_core.importing.importer import import_schedule
     from atfm_core.methods.monitor import Progress
+    from atfm_core.planning.checking import check
+    from atfm_core.planning.loading import load_result
+    from atfm_core.planning.model_export import export_model
+    from atfm_core.planning.result import Result
+    from atfm_core.planning.solve import solve
+    from atfm_core.risk.replays.replay import Replay, replay
+    from atfm_core.risk.tuning.tuner import tune
+    from atfm_core.scenario.reading import load
     from atfm_core.scenario.scenario import Scenario
+    from atfm_core.studies.sweeps.sweep import sweep
 
 # Names load on first use, so that `atfm --help` does not wait for pandas and numba.
 _MODULES = {
-    "InputError": "errors",
+    "InputError": "common.errors",
     "Progress": "methods.monitor",
-    "Replay": "analysis.replay.replay",
-    "Result": "analysis.result",
+    "Replay": "risk.replays.replay",
+    "Result": "planning.result",
     "Scenario": "scenario.scenario",
-    "calibrate": "analysis.calibration.calibration",
-    "check": "analysis.result",
-    "export_model": "analysis.model_export",
-    "import_schedule": "analysis.importing.importer",
-    "load": "io.scenario_files",
-    "load_result": "analysis.result",
-    "replay": "analysis.replay.replay",
-    "solve": "analysis.solve",
-    "sweep": "analysis.sweep.sweep",
-    "tune": "analysis.tuning.tuner",
+    "SolveError": "common.errors",
+    "calibrate": "calibration.calibration",
+    "check": "planning.checking",
+    "export_model": "planning.model_export",
+    "import_schedule": "importing.importer",
+    "load": "scenario.reading",
+    "load_result": "planning.loading",
+    "replay": "risk.replays.replay",
+    "solve": "planning.solve",
+    "sweep": "studies.sweeps.sweep",
+    "tune": "risk.tuning.tuner",
 }
 
 

@@ -1,3 +1,3 @@
-from atfm_core.cli import main
+from atfm_core.commands.main import main
 
 main()

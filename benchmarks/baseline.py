@@ -4,7 +4,6 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from atfm_core.analysis.result import Result, make_result
 from atfm_core.methods.demand import Demand
 from atfm_core.methods.incumbent import Incumbent, repaired
 from atfm_core.methods.monitor import Monitor
@@ -17,6 +16,8 @@ from atfm_core.methods.optimal.solver import price_until_settled
 from atfm_core.methods.outcome import Outcome
 from atfm_core.model.plan import filed_plan
 from atfm_core.model.problem import build_problem
+from atfm_core.planning.making import make_result
+from atfm_core.planning.result import Result
 from atfm_core.scenario.scenario import Scenario
 
 

@@ -11,10 +11,10 @@ from statistics import median
 from playwright.sync_api import Browser, expect, sync_playwright
 
 import atfm_core as atfm
-from atfm_core.analysis.what_if.draft import Draft
-from atfm_core.analysis.workspace import Workspace
-from atfm_core.dashboard.shell import PAGES
-from atfm_core.paths import SAMPLES
+from atfm_core.common.paths import SAMPLES
+from atfm_core.dashboard.navigation import PAGES
+from atfm_core.studies.what_ifs.draft import Draft
+from atfm_core.studies.workspace import Workspace
 from docs.generated import markdown_table
 from tests.support.browser import Visitor, dashboard, launch
 

@@ -8,7 +8,7 @@ from statistics import median
 import pandas as pd
 
 import atfm_core as atfm
-from atfm_core.analysis.result import SHORT_OF_THE_GAP
+from atfm_core.planning.summary import SHORT_OF_THE_GAP
 from benchmarks.baseline import baseline
 from benchmarks.processes import SEEDS, apart, from_scratch, peak_megabytes, warm_up
 from docs.generated import markdown_table

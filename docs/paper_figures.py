@@ -6,9 +6,9 @@ import pandas as pd
 from playwright.sync_api import sync_playwright
 
 import atfm_core as atfm
-from atfm_core.analysis.methods_table import methods_table
 from atfm_core.charts.tradeoffs import delay_chart, safety_chart
 from atfm_core.methods import METHODS
+from atfm_core.studies.methods_table import methods_table
 from docs.generated import machine, markdown_table, rewrite
 from tests.support.browser import launch
 

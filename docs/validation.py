@@ -8,18 +8,19 @@ import numpy as np
 import pandas as pd
 
 import atfm_core as atfm
-from atfm_core.analysis.calibration.calibration import fit_history
-from atfm_core.analysis.calibration.observations import Observer
-from atfm_core.analysis.importing.importer import Surroundings, import_file
-from atfm_core.analysis.replay.by_flights import FlightsReplay
-from atfm_core.analysis.replay.replay import run_draws
-from atfm_core.analysis.replay.stage import Stage
-from atfm_core.io.schedules.airports import AirportBook
-from atfm_core.io.schedules.history import read_history
-from atfm_core.io.schedules.schedule_file import open_schedule
-from atfm_core.io.schedules.timetable import Reading
-from atfm_core.io.sources import read_source
+from atfm_core.calibration.calibration import fit_history
+from atfm_core.calibration.history import read_history
+from atfm_core.calibration.observations import Observer
+from atfm_core.files.sources import read_source
+from atfm_core.importing.airspace.building import AirspaceChoices
+from atfm_core.importing.importer import import_file
+from atfm_core.importing.schedule.airports import AirportBook
+from atfm_core.importing.schedule.choices import ReadingChoices
+from atfm_core.importing.schedule.recognition import open_schedule
 from atfm_core.model.problem import build_problem
+from atfm_core.risk.replays.by_flights import FlightsReplay
+from atfm_core.risk.replays.planned_day import PlannedDay
+from atfm_core.risk.replays.replay import run_draws
 from docs.generated import markdown_table, rewrite
 from tests.support.nycflights import NYC_FLIGHTS
 
@@ -42,14 +43,14 @@ def one_day(scenario: atfm.Scenario, actual: pd.DataFrame) -> pd.DataFrame:
     # Cancelled flights have no errors to replay, so they drop out of both sides.
     both = scenario.flights.assign(number=numbers).merge(actual.rename(columns={"flight": "number"}), on=keys)
     filed = atfm.solve(scenario.with_tables(flights=both[scenario.flights.columns]), "as-filed")
-    stage = Stage.of(filed, 0)
-    replay, tally, loaded = FlightsReplay(stage), stage.new_tally(), stage.planned[stage.sectors] > 0
+    day = PlannedDay.of(filed, 0)
+    replay, tally, loaded = FlightsReplay(day), day.new_tally(), day.planned[day.sectors] > 0
     speeds = replay.errors.speeds_with(both["speed_error"].fillna(0).to_numpy()[None])
-    replay.fly(both["departure_error"].to_numpy()[None].copy(), speeds, stage.sector_capacities(range(1)), tally)
-    columns = {"Observed": tally.overloads[stage.sectors][loaded]}
+    replay.fly(both["departure_error"].to_numpy()[None].copy(), speeds, day.sector_capacities(range(1)), tally)
+    columns = {"Observed": tally.overloads[day.sectors][loaded]}
     for name, settings in MODELS.items():
-        stage = Stage.of(replace(filed, scenario=filed.scenario.with_settings(**settings)), 0)
-        columns[name] = run_draws(FlightsReplay(stage), range(DRAWS)).overloads[stage.sectors][loaded] / DRAWS
+        day = PlannedDay.of(replace(filed, scenario=filed.scenario.with_settings(**settings)), 0)
+        columns[name] = run_draws(FlightsReplay(day), range(DRAWS)).overloads[day.sectors][loaded] / DRAWS
     return pd.DataFrame(columns)
 
 
@@ -75,19 +76,19 @@ def table(slots: pd.DataFrame) -> str:
 def main() -> None:
     source = read_source(NYC_FLIGHTS)
     schedule, records = open_schedule(source), open_schedule(source)
-    network = import_file(schedule, Reading(date(2013, 4, 10)), Surroundings()).scenario
+    network = import_file(schedule, ReadingChoices(date(2013, 4, 10)), AirspaceChoices()).scenario
     resources = build_problem(network).resources
     limits = resources.limit[resources.rows["sector"], 0]
     network = network.with_tables(sectors=network.sectors.assign(capacity=limits)).with_settings(
         sector_capacity_sigma=0
     )
-    history = read_history(records, Reading(), AirportBook(), FITTED)
+    history = read_history(records, ReadingChoices(), AirportBook(), FITTED)
     fitted = fit_history(history, "empirical", Observer(network, None, None), None, None).scenario
     settings, parts = fitted.settings, []
     for title, first in HELD_OUT.items():
         days = pd.date_range(first, periods=DAYS).date
-        actual = read_history(records, Reading(), AirportBook(), (days[0], days[-1])).flights
-        scenarios = (import_file(schedule, Reading(day), Surroundings(fitted)).scenario for day in days)
+        actual = read_history(records, ReadingChoices(), AirportBook(), (days[0], days[-1])).flights
+        scenarios = (import_file(schedule, ReadingChoices(day), AirspaceChoices(fitted)).scenario for day in days)
         slots = pd.concat([one_day(scenario, actual) for scenario in scenarios], keys=days, names=["day", None])
         parts.append(f"**{title}**, with a mean delay of {actual['departure_error'].mean():.1f} min. {table(slots)}")
     fit = (

@@ -24,7 +24,7 @@ def grid_result():
 @pytest.fixture
 def run(capsys, monkeypatch):
     """Run `atfm ...` in this process. Returns (exit code, output, errors)."""
-    from atfm_core.cli import main
+    from atfm_core.commands.main import main
 
     def run_command(*arguments):
         monkeypatch.setattr("sys.argv", ["atfm", *map(str, arguments)])

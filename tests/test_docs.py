@@ -1,4 +1,6 @@
+import inspect
 import re
+from dataclasses import is_dataclass
 from pathlib import Path
 
 import pytest
@@ -30,3 +32,21 @@ def test_links_lead_to_files(page):
 def test_every_public_name_is_documented():
     page = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
     assert [name for name in atfm_core.__all__ if f"| `{name}" not in page] == []
+
+
+@pytest.mark.parametrize("name", atfm_core.__all__)
+def test_a_public_names_docstring_covers_each_argument_and_attribute(name):
+    public = getattr(atfm_core, name)
+    if inspect.isfunction(public):
+        assert "Returns:" in public.__doc__
+    parts = inspect.signature(public).parameters if inspect.isfunction(public) or is_dataclass(public) else ()
+    assert [part for part in parts if not re.search(rf"^ +\**{part}: ", public.__doc__, re.MULTILINE)] == []
+
+
+@pytest.mark.parametrize("page", ["development.md", "solver.md"])
+def test_the_files_that_a_page_names_exist(page):
+    names = re.findall(r"`([\w/]+\.py)`", (ROOT / "docs" / page).read_text(encoding="utf-8"))
+    files = [path.as_posix() for folder in ("atfm_core", "tests") for path in (ROOT / folder).rglob("*.py")]
+    assert [
+        name for name in names if not (ROOT / name).exists() and not any(f.endswith(f"/{name}") for f in files)
+    ] == []

@@ -3,11 +3,11 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from atfm_core.analysis.comparison import Comparison
 from atfm_core.charts import style
 from atfm_core.charts.loads import load_unit, resource_day, resource_title, steps
 from atfm_core.charts.map_scene import Moved, Scene, route_differences
 from atfm_core.charts.style import Chart
+from atfm_core.studies.comparison import Comparison
 
 
 def overlay_chart(comparison: Comparison, kind: str, name: str, zone: str) -> Chart:

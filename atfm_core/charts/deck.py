@@ -117,9 +117,9 @@ def labelled_airports(scene: Scene, airports: pd.DataFrame) -> pd.DataFrame:
     """The busiest airports whose labels keep clear of one another at the opening zoom."""
     frame = scene.frame
     kept: list[int] = []
-    room = max(frame.east - frame.west, 1.7 * (frame.north - frame.south)) * np.array([0.06, 0.025])
+    clearance = max(frame.east - frame.west, 1.7 * (frame.north - frame.south)) * np.array([0.06, 0.025])
     for row, position in airports.query("movements > 0").sort_values("movements", ascending=False)["position"].items():
-        if all((np.abs(np.subtract(position, airports["position"][other])) > room).any() for other in kept):
+        if all((np.abs(np.subtract(position, airports["position"][other])) > clearance).any() for other in kept):
             kept.append(row)
         if len(kept) == _MOST_AIRPORT_LABELS:
             break

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from atfm_core.analysis.briefing import Briefing
-from atfm_core.analysis.explanations import GROUPINGS, delay_by, delay_shares
 from atfm_core.charts import style
 from atfm_core.charts.style import Chart
+from atfm_core.files.time_zones import in_zone
+from atfm_core.studies.briefing import Briefing
+from atfm_core.studies.explanations import GROUPINGS, delay_by, delay_shares
 
 _BAR_MINUTES = 5
 
@@ -51,7 +52,7 @@ def timeline_chart(briefing: Briefing, flights: pd.DataFrame, zone: str) -> Char
     table = flights[["flight", "origin", "destination", "status", "scheduled_departure", "departure", "arrival"]]
     table = table.sort_values("scheduled_departure").assign(zone=zone)
     for column in ("scheduled_departure", "departure", "arrival"):
-        table[column] = style.in_zone(table[column], zone)
+        table[column] = in_zone(table[column], zone)
     labels = (table["flight"] + "  " + table["origin"] + "→" + table["destination"]).map(style.plain)
     flown, figure = table["status"] == "flown", go.Figure()
     for name, start, end, colour in (

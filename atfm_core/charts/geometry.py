@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 from shapely import affinity
 
-from atfm_core.geography import central_longitude, unwrap
+from atfm_core.common.geography import central_longitude, unwrap
 from atfm_core.model.network import Network
 
 Ring = list[list[float]]

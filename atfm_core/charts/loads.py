@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from atfm_core.analysis.briefing import Briefing
-from atfm_core.analysis.result import peaks_of
 from atfm_core.charts import style
 from atfm_core.charts.style import Chart
+from atfm_core.files.time_zones import in_zone
+from atfm_core.planning.result import peaks_of
+from atfm_core.studies.briefing import Briefing
 
 KIND_LABELS = {
     "sector": "Sectors",
@@ -20,7 +21,7 @@ KIND_LABELS = {
 
 def load_unit(briefing: Briefing, resource: int) -> str:
     slot_minutes = briefing.problem.timeline.slot_minutes
-    if not _is_occupancy(briefing, resource):
+    if briefing.problem.resources.is_rate(resource):
         return f"Flights per {slot_minutes} min"
     if briefing.problem.settings.counting == "slot":
         return "Aircraft at the slot's start"
@@ -29,10 +30,6 @@ def load_unit(briefing: Briefing, resource: int) -> str:
 
 def peak_unit(briefing: Briefing) -> str:
     return f"Aircraft, peak in {briefing.problem.timeline.slot_minutes} min"
-
-
-def _is_occupancy(briefing: Briefing, resource: int) -> bool:
-    return briefing.problem.resources.kinds[resource] in ("sector", "link")
 
 
 def resource_title(briefing: Briefing, resource: int) -> str:
@@ -44,7 +41,7 @@ def resource_day(briefing: Briefing, resource: int, zone: str) -> pd.DataFrame:
     problem, slots = briefing.problem, briefing.busy_slots
     return pd.DataFrame(
         {
-            "slot_start": style.in_zone(problem.timeline.slot_starts[slots], zone),
+            "slot_start": in_zone(problem.timeline.slot_starts[slots], zone),
             "zone": zone,
             "filed_load": briefing.filed_load[resource, slots],
             "planned_load": briefing.load[resource, slots],
@@ -83,7 +80,7 @@ def load_chart(briefing: Briefing, resource: int, zone: str = "UTC", height: int
             steps(day, "planned_load", "Planned", style.PLAN),
         ]
     )
-    unit, is_occupancy = load_unit(briefing, resource), _is_occupancy(briefing, resource)
+    unit, is_occupancy = load_unit(briefing, resource), not briefing.problem.resources.is_rate(resource)
     if not is_occupancy or briefing.problem.settings.counting == "slot":  # or else the planned load is the peak
         day["true_peak"] = briefing.peak_load[resource, briefing.busy_slots]
         name = "True peak" if is_occupancy else f"Busiest {briefing.problem.timeline.slot_minutes} min"
@@ -100,7 +97,7 @@ def fullness_map(briefing: Briefing, resources: np.ndarray, zone: str, filed: bo
     load, limit = peaks.load[resources, slots], problem.resources.limit[resources, slots]
     is_over, is_full = peaks.excess[resources, slots] > 0, peaks.is_full[resources, slots] | (load >= limit)
     times, names = (
-        style.in_zone(problem.timeline.slot_starts[slots], zone),
+        in_zone(problem.timeline.slot_starts[slots], zone),
         [resource_title(briefing, r) for r in resources],
     )
     # Full and over each get a band of their own above 1, so that the colour bar shows them.

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from atfm_core.analysis.briefing import Briefing
-from atfm_core.analysis.result import minute_loads_of
-from atfm_core.analysis.what_if.changes import Storm
 from atfm_core.charts.geometry import Frame, Ring, mercator
-from atfm_core.geography import circle, unwrap
+from atfm_core.common.geography import circle, unwrap
+from atfm_core.planning.result import minute_loads_of
+from atfm_core.studies.briefing import Briefing
+from atfm_core.studies.what_ifs.kinds import Storm
 
 Moved = tuple[pd.DataFrame, pd.DataFrame]  # the links that flights were moved onto, and off
 
@@ -102,7 +102,7 @@ class Scene:
                 {"path": path, "tip": f"Event: {resources.describe(resource)}, {state}. {event.note}"}
                 for path in self._outline(resource)
             ]
-        for storm in self.briefing.changes:
+        for storm in self.briefing.what_ifs:
             if isinstance(storm, Storm) and self._is_on(storm.start or datetime.min, storm.end or datetime.max):
                 marks.append(
                     {"path": self._circle(storm.lat, storm.lon, storm.radius_nm), "tip": f"Storm: {storm.name}"}
@@ -203,7 +203,7 @@ class Scene:
 
 def _share(load: np.ndarray, limit: np.ndarray) -> np.ndarray:
     """Of the limit. Any load on a limit of 0 counts as twice too much."""
-    return np.where(limit > 0, load / np.maximum(limit, 1), 2.0 * (load > 0))
+    return np.where(limit > 0, load / np.maximum(limit, 1), np.where(load > 0, 2.0, 0.0))
 
 
 def route_differences(legs: pd.DataFrame, other: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:

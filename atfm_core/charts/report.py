@@ -2,18 +2,19 @@
 
 import pandas as pd
 
-from atfm_core.analysis import explanations
-from atfm_core.analysis.briefing import Briefing
-from atfm_core.analysis.comparison import FIGURE_FORMATS, Comparison, figures_of
 from atfm_core.charts import delays, loads, risk
 from atfm_core.charts.comparison import moved_flows, overlay_chart
+from atfm_core.charts.html_pages import render_page
 from atfm_core.charts.map_scene import Scene
-from atfm_core.charts.pages import render_page
 from atfm_core.charts.still_map import still_map
 from atfm_core.charts.style import Chart
-from atfm_core.errors import InputError, quoted
-from atfm_core.scenario.cells import cell_text
-from atfm_core.scenario.times import is_zone
+from atfm_core.common.errors import InputError
+from atfm_core.common.wording import quoted
+from atfm_core.files.cells import cell_text
+from atfm_core.files.time_zones import is_zone
+from atfm_core.studies import explanations
+from atfm_core.studies.briefing import Briefing
+from atfm_core.studies.comparison import FIGURE_FORMATS, Comparison, figures_of
 
 REPORT_MARK = '<meta name="generator" content="atfm'
 _SECTORS_SHOWN = 4

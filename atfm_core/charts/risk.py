@@ -3,11 +3,11 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from atfm_core.analysis.briefing import Briefing
-from atfm_core.analysis.result import promised_risk
 from atfm_core.charts import style
 from atfm_core.charts.loads import peak_unit, resource_day, steps
 from atfm_core.charts.style import Chart
+from atfm_core.planning.result import promised_risk
+from atfm_core.studies.briefing import Briefing
 
 
 def _replayed_day(briefing: Briefing, resource: int, zone: str, filed: bool) -> pd.DataFrame:

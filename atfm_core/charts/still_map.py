@@ -15,7 +15,7 @@ from atfm_core.charts.deck import SECTOR_SHADES, labelled_airports, line_widths,
 from atfm_core.charts.geometry import land, mercator
 from atfm_core.charts.map_scene import Moved, Scene
 from atfm_core.charts.style import Chart
-from atfm_core.scenario.times import TIME_FORMAT
+from atfm_core.files.times import TIME_FORMAT
 
 
 def _paths(paths: Iterable[Any], name: str = "", **trace: Any) -> go.Scatter:
@@ -28,7 +28,9 @@ def _flows(table: pd.DataFrame, colour: str, busiest: float, name: str) -> list[
     groups = table.groupby(line_widths(table["flights"], busiest).round())
     return [
         _paths(
-            links[["source", "target"]].to_numpy(), name * (position == 0), line={"color": colour, "width": 0.8 * width}
+            links[["source", "target"]].to_numpy(),
+            "" if position else name,
+            line={"color": colour, "width": 0.8 * width},
         )
         for position, (width, links) in enumerate(groups)
     ]

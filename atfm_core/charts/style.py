@@ -2,7 +2,6 @@
 
 import html
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -48,11 +47,6 @@ def faded(colour: str, opacity: float) -> str:
 def plain(text: object) -> str:
     """A user's text, so that Plotly shows it and does not read it as tags, a template or TeX."""
     return html.escape(str(text), quote=False).replace("%{", "&#37;{").replace("$", "&#36;")
-
-
-def in_zone(times: Any, zone: str) -> pd.DatetimeIndex:
-    """UTC times as the clocks of `zone` show them."""
-    return pd.DatetimeIndex(times).tz_localize("UTC").tz_convert(zone).tz_localize(None)
 
 
 def laid_out(figure: go.Figure, x_title: str | None, y_title: str | None, height: int = 320) -> go.Figure:

@@ -44,7 +44,7 @@ def _curve(table: pd.DataFrame, x: str, y: str, name: str, colour: str, dash: st
         marker={
             "size": 9,
             "symbol": np.where(table["short_of_gap"], "diamond-open", "circle"),
-            "line_width": 2 * table["short_of_gap"],
+            "line_width": np.where(table["short_of_gap"], 2, 0),
         },
         error_x=_interval(table, x),
         error_y=_interval(table, y),
@@ -109,7 +109,7 @@ def frontier_chart(table: pd.DataFrame, names: list[str]) -> Chart:
     )
     figure = go.Figure([line, points])
     last = np.array([np.inf, np.inf])
-    for number, row in efficient.iterrows():  # label those that have room
+    for number, row in efficient.iterrows():  # label those that are far enough apart
         here = row[[x, y]].to_numpy(float) / (table[[x, y]].max().to_numpy() + 1e-9)
         if (np.abs(here - last) > [0.12, 0.07]).any():
             figure.add_annotation(
@@ -125,7 +125,7 @@ def heat_map(table: pd.DataFrame, x: str, y: str, figure_name: str) -> Chart:
     columns, rows = ([f"{value:g}" for value in axis] for axis in (grid.columns, grid.index))
     form = ",.0f" if figure_name in ("cost", "cancelled") else ".1%" if "probability" in figure_name else ".1f"
     words = [
-        format(value, form) + "*" * short
+        f"{value:{form}}*" if short else f"{value:{form}}"
         for value, short in zip(table[figure_name], table["short_of_gap"], strict=True)
     ]
     bright = table[figure_name] > (table[figure_name].min() + table[figure_name].max()) / 2

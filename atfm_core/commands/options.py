@@ -5,11 +5,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from atfm_core.errors import InputError, quoted
+from atfm_core.commands.terminal import warn
+from atfm_core.common.errors import InputError
+from atfm_core.common.paths import SAMPLES
+from atfm_core.common.wording import quoted
 from atfm_core.methods import METHODS
-from atfm_core.paths import SAMPLES
 
 if TYPE_CHECKING:
+    from atfm_core.planning.result import Result
     from atfm_core.scenario.scenario import Scenario
 
 ScenarioName = Annotated[
@@ -23,10 +26,10 @@ OptionalOut = Annotated[
 NOT_SAVED = "Not saved: give --out DIR to keep this."
 MethodName = Annotated[str, typer.Option("--method", metavar="M", help=f"One of {', '.join(METHODS)}.")]
 Beta = Annotated[str | None, typer.Option("--beta", metavar="B", help="All three β, above 0 and below 1.")]
-Changes = Annotated[
+SettingChanges = Annotated[
     list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Change a setting. May be repeated.")
 ]
-DateOrder = Annotated[str | None, typer.Option("--date-order", metavar="dmy|mdy", help="How to read 03/04/2026.")]
+DateOrderChoice = Annotated[str | None, typer.Option("--date-order", metavar="dmy|mdy", help="How to read 03/04/2026.")]
 Encoding = Annotated[
     str | None, typer.Option("--encoding", metavar="NAME", help="The code page of files that are not Unicode.")
 ]
@@ -53,8 +56,8 @@ def column_pairs(columns: list[str] | None) -> dict[str, str]:
 
 
 def check_scenario_destination(out: Path) -> None:
-    from atfm_core.io.atomic import check_destination
-    from atfm_core.io.scenario_files import SETTINGS_FILE
+    from atfm_core.files.atomic import check_destination
+    from atfm_core.scenario.writing import SETTINGS_FILE
 
     check_destination(out, SETTINGS_FILE)
 
@@ -70,8 +73,7 @@ def open_scenario(
     name: str, beta: str | None, changes: list[str] | None, date_order: Any, encoding: str | None
 ) -> "Scenario":
     """The scenario with the command's settings. Faults in the files and in the settings are listed together."""
-    from atfm_core.commands.terminal import warn
-    from atfm_core.io.scenario_files import load
+    from atfm_core.scenario.reading import load
     from atfm_core.scenario.settings import Settings
 
     settings = setting_pairs(changes)
@@ -86,3 +88,12 @@ def open_scenario(
         raise
     warn(scenario.notes)
     return scenario.with_settings(**settings)
+
+
+def open_result(path: Path) -> "Result":
+    """A stored result that passes its recount. What its reader had to assume is printed."""
+    from atfm_core.planning.loading import load_checked_result
+
+    result = load_checked_result(path)
+    warn(result.scenario.notes)
+    return result

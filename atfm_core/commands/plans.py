@@ -9,10 +9,10 @@ import typer
 
 from atfm_core.commands import options
 from atfm_core.commands.terminal import STOPPED_EXIT_CODE, status_line, stop_on_ctrl_c, warn
-from atfm_core.errors import MOST_FAULTS_SHOWN
+from atfm_core.common.errors import MOST_FAULTS_SHOWN
 
 if TYPE_CHECKING:
-    from atfm_core.analysis.result import Result
+    from atfm_core.planning.result import Result
 
 
 def solve(
@@ -20,12 +20,12 @@ def solve(
     out: options.OptionalOut = None,
     method: options.MethodName = "optimal",
     beta: options.Beta = None,
-    changes: options.Changes = None,
-    date_order: options.DateOrder = None,
+    changes: options.SettingChanges = None,
+    date_order: options.DateOrderChoice = None,
     encoding: options.Encoding = None,
 ) -> None:
     """Plan routes, departure times and cancellations. Ctrl-C keeps the best plan so far."""
-    from atfm_core.analysis.solve import solve
+    from atfm_core.planning.solve import solve
 
     loaded = options.open_scenario(scenario, beta, changes, date_order, encoding)
     plan_and_save(partial(solve, loaded, method), out)
@@ -33,8 +33,8 @@ def solve(
 
 def plan_and_save(plan: Callable[..., "Result"], out: Path | None) -> "Result":
     """Run `plan(progress=, stop=)`, then save and print its result. After Ctrl-C the command ends there."""
-    from atfm_core.io.atomic import check_destination
-    from atfm_core.io.result_files import SUMMARY_FILE
+    from atfm_core.files.atomic import check_destination
+    from atfm_core.planning.result_files import SUMMARY_FILE
 
     if out:
         check_destination(out, SUMMARY_FILE)
@@ -50,8 +50,9 @@ def plan_and_save(plan: Callable[..., "Result"], out: Path | None) -> "Result":
 
 
 def _print_summary(result: "Result") -> None:
-    from atfm_core.analysis.briefing import Briefing
-    from atfm_core.analysis.result import STATUS_WORDS, promised_risk
+    from atfm_core.planning.result import promised_risk
+    from atfm_core.planning.summary import STATUS_WORDS
+    from atfm_core.studies.briefing import Briefing
 
     figures = result.summary
     proof = "" if result.gap is None else f", lower bound {result.lower_bound:,.0f}, gap {result.gap:.2%}"
@@ -70,27 +71,28 @@ def _print_summary(result: "Result") -> None:
         f"({low:.1%} to {high:.1%}) in {draws:,} replays"
     )
     if result.status == "stalled":
-        print(f"To search for longer, add --set patience={2 * result.scenario.settings.patience + 1}")
+        print(f"To search for longer, add --set patience={result.scenario.settings.more_patience}")
     warn(figures["warnings"])
 
 
 def check(result: options.ResultPath) -> None:
     """Recount a plan from its files. Exits 1 if it breaks the model."""
-    from atfm_core.analysis.result import check, load_result
-    from atfm_core.analysis.true_peaks import true_peak_words
+    from atfm_core.planning.checking import check
+    from atfm_core.planning.loading import load_result
+    from atfm_core.planning.true_peaks import true_peak_words
 
     loaded = load_result(result)
-    audit = check(loaded)
+    found = check(loaded)
     warn(loaded.scenario.notes)
-    warn(f"exempt flights alone: {line}" for line in audit.exempt_overloads[:MOST_FAULTS_SHOWN])
-    if audit.ok:
-        print(f"The plan keeps the model: {len(loaded.schedule):,} flights, cost {audit.cost:,.0f}.")
-        if loaded.scenario.settings.counting == "slot" and len(audit.true_peaks):
-            warn([true_peak_words(audit.loads, audit.true_peaks)])
+    warn(f"exempt flights alone: {line}" for line in found.exempt_overloads[:MOST_FAULTS_SHOWN])
+    if found.ok:
+        print(f"The plan keeps the model: {len(loaded.schedule):,} flights, cost {found.cost:,.0f}.")
+        if loaded.scenario.settings.counting == "slot" and len(found.true_peaks):
+            warn([true_peak_words(found.loads, found.true_peaks)])
         return
-    print(f"The plan breaks the model in {len(audit.problems):,} place(s):")
-    for line in audit.problems[:MOST_FAULTS_SHOWN]:
+    print(f"The plan breaks the model in {len(found.problems):,} place(s):")
+    for line in found.problems[:MOST_FAULTS_SHOWN]:
         print(f"  {line}")
-    if len(audit.problems) > MOST_FAULTS_SHOWN:
-        print(f"  and {len(audit.problems) - MOST_FAULTS_SHOWN:,} more")
+    if len(found.problems) > MOST_FAULTS_SHOWN:
+        print(f"  and {len(found.problems) - MOST_FAULTS_SHOWN:,} more")
     raise typer.Exit(1)

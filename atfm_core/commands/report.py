@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from atfm_core.commands import options
-from atfm_core.commands.terminal import warn
 
 
 def report(
@@ -16,15 +15,14 @@ def report(
     timezone: Annotated[str, typer.Option(metavar="ZONE", help="The zone to show times in.")] = "UTC",
 ) -> None:
     """Write one self-contained HTML page about a plan."""
-    from atfm_core.analysis.briefing import Briefing
-    from atfm_core.analysis.comparison import Comparison
-    from atfm_core.analysis.result import load_sound_result
     from atfm_core.charts.report import REPORT_MARK, report_html
-    from atfm_core.io.atomic import check_own_file, write_file
+    from atfm_core.files.atomic import check_own_file, write_file
+    from atfm_core.planning.loading import load_checked_result
+    from atfm_core.studies.briefing import Briefing
+    from atfm_core.studies.comparison import Comparison
 
     check_own_file(out, REPORT_MARK)
-    briefing = Briefing(load_sound_result(result))
-    warn(briefing.result.scenario.notes)
-    comparison = Comparison(Briefing(load_sound_result(against)), briefing) if against else None
+    briefing = Briefing(options.open_result(result))
+    comparison = Comparison(Briefing(load_checked_result(against)), briefing) if against else None
     write_file(out, report_html(briefing, timezone, comparison))
     print(f"Written to {out}")

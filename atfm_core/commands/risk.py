@@ -26,13 +26,13 @@ def calibrate(
     first_day: Annotated[str | None, typer.Option("--from", metavar="D", help="The first day to fit on.")] = None,
     last_day: Annotated[str | None, typer.Option("--until", metavar="D", help="The last day to fit on.")] = None,
     timezone: options.Timezone = None,
-    date_order: options.DateOrder = None,
+    date_order: options.DateOrderChoice = None,
     columns: options.Columns = None,
-    changes: options.Changes = None,
+    changes: options.SettingChanges = None,
     encoding: options.Encoding = None,
 ) -> None:
     """Fit a scenario's uncertainty to past flights."""
-    from atfm_core.analysis.calibration.calibration import calibrate
+    from atfm_core.calibration.calibration import calibrate
 
     loaded = options.open_scenario(scenario, None, changes, date_order, encoding)
     options.check_scenario_destination(out)
@@ -49,7 +49,8 @@ def calibrate(
         print(f"{fit.subject}: μ {fit.mean:.2f}, σ {fit.sigma:.2f} {fit.unit}, n = {fit.samples:,}{basis}")
     print(*fitted.scenario.notes, sep="\n")
     print_left_out(fitted.left_out)
-    print(f"Written to {out}" + "; fits.html shows each fit over its histogram" * (out.suffix.lower() != ".xlsx"))
+    has_page = out.suffix.lower() != ".xlsx"
+    print(f"Written to {out}; fits.html shows each fit over its histogram" if has_page else f"Written to {out}")
 
 
 def tune(
@@ -59,12 +60,12 @@ def tune(
     ],
     out: options.OptionalOut = None,
     beta: options.Beta = None,
-    changes: options.Changes = None,
-    date_order: options.DateOrder = None,
+    changes: options.SettingChanges = None,
+    date_order: options.DateOrderChoice = None,
     encoding: options.Encoding = None,
 ) -> None:
     """Plan to a risk that holds in replay. Exits 1, with the safest plan, if it cannot be reached."""
-    from atfm_core.analysis.tuning.tuner import tune
+    from atfm_core.risk.tuning.tuner import tune
 
     loaded = options.open_scenario(scenario, beta, changes, date_order, encoding)
     if not plan_and_save(partial(tune, loaded, risk), out).summary["tuning"]["reached"]:

@@ -7,7 +7,7 @@ import typer
 
 from atfm_core.commands import options
 from atfm_core.commands.terminal import status_line, warn
-from atfm_core.errors import counted
+from atfm_core.common.wording import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,7 +25,7 @@ def import_(
     sectors: Annotated[Path | None, typer.Option(metavar="FILE", help="Your sector outlines: GeoJSON or CSV.")] = None,
     date: Annotated[str | None, typer.Option(metavar="D", help="The day to pick, as the file dates it.")] = None,
     timezone: options.Timezone = None,
-    date_order: options.DateOrder = None,
+    date_order: options.DateOrderChoice = None,
     repeated_hour: Annotated[
         str | None, typer.Option(metavar="first|second", help="Which is meant of an hour that the clocks repeat.")
     ] = None,
@@ -36,7 +36,7 @@ def import_(
     encoding: options.Encoding = None,
 ) -> None:
     """Make a scenario of a real schedule. With no network and no airways, a lattice is generated."""
-    from atfm_core.analysis.importing.importer import import_schedule
+    from atfm_core.importing.importer import import_schedule
 
     options.check_scenario_destination(out)
     choices: dict[str, Any] = {"date_order": date_order, "repeated_hour": repeated_hour, "timezone": timezone}
@@ -64,12 +64,13 @@ def import_(
 
 
 def print_left_out(left_out: "pd.DataFrame") -> None:
-    from atfm_core.io.schedules.rows import counts_by_reason
+    from atfm_core.importing.schedule.rows import counts_by_reason
 
     counts, first_rows = counts_by_reason(left_out), left_out.groupby("reason")["row"].min()
     print(f"Left out: {counted(counts.sum(), 'row')}" + (", each listed in left_out.csv" if len(counts) else ""))
     for reason, count in counts.head(_MOST_REASONS_SHOWN).items():
-        print(f"  {count:,} ({'first: ' * (count > 1)}row {first_rows[reason]}): {reason}")
+        where = f"first: row {first_rows[reason]}" if count > 1 else f"row {first_rows[reason]}"
+        print(f"  {count:,} ({where}): {reason}")
     if len(counts) > _MOST_REASONS_SHOWN:
         print(f"  {counts.iloc[_MOST_REASONS_SHOWN:].sum():,} for other reasons")
 
@@ -79,7 +80,7 @@ def template(
     scenario: Annotated[str | None, typer.Argument(metavar="[SCENARIO]", help="Without it, blank tables.")] = None,
 ) -> None:
     """Write a scenario, or a blank one, as files to edit."""
-    from atfm_core.io.scenario_files import blank_scenario, load
+    from atfm_core.scenario.reading import blank_scenario, load
 
     loaded = load(scenario) if scenario else blank_scenario()
     warn(loaded.notes)

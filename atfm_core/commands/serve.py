@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from atfm_core.errors import InputError
+from atfm_core.common.errors import InputError
 
 ADDRESS, USUAL_PORT = "127.0.0.1", 8501
 

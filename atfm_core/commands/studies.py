@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from atfm_core.commands import options
-from atfm_core.commands.terminal import STOPPED_EXIT_CODE, status_line, stop_on_ctrl_c, warn
-from atfm_core.errors import InputError
+from atfm_core.commands.terminal import STOPPED_EXIT_CODE, status_line, stop_on_ctrl_c
+from atfm_core.common.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Draws = Annotated[int, typer.Option(metavar="N", help="How many days to replay.")]
+DrawCount = Annotated[int, typer.Option(metavar="N", help="How many days to replay.")]
 
 
 def replay(
@@ -21,17 +21,16 @@ def replay(
     noise: Annotated[
         str, typer.Option(metavar="flights|counts", help="Disturb the flights, or the loads.")
     ] = "flights",
-    draws: Draws = 1000,
+    draws: DrawCount = 1000,
     seed: Annotated[int | None, typer.Option(metavar="S", help="By default, the scenario's.")] = None,
-    changes: options.Changes = None,
+    changes: options.SettingChanges = None,
 ) -> None:
     """Fly a plan many times under random errors, and count overloads and conflicts."""
-    from atfm_core.analysis.replay.replay import REPLAY_FILE, replay
-    from atfm_core.analysis.result import load_sound_result, promised_risk
-    from atfm_core.io.atomic import check_destination
+    from atfm_core.files.atomic import check_destination
+    from atfm_core.planning.result import promised_risk
+    from atfm_core.risk.replays.replay import REPLAY_FILE, replay
 
-    loaded = load_sound_result(result)
-    warn(loaded.scenario.notes)
+    loaded = options.open_result(result)
     if out:
         check_destination(out, REPLAY_FILE)
     errors = options.setting_pairs(changes)
@@ -61,14 +60,14 @@ def sweep(
     out: options.Out,
     cluster: Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to do the work.")] = None,
     method: options.MethodName = "optimal",
-    draws: Draws = 1000,
+    draws: DrawCount = 1000,
     beta: options.Beta = None,
-    changes: options.Changes = None,
-    date_order: options.DateOrder = None,
+    changes: options.SettingChanges = None,
+    date_order: options.DateOrderChoice = None,
     encoding: options.Encoding = None,
 ) -> None:
     """Solve and replay every combination of some settings. Run again, it skips the points that are done."""
-    from atfm_core.analysis.sweep.sweep import Sweep, finish
+    from atfm_core.studies.sweeps.sweep import Sweep, finish
 
     pairs = [options.split_pair(text, "--vary", "NAME=V1,V2,...") for text in vary]
     values = {name: [value.strip() for value in listed.split(",") if value.strip()] for name, listed in pairs}
@@ -106,12 +105,12 @@ def export_model(
     scenario: options.ScenarioName,
     out: Annotated[Path, typer.Option(metavar="FILE", help="A name that ends in .lp or .mps.")],
     beta: options.Beta = None,
-    changes: options.Changes = None,
-    date_order: options.DateOrder = None,
+    changes: options.SettingChanges = None,
+    date_order: options.DateOrderChoice = None,
     encoding: options.Encoding = None,
 ) -> None:
     """Write the paper's link-flow ILP for another solver."""
-    from atfm_core.analysis.model_export import export_model
+    from atfm_core.planning.model_export import export_model
 
     loaded = options.open_scenario(scenario, beta, changes, date_order, encoding)
     with status_line() as show:

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import streamlit as st
 
+from atfm_core.common.errors import InputError
+from atfm_core.common.paths import SAMPLES
 from atfm_core.dashboard.session import Session
-from atfm_core.errors import InputError
+from atfm_core.files.time_zones import is_zone
 from atfm_core.methods import METHODS
-from atfm_core.paths import SAMPLES
 from atfm_core.scenario.settings import Settings, expand_beta
-from atfm_core.scenario.times import is_zone
 
 
 def read_address(session: Session) -> list[str]:

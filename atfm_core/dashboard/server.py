@@ -1,25 +1,19 @@
 """Starting Streamlit."""
 
 import gc
+import sys
 import threading
 
-from streamlit.web import bootstrap
+import streamlit as st
 
-from atfm_core.paths import ROOT, SAMPLES
+from atfm_core.common.paths import ROOT, SAMPLES
 
 
 def serve(address: str, port: int, open_browser: bool) -> None:
-    from streamlit import config
-    from streamlit.runtime.pages_manager import PagesManager
-
-    # Otherwise a fresh server's first deep link runs its script from pages/ without app.py.
-    PagesManager.uses_pages_directory = False
     script = str(ROOT / "app.py")
-    config._main_script_path = script  # so that the .streamlit folder beside it is found
-    options = {"server_address": address, "server_port": port, "server_headless": not open_browser}
-    bootstrap.load_config_options(options)
+    sys.argv = [script]  # Streamlit looks for its .streamlit folder beside the program that was started
     threading.Thread(target=_get_ready, daemon=True).start()
-    bootstrap.run(script, False, [], options)
+    st.App(script).run(config={"server.address": address, "server.port": port, "server.headless": not open_browser})
 
 
 def _get_ready() -> None:

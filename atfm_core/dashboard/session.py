@@ -1,7 +1,7 @@
 """One visitor's state: the scenario being worked on, the solve under way and the plan on show."""
 
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -9,22 +9,19 @@ from typing import Any
 
 import streamlit as st
 from cachetools import LRUCache
-from streamlit.runtime import Runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from atfm_core.analysis.briefing import Briefing
-from atfm_core.analysis.result import SHORT_OF_THE_GAP
-from atfm_core.analysis.what_if.draft import Draft
-from atfm_core.analysis.workspace import Run, Workspace, run_id
+from atfm_core.common.errors import InputError
+from atfm_core.common.paths import SAMPLES
 from atfm_core.dashboard.controls import Controls
+from atfm_core.dashboard.jobs import solve_job, tune_job
 from atfm_core.dashboard.solver_pool import POOL
-from atfm_core.errors import InputError
-from atfm_core.io.scenario_files import COUNTED_BY_SLOT, load
-from atfm_core.jobs import solve_job, tune_job
-from atfm_core.paths import SAMPLES
+from atfm_core.parallel.workers import Job
+from atfm_core.planning.summary import SHORT_OF_THE_GAP
+from atfm_core.scenario.reading import COUNTED_BY_SLOT, load
 from atfm_core.scenario.scenario import Scenario
-from atfm_core.scenario.settings import MOST_PATIENCE
-from atfm_core.workers import Job
+from atfm_core.studies.briefing import Briefing
+from atfm_core.studies.what_ifs.draft import Draft
+from atfm_core.studies.workspace import Run, Workspace, run_id
 
 FIRST_SAMPLE = "asean"
 _FOR_A_FIRST_PLAN_SECONDS = 0.5  # waiting this long can save drawing the page twice
@@ -39,7 +36,7 @@ def sample(name: str) -> Scenario:
 @dataclass(eq=False)
 class Session:
     workspace: Workspace
-    is_open: Callable[[], bool]  # whether the visitor's tab still is
+    tab_is_open: threading.Event = field(default_factory=threading.Event)
     source: str = FIRST_SAMPLE  # a sample's name, or a saved scenario's id
     draft: Draft = field(default_factory=lambda: Draft(sample(FIRST_SAMPLE)))
     method: str = "optimal"
@@ -56,6 +53,13 @@ class Session:
     _solving: tuple[Draft, str] | None = None
     _briefings: LRUCache = field(default_factory=lambda: LRUCache(4))
     _saving: threading.Thread | None = None
+
+    def __post_init__(self) -> None:
+        self.tab_is_open.set()
+
+    def is_open(self) -> bool:
+        """Whether the visitor is still there. Once they have left, their jobs stop."""
+        return self.tab_is_open.is_set()
 
     @contextmanager
     def reporting(self) -> Iterator[None]:
@@ -105,7 +109,7 @@ class Session:
         self.solve()
         with self.reporting():
             is_saved = self.source not in SAMPLES
-            name = f"{draft.changes[0].name if draft.changes else 'Edited'} · {title}"
+            name = f"{draft.what_ifs[0].name if draft.what_ifs else 'Edited'} · {title}"
             self.source = self.workspace.save_scenario(draft, name, self.source if is_saved else None)
 
     @property
@@ -152,7 +156,7 @@ class Session:
 
     def keep_improving(self) -> None:
         """Go on from the plan on show, with more patience."""
-        self.set({"patience": min(2 * self.draft.setting("patience") + 1, MOST_PATIENCE)})
+        self.set({"patience": self.draft.scenario.settings.more_patience})
         self.solve()
 
     def tune(self, risk: float) -> None:
@@ -211,7 +215,7 @@ class Session:
         with suppress(InputError):
             source = self.draft_of(run.source)
             draft = source.with_settings(run.result.scenario.settings.model_dump())
-            if source.changes == run.draft.changes and draft.scenario == run.result.scenario:
+            if source.what_ifs == run.draft.what_ifs and draft.scenario == run.result.scenario:
                 return draft
         return None
 
@@ -240,14 +244,6 @@ class Session:
             run = self.workspace.open_run(item)
             self._briefings[item] = Briefing(run.result, run.draft.active)
         return self._briefings[item]
-
-
-def tab_watcher() -> Callable[[], bool]:
-    context = get_script_run_ctx()
-    if context is None or not Runtime.exists():
-        return lambda: True
-    runtime, session_id = Runtime.instance(), context.session_id
-    return lambda: runtime.is_active_session(session_id)
 
 
 def current() -> Session:

@@ -1,45 +1,38 @@
 """What surrounds every page: navigation, the sidebar and the state of the solve."""
 
+import threading
 from functools import partial
 from pathlib import Path
 
 import streamlit as st
-from streamlit.delta_generator_singletons import context_dg_stack, get_default_dg_stack_value
 
-from atfm_core.analysis.briefing import Briefing
+from atfm_core.common.paths import ROOT
 from atfm_core.dashboard.address import read_address, write_address
-from atfm_core.dashboard.session import Session, current, tab_watcher
+from atfm_core.dashboard.navigation import PAGES, script_of
+from atfm_core.dashboard.session import Session, current
 from atfm_core.dashboard.sidebar import sidebar
 from atfm_core.dashboard.solver_pool import POOL
 from atfm_core.dashboard.storage import visitors_workspace
+from atfm_core.dashboard.streamlit_internals import leave_all_containers
 from atfm_core.dashboard.widgets import literal, live_row
-from atfm_core.paths import ROOT
-from atfm_core.workers import Job
+from atfm_core.parallel.workers import Job
+from atfm_core.studies.briefing import Briefing
 
-PAGES = {
-    "overview": "Overview",
-    "map": "Map",
-    "capacity": "Capacity",
-    "tradeoffs": "Trade-offs",
-    "schedule": "Schedule",
-    "compare": "Compare",
-    "scenario": "Scenario",
-}
 _REFRESH_SECONDS, _REFRESH_IN_QUEUE_SECONDS = 0.4, 1.5
 _HERE = Path(__file__).parent
 
 
 def run() -> None:
-    # A run that follows a fragment's in the same thread would draw the whole page inside that fragment.
-    context_dg_stack.set(get_default_dg_stack_value())
+    leave_all_containers()
     st.set_page_config(page_title="atfm", page_icon=ROOT / ".streamlit" / "icon.svg", layout="wide")
-    pages = [st.Page(ROOT / "pages" / f"{name}.py", title=title) for name, title in PAGES.items()]
+    pages = [st.Page(script_of(name), title=title) for name, title in PAGES.items()]
     page = st.navigation(pages, position="top")
     st.html(_HERE / "page.css")
     st.container(key="script").html(f"<script>{(_HERE / 'page.js').read_text()}</script>", unsafe_allow_javascript=True)
     if "session" not in st.session_state:
         st.session_state["session"] = _first_visit()
     session = current()
+    _watch_tab(session.tab_is_open)
     session.collect()
     sidebar(session)
     write_address(session)
@@ -48,8 +41,15 @@ def run() -> None:
     page.run()
 
 
+@st.cache_resource(scope="session", on_release=threading.Event.clear, show_spinner=False)
+def _watch_tab(_is_open: threading.Event) -> threading.Event:
+    """Streamlit releases a session's resources when its tab closes. A tab that only lost its line comes here again."""
+    _is_open.set()
+    return _is_open
+
+
 def _first_visit() -> Session:
-    session = Session(visitors_workspace(), tab_watcher())
+    session = Session(visitors_workspace())
     problems = read_address(session)
     session.tell_how_to_count_by_minute(session.draft.base)
     session.recall_or_solve()
@@ -58,17 +58,9 @@ def _first_visit() -> Session:
     return session
 
 
-def enter() -> Session:
-    """A page's first call. If Streamlit ran the page without app.py, this runs it again inside the shell."""
-    if "session" not in st.session_state:
-        run()
-        st.stop()
-    return current()
-
-
 def plan_on_show() -> Briefing:
     """The first call of a page that needs a plan. If there is none yet, it says so and ends the page."""
-    session = enter()
+    session = current()
     if session.briefing is None:
         st.info("The plan will appear here in a moment." if session.job else "There is no plan yet. Press **Solve**.")
         st.stop()
@@ -100,7 +92,7 @@ def _status_line(session: Session, job: Job | None) -> None:
     if job:
         _progress(session, job)
     elif briefing := session.briefing:
-        names = [briefing.result.scenario.settings.title, *(change.name for change in briefing.changes)]
+        names = [briefing.result.scenario.settings.title, *(what_if.name for what_if in briefing.what_ifs)]
         st.caption(literal(" · ".join([*names, briefing.provenance])))
 
 

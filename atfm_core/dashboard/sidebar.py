@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from atfm_core.common.errors import InputError
+from atfm_core.common.paths import SAMPLES
 from atfm_core.dashboard.session import Session, sample
 from atfm_core.dashboard.widgets import literal, zone_choices
-from atfm_core.errors import InputError
 from atfm_core.methods import METHODS
 from atfm_core.model.problem import Problem, build_problem
-from atfm_core.paths import SAMPLES
 from atfm_core.scenario.settings import BETAS, Settings
 
 _BETA_STOPS = [*(np.arange(1, 100) / 100).tolist(), 0.995, 0.999]
@@ -54,7 +54,8 @@ def _scenario_picker(session: Session) -> None:
     names.setdefault(session.source, session.draft.setting("title"))
     taken = Counter(names.values())
     labels = {
-        item: name + f" ({item[-4:]})" * (taken[name] > 1 and item not in SAMPLES) for item, name in names.items()
+        item: f"{name} ({item[-4:]})" if taken[name] > 1 and item not in SAMPLES else name
+        for item, name in names.items()
     }
     st.selectbox(
         "Scenario",

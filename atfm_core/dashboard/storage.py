@@ -7,7 +7,7 @@ from pathlib import Path
 import platformdirs
 import streamlit as st
 
-from atfm_core.analysis.workspace import Workspace
+from atfm_core.studies.workspace import Workspace
 
 
 def is_private() -> bool:

@@ -9,13 +9,14 @@ from zoneinfo import available_timezones
 
 import pandas as pd
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
-from atfm_core.charts import columns
-from atfm_core.charts.style import Chart, faded, in_zone
+from atfm_core.charts import headings
+from atfm_core.charts.style import Chart, faded
+from atfm_core.common.errors import InputError
 from atfm_core.dashboard.session import current
-from atfm_core.errors import InputError
-from atfm_core.io.writing import csv_bytes
+from atfm_core.dashboard.streamlit_internals import Container
+from atfm_core.files.time_zones import in_zone
+from atfm_core.files.writing import csv_bytes
 from atfm_core.scenario.scenario import Scenario
 
 
@@ -60,7 +61,7 @@ def show_table(table: pd.DataFrame, title: str = "", **options: Any) -> Any:
     """A table with plain headings, and its UTC times in the visitor's zone. One with a title can be downloaded."""
     zone, config, shown = current().zone, {}, table
     for name in table.columns:
-        heading, form = columns.describe(name)
+        heading, form = headings.describe(name)
         if pd.api.types.is_datetime64_dtype(table[name]):
             shown = shown.assign(**{name: in_zone(table[name], zone)})
             config[name] = st.column_config.DatetimeColumn(heading, format="MMM D, HH:mm")
@@ -77,9 +78,7 @@ def show_table(table: pd.DataFrame, title: str = "", **options: Any) -> Any:
     return event
 
 
-def live_row(
-    draw: Callable[[], None], stop: Callable[[], None] | None, stop_label: str, seconds: float
-) -> DeltaGenerator:
+def live_row(draw: Callable[[], None], stop: Callable[[], None] | None, stop_label: str, seconds: float) -> Container:
     """While there is work to `stop`, a button for that, and `draw` again every few `seconds`.
 
     The row is there when idle too: a last redraw may come late, and would crash the page if its place were gone.

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from atfm_core.errors import InputError, did_you_mean, quoted
+from atfm_core.common.errors import InputError
+from atfm_core.common.wording import did_you_mean, quoted
 
 if TYPE_CHECKING:
     from atfm_core.methods.outcome import Outcome

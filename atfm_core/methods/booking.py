@@ -4,15 +4,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from atfm_core.compiled import compiled, inner
+from atfm_core.common.compiled import compiled, inner
 from atfm_core.methods.demand import Demand
 from atfm_core.methods.flat import FlatProblem
 from atfm_core.methods.routing import (
     BARRED,
     ROUNDING,
     TIE,
+    DepartureWindow,
     Router,
-    Window,
     accumulate,
     arrival_cost,
     backward_pass,
@@ -88,7 +88,7 @@ def book_first_fit(flat: FlatProblem, bookings: Bookings, order: np.ndarray, del
 
 
 @inner
-def _bar_full_cells(flat: FlatProblem, spare: np.ndarray, router: Router, flight: Any, window: Window) -> None:
+def _bar_full_cells(flat: FlatProblem, spare: np.ndarray, router: Router, flight: Any, window: DepartureWindow) -> None:
     """Set the router's tolls: BARRED where nothing is spare, and 0 elsewhere."""
     flow = flat.flows[flight.flow]
     for number in range(flow.end_reach - flow.first_reach):

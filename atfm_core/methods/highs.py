@@ -12,7 +12,7 @@ import numpy as np
 from pyomo.contrib.solver.common.results import TerminationCondition
 from pyomo.contrib.solver.solvers.highs import Highs
 
-from atfm_core.errors import SolveError
+from atfm_core.common.errors import SolveError
 from atfm_core.methods.monitor import Monitor
 
 # Pyomo redirects the process's output while it loads or solves a model, and two threads that do so at once hang.
@@ -29,7 +29,7 @@ class Answer:
     bound: float
 
 
-class Solver:
+class HighsSolver:
     """One model in HiGHS. It must not be used again after the monitor has interrupted it."""
 
     def __init__(self, model: Any, monitor: Monitor, seed: int) -> None:

@@ -60,6 +60,11 @@ class Incumbent:
         return self.cost - bound <= (gap + 100 * _NOISE) * self.cost + (0 if self.divisor else 1e-6)
 
     @property
+    def may_gain(self) -> bool:
+        """Whether a cheaper plan may exist, and there is still time to look for it."""
+        return not self.is_within(0) and not self.monitor.interruption
+
+    @property
     def shortfall(self) -> float:
         """By how much the bound is too low to prove the gap that is asked for."""
         return self.cost * (1 - self.demand.problem.settings.gap) - self.bound

@@ -15,7 +15,14 @@ def relative_gap(cost: float | None, lower_bound: float | None) -> float | None:
 
 @dataclass(frozen=True)
 class Progress:
-    """Where a solve stands. `cost` is that of the best plan so far."""
+    """Where a solve stands. As text, it is one line that is fit to show.
+
+    Attributes:
+        stage: What the solver is doing, in words.
+        seconds: Since the solve began.
+        cost: That of the best plan so far, or None before the first.
+        lower_bound: No plan costs less than this. None until the method has proved a bound.
+    """
 
     stage: str
     seconds: float = 0.0
@@ -24,6 +31,7 @@ class Progress:
 
     @property
     def gap(self) -> float | None:
+        """(cost − lower bound) / cost, once there are both."""
         return relative_gap(self.cost, self.lower_bound)
 
     def __str__(self) -> str:

@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 from scipy import sparse
 
-from atfm_core.errors import InputError
+from atfm_core.common.errors import InputError
 from atfm_core.methods.booking import open_bookings, rebook_cheapest
 from atfm_core.methods.demand import Demand
 from atfm_core.methods.monitor import Monitor

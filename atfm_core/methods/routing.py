@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from atfm_core.compiled import inner
+from atfm_core.common.compiled import inner
 from atfm_core.methods.flat import FlatProblem
 from atfm_core.model.plan import NO_LINK
 
@@ -17,7 +17,7 @@ TIE = 1e-9  # added for each minute of excess, so that between equal costs the f
 ROUNDING = 1e-14  # relative differences below this are noise
 
 
-class Window(NamedTuple):
+class DepartureWindow(NamedTuple):
     """Departures from `first` to `last`, and `width` minutes of lag.
 
     The *lag* is how far a flight is behind one that left at `first` on the fastest route.
@@ -29,7 +29,7 @@ class Window(NamedTuple):
 
 
 class Router(NamedTuple):
-    """Room for routing one flight at a time."""
+    """Working memory for routing one flight at a time."""
 
     running_tolls: np.ndarray  # [reach, minute]: the sum of the tolls of the minutes before, from the reach's first
     has_tolls: np.ndarray  # by reach. Where it is false, the running tolls are not read
@@ -62,7 +62,7 @@ def departure_cost(flight: Any, departure: int) -> float:
 
 
 @inner
-def window_below(flat: FlatProblem, flight: Any, ceiling: float) -> Window:
+def window_below(flat: FlatProblem, flight: Any, ceiling: float) -> DepartureWindow:
     """The departures and lags that, with no tolls, could cost less than `ceiling`."""
     flow = flat.flows[flight.flow]
     first, last = flight.scheduled + 0, flight.scheduled + 0
@@ -75,11 +75,11 @@ def window_below(flat: FlatProblem, flight: Any, ceiling: float) -> Window:
     width = 0
     while width <= last - first + flow.most_excess and arrival_cost(flight, first + flow.fastest + width) < ceiling:
         width += 1
-    return Window(first, last, width)
+    return DepartureWindow(first, last, width)
 
 
 @inner
-def reached_minutes(reach: Any, flight: Any, window: Window) -> tuple[int, int]:
+def reached_minutes(reach: Any, flight: Any, window: DepartureWindow) -> tuple[int, int]:
     """The minutes [begin, end) at which a flight that leaves in the window can hold the reach's counter."""
     begin = window.first + reach.begins
     return begin, max(begin, min(window.last + reach.ends, flight.latest + 1))
@@ -101,7 +101,7 @@ def accumulate(values: np.ndarray) -> None:
 
 
 @inner
-def backward_pass(flat: FlatProblem, router: Router, flight: Any, window: Window) -> None:
+def backward_pass(flat: FlatProblem, router: Router, flight: Any, window: DepartureWindow) -> None:
     """Fill `router.to_go` by Bellman's recursion, from the destination back:
 
     to_go[u, lag] = min over arcs u→v of (the arc's tolls at that lag) + to_go[v, lag + the arc's excess].
@@ -142,7 +142,7 @@ def arc_toll(flat: FlatProblem, router: Router, arc: Any, lag: int) -> float:
 
 
 @inner
-def least_value(router: Router, flight: Any, window: Window, departure: int) -> float:
+def least_value(router: Router, flight: Any, window: DepartureWindow, departure: int) -> float:
     """The cost plus tolls of the best route at one departure time, after a backward pass."""
     lag = departure - window.first
     if lag < 0 or departure > window.last or lag >= window.width:
@@ -151,7 +151,9 @@ def least_value(router: Router, flight: Any, window: Window, departure: int) -> 
 
 
 @inner
-def best_departure(flat: FlatProblem, router: Router, flight: Any, window: Window, ceiling: float) -> tuple[float, int]:
+def best_departure(
+    flat: FlatProblem, router: Router, flight: Any, window: DepartureWindow, ceiling: float
+) -> tuple[float, int]:
     """The least value below `ceiling` and its departure; or `ceiling` and -1. A tie goes to the smaller shift."""
     best, chosen = ceiling, -1
     for shift in flat.shifts:
@@ -165,7 +167,7 @@ def best_departure(flat: FlatProblem, router: Router, flight: Any, window: Windo
 
 @inner
 def trace_route(
-    flat: FlatProblem, router: Router, flight: Any, window: Window, departure: int, route: np.ndarray
+    flat: FlatProblem, router: Router, flight: Any, window: DepartureWindow, departure: int, route: np.ndarray
 ) -> None:
     """Write the route that has `least_value`. A tie goes to the filed route."""
     flow, node, lag, legs = flat.flows[flight.flow], 0, departure - window.first, 0

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from atfm_core.compiled import compiled, inner
+from atfm_core.common.compiled import compiled, inner
 from atfm_core.model.plan import NO_LINK, Plan, leg_minutes
 from atfm_core.model.problem import Problem
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from atfm_core.geography import distance_nm
+from atfm_core.common.geography import distance_nm
 from atfm_core.model.timeline import round_to_step
 from atfm_core.scenario.scenario import Scenario
 from atfm_core.scenario.validation import directed_links

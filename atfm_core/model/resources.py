@@ -2,22 +2,23 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from atfm_core.errors import InputError
+from atfm_core.common.errors import InputError
+from atfm_core.common.size_limits import MAX_RESOURCE_SLOTS
 from atfm_core.model.network import Network
 from atfm_core.model.timeline import Timeline
 from atfm_core.scenario.scenario import Scenario
-from atfm_core.size_limits import MAX_RESOURCE_SLOTS
 
 KINDS = ("link", "sector", "waypoint", "departure", "arrival")
 
 
 @dataclass(frozen=True, eq=False)
-class Errors:
+class NormalError:
     """A normal distribution for each [resource, slot]."""
 
     mean: np.ndarray
@@ -28,7 +29,7 @@ class Errors:
 class Resources:
     """Resources are numbered kind by kind, in the order of KINDS, so a link's resource is its own number.
 
-    A *cell* is one resource in one slot: `resource * slots + slot`. Unlimited is infinite.
+    A resource with no limit has an infinite one.
     """
 
     kinds: np.ndarray
@@ -36,8 +37,8 @@ class Resources:
     rows: dict[str, slice]
     capacity: np.ndarray  # [resource, slot], after events
     limit: np.ndarray  # [resource, slot]
-    load_error: Errors
-    sector_capacity_error: Errors  # [sector, slot]
+    load_error: NormalError
+    sector_capacity_error: NormalError  # [sector, slot]
 
     @cached_property
     def _index(self) -> dict[tuple[str, str], int]:
@@ -51,6 +52,10 @@ class Resources:
         """`find` for each row of a table with the columns kind and name."""
         keys = zip(table["kind"].tolist(), table["name"].tolist(), strict=True)
         return np.array([self._index.get(key, -1) for key in keys], np.int64)
+
+    def is_rate(self, resources: Any) -> Any:
+        """Whether each counts the flights that pass in a slot's length, and not those that are in it at one time."""
+        return resources >= self.rows["waypoint"].start
 
     def describe(self, resource: int) -> str:
         kind, name = self.kinds[resource], self.names[resource]
@@ -68,9 +73,9 @@ def chance_limit(capacity: np.ndarray, mean: np.ndarray, sigma: np.ndarray, beta
     return np.where(capacity == 0, 0.0, limit)
 
 
-def sector_error(volume: Errors, capacity: Errors) -> Errors:
+def sector_error(volume: NormalError, capacity: NormalError) -> NormalError:
     """The error of load less capacity, from the note under (3e)."""
-    return Errors(volume.mean - capacity.mean, np.hypot(volume.sigma, capacity.sigma))
+    return NormalError(volume.mean - capacity.mean, np.hypot(volume.sigma, capacity.sigma))
 
 
 def build_resources(scenario: Scenario, network: Network, timeline: Timeline, check_size: bool = True) -> Resources:
@@ -85,10 +90,10 @@ def build_resources(scenario: Scenario, network: Network, timeline: Timeline, ch
     rows = {kind: slice(end - count, end) for kind, count, end in zip(KINDS, counts, ends, strict=True)}
     capacity = np.vstack([_with_events(scenario, timeline, kind, stated[kind]) for kind in KINDS])
 
-    def errors(of: str, kind: str) -> Errors:
+    def errors(of: str, kind: str) -> NormalError:
         return _errors(scenario, timeline, of, stated[kind].index)
 
-    load_error = Errors(np.zeros_like(capacity), np.zeros_like(capacity))
+    load_error = NormalError(np.zeros_like(capacity), np.zeros_like(capacity))
     capacity_error = errors("sector_capacity", "sector")
     limit = chance_limit(capacity, load_error.mean, load_error.sigma, 0.5)  # airports have no error
     for kind, of in (("link", "link"), ("sector", "sector_volume"), ("waypoint", "waypoint")):
@@ -136,10 +141,10 @@ def _with_events(scenario: Scenario, timeline: Timeline, kind: str, usual: pd.Se
     return capacity
 
 
-def _errors(scenario: Scenario, timeline: Timeline, of: str, names: pd.Index) -> Errors:
+def _errors(scenario: Scenario, timeline: Timeline, of: str, names: pd.Index) -> NormalError:
     """The settings' μ and σ, then uncertainty.csv's: rows with a period over those without, later over earlier."""
     shape = (len(names), timeline.slots)
-    errors = Errors(*(np.full(shape, getattr(scenario.settings, f"{of}_{part}")) for part in ("mean", "sigma")))
+    errors = NormalError(*(np.full(shape, getattr(scenario.settings, f"{of}_{part}")) for part in ("mean", "sigma")))
     stated = scenario.uncertainty[scenario.uncertainty["kind"] == of]
     if stated.empty:
         return errors
@@ -148,6 +153,6 @@ def _errors(scenario: Scenario, timeline: Timeline, of: str, names: pd.Index) ->
     first, last = first.clip(0).astype(int), last.clip(0).astype(int)
     resources, means, sigmas = (names.get_indexer(stated["name"]), stated["mean"].tolist(), stated["sigma"].tolist())
     for row in np.argsort(stated[["start", "end"]].notna().any(axis=1).to_numpy(), kind="stable"):
-        cells = resources[row], slice(first[row], last[row])
-        errors.mean[cells], errors.sigma[cells] = means[row], sigmas[row]
+        period = resources[row], slice(first[row], last[row])
+        errors.mean[period], errors.sigma[period] = means[row], sigmas[row]
     return errors

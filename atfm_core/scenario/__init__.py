@@ -1,1 +1,1 @@
-"""What a user states: tables, settings and their validation."""
+"""What a user states: the tables and settings, their validation, and their files."""

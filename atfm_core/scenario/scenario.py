@@ -9,21 +9,38 @@ from typing import Self
 
 import pandas as pd
 
-from atfm_core.errors import Fault, InputError, did_you_mean, quoted
-from atfm_core.scenario.cells import TextTable, match_headers, text_table, type_table
+from atfm_core.common.errors import Fault, InputError
+from atfm_core.common.size_limits import MAX_FLIGHTS
+from atfm_core.common.wording import did_you_mean, quoted
+from atfm_core.files.cells import TextTable, match_headers, text_table, type_table
+from atfm_core.files.times import DateOrder
 from atfm_core.scenario.outlines import Outlines
 from atfm_core.scenario.schema import TABLES
 from atfm_core.scenario.settings import Settings
-from atfm_core.scenario.times import DateOrder
 from atfm_core.scenario.validation import Validation
-from atfm_core.size_limits import MAX_FLIGHTS
+from atfm_core.scenario.writing import save_scenario
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Scenario:
-    """Valid tables and settings. Times are UTC.
+    """A network, a day's flights and the settings to plan them with. All of it is valid, and its times are UTC.
 
     Get one from `load`, and variants from `with_settings` and `with_tables`, which check what they are given.
+    docs/formats.md lists the settings and the columns of each table.
+
+    Attributes:
+        settings: Such as `beta_sector` and `slot_minutes`.
+        airports: Where flights begin and end, and any limits on their departures and arrivals.
+        waypoints: The points of the airways.
+        links: The stretches between two points, each with its sector.
+        sectors: How many aircraft each can hold at one time.
+        aircraft: The range of speeds of each type.
+        flights: The timetable.
+        events: Capacities that differ for a period. A capacity of 0 is a closure.
+        uncertainty: The μ and σ of single resources, where they differ from the settings'.
+        quantiles: Departure and speed errors as they were observed, for the replay.
+        outlines: A GeoJSON geometry for each sector, for the map.
+        notes: What the reader or the importer had to assume.
     """
 
     settings: Settings
@@ -37,14 +54,24 @@ class Scenario:
     uncertainty: pd.DataFrame
     quantiles: pd.DataFrame
     outlines: Outlines = field(default_factory=dict)
-    notes: tuple[str, ...] = ()  # what the reader had to assume
+    notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.settings.error_distribution == "empirical" and self.quantiles.empty:
             raise InputError("error_distribution = 'empirical' needs quantiles.csv. Fit it to a history first.")
 
     def with_settings(self, /, **changes: object) -> Self:
-        """A copy with other settings. `beta` sets all three β; a new slot rescales per-slot capacities."""
+        """A copy with other settings. Under a new `slot_minutes`, capacities that are stated per slot are scaled.
+
+        Args:
+            **changes: Settings by name, as in `beta_sector=0.95`. `beta` sets all three β.
+
+        Returns:
+            The new scenario. This one stays as it is.
+
+        Raises:
+            InputError: A name is unknown, or a value is out of its range.
+        """
         settings = self.settings.changed(changes)
         if settings.slot_minutes == self.settings.slot_minutes:
             return replace(self, settings=settings)
@@ -66,16 +93,34 @@ class Scenario:
         )
 
     def with_tables(self, /, **tables: pd.DataFrame) -> "Scenario":
-        """A copy with whole tables replaced, such as `events=...`. They are checked as files are."""
+        """A copy with whole tables replaced. They are checked as files are.
+
+        Args:
+            **tables: Tables by name, as in `events=frame`. Optional columns may be left out.
+
+        Returns:
+            The new scenario. This one stays as it is.
+
+        Raises:
+            InputError: With everything that is wrong. Rows are numbered as their file would be, from 2.
+        """
         for name in tables.keys() - TABLES.keys():
             raise InputError(f"unknown table {quoted(name)}.{did_you_mean(name, TABLES)}")
         texts = {name: text_table(TABLES[name].file, frame) for name, frame in tables.items()}
         return replace(self, **check_tables(texts, valid=self.tables))
 
     def save(self, path: str | os.PathLike[str]) -> Path:
-        """Write a folder, or a `.zip` or `.xlsx` file, that `load` reads back."""
-        from atfm_core.io.scenario_files import save_scenario
+        """Write the scenario, for `load` to read back.
 
+        Args:
+            path: A folder, or a name that ends in `.zip` or `.xlsx`.
+
+        Returns:
+            The path that was written.
+
+        Raises:
+            InputError: The place holds anything but an earlier, unchanged scenario, or cannot be written.
+        """
         return save_scenario(self, Path(path))
 
     @property

@@ -1,48 +1,6 @@
 """The tables of a scenario: their columns, types, defaults and the other names that people give them."""
 
-import re
-import unicodedata
-from dataclasses import dataclass
-from typing import Literal
-
-# A figure is a number that atfm worked out, so it has no range to keep to.
-Kind = Literal["text", "number", "figure", "latitude", "longitude", "flag", "time"]
-
-
-def header_key(header: str) -> str:
-    """A header without its letter case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", header).casefold())
-
-
-@dataclass(frozen=True)
-class Column:
-    name: str
-    kind: Kind = "text"
-    required: bool = False
-    default: float | bool | None = None
-    sign: Literal["any", "not negative", "positive"] = "not negative"
-    choices: tuple[str, ...] = ()
-    synonyms: str = ""
-
-    @property
-    def keys(self) -> list[str]:
-        """The header keys that mean this column, the best first."""
-        names = [header_key(self.name), *self.synonyms.split()]
-        if self.kind == "time":
-            return names + [name + suffix for name in names for suffix in ("time", "utc", "timeutc")]
-        return names
-
-
-@dataclass(frozen=True)
-class Table:
-    name: str
-    columns: tuple[Column, ...]
-    required: bool = True
-
-    @property
-    def file(self) -> str:
-        return f"{self.name}.csv"
-
+from atfm_core.files.columns import Column, Table
 
 _LAT = Column("lat", "latitude", required=True, synonyms="latitude latitudedeg latdeg")
 _LON = Column("lon", "longitude", required=True, synonyms="longitude long lng longitudedeg londeg")

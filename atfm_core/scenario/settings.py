@@ -6,10 +6,11 @@ from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
 
-from atfm_core.errors import Fault, InputError, did_you_mean, quoted
+from atfm_core.common.errors import Fault, InputError
+from atfm_core.common.wording import did_you_mean, quoted
 
 FORMAT_VERSION = 2
-MOST_PATIENCE = 1000
+_MOST_PATIENCE = 1000
 BETAS = ("beta_sector", "beta_waypoint", "beta_link")
 
 _PROBABILITY = {"gt": 0, "lt": 1}
@@ -117,7 +118,7 @@ class Settings(BaseModel):
     patience: int = _setting(
         1, "solver", "Patience (rounds)",
         "Stop once this many rounds of the search in a row have each brought little. More finds cheaper plans.",
-        {"ge": 1, "le": MOST_PATIENCE})
+        {"ge": 1, "le": _MOST_PATIENCE})
     time_limit_seconds: float = _setting(
         60.0, "solver", "Time limit (s)", "Stop with the best plan after this long.", {"gt": 0, "le": 1e6})
     seed: int = _setting(
@@ -156,6 +157,11 @@ class Settings(BaseModel):
         if self.counting == "slot":
             return self.slot_minutes
         return math.lcm(self.departure_step_minutes, self.time_step_minutes)
+
+    @property
+    def more_patience(self) -> int:
+        """The patience to suggest for going on from a plan whose search has stalled."""
+        return min(2 * self.patience + 1, _MOST_PATIENCE)
 
     @classmethod
     def parse(cls, values: Mapping[str, object], file: str = "") -> Self:

@@ -6,9 +6,11 @@ from zoneinfo import available_timezones
 
 import pandas as pd
 
-from atfm_core.errors import MOST_FAULTS_SHOWN, Fault, did_you_mean, quoted
-from atfm_core.scenario.times import TIME_FORMAT, is_zone
-from atfm_core.size_limits import MAX_SPAN_DAYS
+from atfm_core.common.errors import MOST_FAULTS_SHOWN, Fault
+from atfm_core.common.size_limits import MAX_SPAN_DAYS
+from atfm_core.common.wording import did_you_mean, quoted
+from atfm_core.files.time_zones import is_zone
+from atfm_core.files.times import TIME_FORMAT
 
 _KEYS = {
     "airports": "airport",

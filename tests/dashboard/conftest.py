@@ -1,48 +1,25 @@
 import pytest
-from playwright.sync_api import sync_playwright
+import streamlit as st
 
-from tests.support.browser import Visitor, dashboard, launch
-
-# A test's pages live too briefly to repay optimised scripts. In one process they share the parsed ones.
-FOR_BRIEF_VISITS = ["--process-per-site", "--js-flags=--no-turbofan --no-maglev --no-enable-lazy-source-positions"]
-# Painting a map without a graphics card takes seconds. Its layers and shaders are still built, and can still fail.
-LEAVE_MAPS_UNPAINTED = """
-for (const call of ["drawArrays", "drawElements", "drawArraysInstanced", "drawElementsInstanced"])
-  WebGL2RenderingContext.prototype[call] = () => {};
-"""
-
-
-@pytest.fixture(scope="package")
-def browser(server):
-    with sync_playwright() as playwright:
-        context = launch(playwright, *FOR_BRIEF_VISITS).new_context()
-        context.new_page().goto(f"{server.url}/_stcore/health")  # keeps the process between tests
-        yield context
-
-
-@pytest.fixture(scope="package")
-def server(tmp_path_factory):
-    with dashboard(tmp_path_factory.mktemp("server")) as process:
-        yield process
+from tests.support.headless import User
 
 
 @pytest.fixture
-def new_visitor(browser, request):
-    visitors = []
+def arrive(tmp_path, monkeypatch):
+    """`arrive(page, query)` starts a session without a browser. All of a test's sessions share one workspace."""
+    users, downloads, download_button = [], [], st.download_button
 
-    def arrive():
-        visitors.append(Visitor(browser))
-        if not request.node.get_closest_marker("paints_maps"):
-            visitors[-1].page.add_init_script(LEAVE_MAPS_UNPAINTED)
-        return visitors[-1]
+    def noted(label, make, *arguments, **options):
+        downloads.append((label, options.get("key", ""), make))
+        return download_button(label, make, *arguments, **options)
 
-    yield arrive
-    for visitor in visitors:
-        visitor.page.close()
-        assert visitor.outside_requests == []
-        assert visitor.script_errors == []
+    def new_user(page="overview", query=""):
+        users.append(User(downloads, page, query))
+        return users[-1]
 
-
-@pytest.fixture
-def visitor(new_visitor):
-    return new_visitor()
+    monkeypatch.setenv("ATFM_WORKSPACE", str(tmp_path / "workspace"))
+    monkeypatch.setattr(st, "download_button", noted)
+    yield new_user
+    for user in users:
+        user.session.tab_is_open.clear()
+        user.session.finish_saving()

@@ -12,18 +12,18 @@ from atfm_core.methods.optimal.relaxation import Relaxation
 from atfm_core.methods.optimal.stages import Stages
 from atfm_core.model.plan import exempt_plan
 from atfm_core.model.problem import build_problem
+from tests.support.bounds import solved_with_proof
 from tests.support.oracle import Oracle
 from tests.support.scenarios import random_scenario, seeds_and_countings
 
 
 @seeds_and_countings(range(60))
 def test_optimal_proves_the_cost_that_brute_force_finds(seed, counting):
-    scenario, bounds = random_scenario(seed, counting=counting), []
-    result = atfm.solve(scenario, progress=lambda progress: bounds.append(progress.lower_bound or 0))
+    scenario = random_scenario(seed, counting=counting)
+    result, proved = solved_with_proof(scenario)
     optimum = Oracle(scenario).optimum(result)
-    assert result.cost == pytest.approx(optimum)
-    assert (result.status, result.gap) == ("optimal", 0)
-    assert max(bounds) <= optimum + 1e-6
+    assert (result.cost, proved) == pytest.approx((optimum, optimum), rel=1e-6, abs=1e-5)
+    assert result.status == "optimal"
 
 
 @seeds_and_countings(range(100, 130))

@@ -1,4 +1,5 @@
 import csv
+import logging
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -7,6 +8,7 @@ import pytest
 
 import atfm_core as atfm
 from atfm_core.methods.optimal import integer_program
+from tests.support.bounds import solved_with_proof
 from tests.support.oracle import Oracle
 
 
@@ -33,8 +35,9 @@ def assert_agrees(result, row):
     "case", [("grid", 0.05), ("grid", 0.25), ("grid", 0.5), ("grid", 0.65), ("asean", 0.5), ("asean", 0.75)], ids=str
 )
 def test_known_optima_are_met_exactly(case):
-    result = atfm.solve(sample(case[0], beta=case[1], gap=0, counting="slot"))
-    assert (result.status, result.cost) == ("optimal", float(BY_SLOT[case]["best_known_cost"]))
+    result, proved = solved_with_proof(sample(case[0], beta=case[1], gap=0, counting="slot"))
+    optimum = float(BY_SLOT[case]["best_known_cost"])
+    assert (result.status, result.cost, proved) == ("optimal", optimum, optimum)
 
 
 @pytest.mark.parametrize("case", [("grid", 0.9), ("asean", 0.9), ("asean", 0.99), ("asean-double", 0.9)], ids=str)
@@ -92,8 +95,10 @@ def test_the_summary_accounts_for_the_cost_and_the_bound_and_ends_in_highs(asean
 
 
 def test_the_master_problem_goes_through_pyomo(monkeypatch):
-    models, solver = [], integer_program.Solver
-    monkeypatch.setattr(integer_program, "Solver", lambda model, *rest: models.append(model) or solver(model, *rest))
+    models, solver = [], integer_program.HighsSolver
+    monkeypatch.setattr(
+        integer_program, "HighsSolver", lambda model, *rest: models.append(model) or solver(model, *rest)
+    )
     atfm.solve(sample("asean", counting="slot"))
     assert models
     assert len(models[0].capacity) > 0
@@ -133,3 +138,10 @@ def test_two_threads_can_solve_at_once():
 def test_costs_in_other_units_give_the_same_optimum():
     small = sample("grid", beta=0.65, gap=0, departure_cost=1e-3, arrival_cost=1e-3, cancellation_cost=50)
     assert atfm.solve(small).cost == pytest.approx(20)
+
+
+def test_each_round_is_logged(caplog):
+    with caplog.at_level(logging.DEBUG, "atfm_core"):
+        result = atfm.solve(sample("grid", beta=0.9))
+    assert caplog.messages[0].startswith("Pricing step 1: bound")
+    assert any(line.startswith(f"Round 1: cost {result.cost:.0f}") for line in caplog.messages)

@@ -15,6 +15,7 @@ from atfm_core.methods.link_flow.decomposition import Trajectory, assign_flights
 from atfm_core.methods.monitor import Monitor
 from atfm_core.methods.mwis import dependency_graph, independent_sets
 from atfm_core.model.problem import build_problem
+from tests.support.bounds import solved_with_proof
 from tests.support.oracle import Oracle
 from tests.support.scenarios import flights, line, random_scenario, seeds_and_countings
 
@@ -22,14 +23,14 @@ from tests.support.scenarios import flights, line, random_scenario, seeds_and_co
 @seeds_and_countings(range(400, 440))
 def test_link_flows_bound_is_below_the_optimum_and_every_feasible_plan_is_above(seed, counting):
     scenario = random_scenario(seed, counting=counting)
-    link_flow = atfm.solve(scenario, "link-flow")
+    link_flow, proved = solved_with_proof(scenario, "link-flow")
     optimum = Oracle(scenario).optimum(link_flow)
-    assert link_flow.lower_bound <= optimum + 1e-6
+    assert proved <= optimum + 1e-6
     for result in (link_flow, atfm.solve(scenario, "mwis"), atfm.solve(scenario, "fcfs")):
         assert result.cost >= optimum - 1e-6
     movable = scenario.flights[~scenario.flights["exempt"]].drop(columns="flight").drop_duplicates()
     if not movable.duplicated(["origin", "destination", "aircraft"]).any():  # then it knows who is who
-        assert (link_flow.lower_bound, link_flow.cost) == pytest.approx((optimum, optimum))
+        assert (proved, link_flow.cost) == pytest.approx((optimum, optimum))
 
 
 def test_link_flow_solves_the_grid():

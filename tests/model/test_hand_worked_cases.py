@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import atfm_core as atfm
-from atfm_core.geography import distance_nm
+from atfm_core.common.geography import distance_nm
 from atfm_core.methods import METHODS
 from atfm_core.model.network import link_minutes
 from atfm_core.model.problem import build_problem

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from atfm_core.io.scenario_files import scenario_from_files
+from atfm_core.scenario.reading import scenario_from_files
 
 COUNTINGS = ("minute", "slot")
 # At 60 kt a nautical mile takes a minute. AAA → P → Q → BBB takes 30; the way round by R takes 34.

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import streamlit as st
 
-from atfm_core.analysis.briefing import Briefing
-from atfm_core.analysis.explanations import bottlenecks
-from atfm_core.analysis.what_if.changes import CapacityChange, Kind
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.widgets import literal, show_table
+from atfm_core.studies.briefing import Briefing
+from atfm_core.studies.explanations import bottlenecks
+from atfm_core.studies.what_ifs.kinds import CapacityChange, ResourceKind
 
 _BUTTONS = 3
 
@@ -22,13 +22,13 @@ def bottleneck_list(session: Session, briefing: Briefing) -> None:
         )
         return
 
-    def try_it(kind: Kind, name: str, words: str) -> None:
+    def try_it(kind: ResourceKind, name: str, words: str) -> None:
         slot_minutes = briefing.problem.timeline.slot_minutes
-        change = CapacityChange(
+        what_if = CapacityChange(
             name=f"+1 for {words}", targets=((kind, name),), how="extra", amount=1, slot_minutes=slot_minutes
         )
         with session.reporting():
-            session.revise(replace(session.draft, changes=(*session.draft.changes, change)))
+            session.revise(replace(session.draft, what_ifs=(*session.draft.what_ifs, what_if)))
             st.session_state["tried"] = (
                 briefing,
                 words,

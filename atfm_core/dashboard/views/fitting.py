@@ -4,17 +4,18 @@ from dataclasses import replace
 
 import streamlit as st
 
-from atfm_core.analysis.calibration.calibration import Calibration, fit_history
-from atfm_core.analysis.calibration.observations import Observer
-from atfm_core.charts.fits import fit_chart
+from atfm_core.calibration.calibration import Calibration, fit_history
+from atfm_core.calibration.history import FIELDS_OF_A_HISTORY, read_history
+from atfm_core.calibration.observations import Observer
+from atfm_core.calibration.report import fit_chart
+from atfm_core.common.errors import InputError
+from atfm_core.dashboard.navigation import script_of
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.views import uploads
 from atfm_core.dashboard.widgets import csv_button, literal, show_chart, show_faults, show_table
-from atfm_core.errors import InputError
-from atfm_core.io.schedules.airports import AirportBook
-from atfm_core.io.schedules.history import FIELDS, read_history
-from atfm_core.io.schedules.rows import counts_by_reason
-from atfm_core.io.schedules.schedule_file import ScheduleFile
+from atfm_core.importing.schedule.airports import AirportBook
+from atfm_core.importing.schedule.recognition import ScheduleFile
+from atfm_core.importing.schedule.rows import counts_by_reason
 
 _A_PAGE = 4
 
@@ -38,7 +39,7 @@ def fit_tab(session: Session) -> None:
         if st.button("Use the fit and solve", type="primary"):
             with session.reporting():
                 session.revise(replace(session.draft.untuned, base=fitted.scenario, settings={}))
-            st.switch_page("pages/overview.py")
+            st.switch_page(script_of("overview"))
     st.caption(literal(" ".join(fitted.scenario.notes)))
     _histograms(fitted)
     if len(counts):
@@ -48,7 +49,7 @@ def fit_tab(session: Session) -> None:
 
 
 def _fitted(session: Session, file: ScheduleFile, key: str) -> Calibration:
-    reading = uploads.reading_form(session, file, FIELDS, key)
+    reading = uploads.reading_form(session, file, FIELDS_OF_A_HISTORY, key)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         first, last = (st.date_input(f"{end} day to fit on", None, format="YYYY-MM-DD") for end in ("First", "Last"))
         distribution = st.radio("Use the fit that is", ["empirical", "normal"], horizontal=True, help="Both are kept.")

@@ -2,18 +2,20 @@
 
 import streamlit as st
 
-from atfm_core.analysis.importing.importer import Imported, Surroundings, import_file
-from atfm_core.analysis.what_if.draft import Draft
+from atfm_core.common.errors import InputError
+from atfm_core.dashboard.navigation import script_of
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.views import uploads
 from atfm_core.dashboard.widgets import csv_button, literal, show_faults, show_table
-from atfm_core.errors import InputError
-from atfm_core.io.schedules.aircraft_types import DEFAULT_TYPE, SPEEDS
-from atfm_core.io.schedules.days import flights_by_day
-from atfm_core.io.schedules.layouts import SCHEDULE_FIELDS
-from atfm_core.io.schedules.rows import counts_by_reason
-from atfm_core.io.schedules.schedule_file import ScheduleFile
-from atfm_core.io.schedules.timetable import Reading
+from atfm_core.importing.airspace.building import AirspaceChoices
+from atfm_core.importing.importer import Imported, import_file
+from atfm_core.importing.schedule.aircraft_types import DEFAULT_TYPE, SPEEDS
+from atfm_core.importing.schedule.choices import ReadingChoices
+from atfm_core.importing.schedule.days import flights_by_day
+from atfm_core.importing.schedule.layouts import SCHEDULE_FIELDS
+from atfm_core.importing.schedule.recognition import ScheduleFile
+from atfm_core.importing.schedule.rows import counts_by_reason
+from atfm_core.studies.what_ifs.draft import Draft
 
 _UNTOUCHED = "Your work is as it was."
 _GENERATED, _OWN, _PRESENT = "Generate a network", "My airways or sectors", "The present scenario's network"
@@ -40,8 +42,8 @@ def import_tab(session: Session) -> None:
     _preview(session, imported)
 
 
-def _with_day(file: ScheduleFile, reading: Reading, key: str) -> Reading:
-    days = uploads.remembered("days", (key, reading), lambda: flights_by_day(file, reading.columns, reading.date_order))
+def _with_day(file: ScheduleFile, reading: ReadingChoices, key: str) -> ReadingChoices:
+    days = uploads.remembered("days", (key, reading), lambda: flights_by_day(file, reading))
     if days is None:
         return reading.on(st.date_input("Day to fly", format="YYYY-MM-DD", key=f"day-{key}"))
     labels = {None: f"All: {days.sum():,} rows"} | {d.date(): f"{d:%a %Y-%m-%d}: {n:,} rows" for d, n in days.items()}
@@ -49,20 +51,20 @@ def _with_day(file: ScheduleFile, reading: Reading, key: str) -> Reading:
     return reading.on(st.selectbox("Day to fly", list(labels), usual, labels.__getitem__, key=f"day-{key}-{len(days)}"))
 
 
-def _surroundings(session: Session, default: str) -> Surroundings:
+def _surroundings(session: Session, default: str) -> AirspaceChoices:
     choice = st.radio("Airspace", [_GENERATED, _OWN, _PRESENT], horizontal=True)
     if choice != _OWN:
-        return Surroundings(session.draft.base if choice == _PRESENT else None, default_aircraft=default)
+        return AirspaceChoices(session.draft.base if choice == _PRESENT else None, default_aircraft=default)
     left, right = st.columns(2)
     airways = left.file_uploader("Airways: CSV, GeoJSON, or X-Plane's awy.dat", accept_multiple_files=True)
     sectors = right.file_uploader("Sector outlines: GeoJSON or CSV")
     st.caption("Whichever you leave out is generated.")
-    return Surroundings(
+    return AirspaceChoices(
         None, [*map(uploads.source_of, airways)], uploads.source_of(sectors) if sectors else None, default
     )
 
 
-def _attempt(file: ScheduleFile, reading: Reading, around: Surroundings, key: str) -> Imported:
+def _attempt(file: ScheduleFile, reading: ReadingChoices, around: AirspaceChoices, key: str) -> Imported:
     with st.spinner("Reading the flights and laying out the network"):
         return uploads.remembered("import", (key, reading, around), lambda: import_file(file, reading, around))
 
@@ -75,7 +77,7 @@ def _preview(session: Session, imported: Imported) -> None:
         st.metric("Rows left out", f"{counts.sum():,}")
         if st.button("Import and solve", type="primary"):
             session.adopt(Draft(scenario))
-            st.switch_page("pages/overview.py")
+            st.switch_page(script_of("overview"))
     st.caption(literal(" ".join(scenario.notes)))
     flights, reasons = st.columns([3, 2]) if len(counts) else (st.container(), None)
     with flights:

@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from atfm_core.analysis.briefing import Briefing
 from atfm_core.charts import style
 from atfm_core.charts.deck import SECTOR_SHADES, traffic_deck
 from atfm_core.charts.loads import load_chart
 from atfm_core.charts.map_scene import Moved, Scene
 from atfm_core.charts.still_map import map_geojson, still_map
 from atfm_core.dashboard.widgets import download, legend, show_chart
+from atfm_core.files.time_zones import in_zone
+from atfm_core.studies.briefing import Briefing
 
 MAP_HEIGHT = 470
 _FRAME_SECONDS, _FRAME_MINUTES = 0.4, 3
@@ -49,7 +50,7 @@ def _day(briefing: Briefing) -> range:
 
 
 def _clock(briefing: Briefing, minute: int, zone: str) -> Any:
-    return style.in_zone(briefing.problem.timeline.times([minute]), zone)[0].to_pydatetime()
+    return in_zone(briefing.problem.timeline.times([minute]), zone)[0].to_pydatetime()
 
 
 def minute_shown(briefing: Briefing) -> int:

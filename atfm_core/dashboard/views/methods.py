@@ -4,14 +4,14 @@ from functools import partial
 
 import streamlit as st
 
-from atfm_core.analysis.methods_table import methods_table
+from atfm_core.common.errors import InputError
+from atfm_core.dashboard.jobs import solve_job
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.solver_pool import POOL
 from atfm_core.dashboard.widgets import csv_button, literal, live_row, show_table
-from atfm_core.errors import InputError
-from atfm_core.jobs import solve_job
 from atfm_core.methods import METHODS
-from atfm_core.workers import Job
+from atfm_core.parallel.workers import Job
+from atfm_core.studies.methods_table import methods_table
 
 
 def methods_side_by_side(session: Session) -> None:

@@ -2,15 +2,15 @@
 
 import streamlit as st
 
-from atfm_core.analysis.comparison import Comparison
-from atfm_core.analysis.explanations import GROUPINGS
 from atfm_core.charts.comparison import moved_flows, overlay_chart
 from atfm_core.charts.map_scene import Scene
 from atfm_core.charts.report import report_html
+from atfm_core.common.errors import InputError
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.views.maps import show_map
 from atfm_core.dashboard.widgets import download, literal, show_chart, show_table
-from atfm_core.errors import InputError
+from atfm_core.studies.comparison import Comparison
+from atfm_core.studies.explanations import GROUPINGS
 
 
 def _chosen_pair(session: Session) -> Comparison | None:

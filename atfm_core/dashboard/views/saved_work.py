@@ -6,11 +6,11 @@ from functools import partial
 
 import streamlit as st
 
-from atfm_core.analysis.workspace import Label
-from atfm_core.charts.style import in_zone
 from atfm_core.dashboard.session import FIRST_SAMPLE, Session
 from atfm_core.dashboard.storage import is_private
 from atfm_core.dashboard.widgets import download, file_stem, literal
+from atfm_core.files.time_zones import in_zone
+from atfm_core.studies.workspace import Label
 
 _A_PAGE = 8
 

@@ -2,14 +2,15 @@
 
 import streamlit as st
 
+from atfm_core.common.errors import InputError
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.views import uploads
 from atfm_core.dashboard.views.saved_work import open_item
 from atfm_core.dashboard.widgets import download, file_stem, show_faults
-from atfm_core.errors import InputError
-from atfm_core.io.scenario_files import blank_scenario, scenario_files, scenario_workbook
-from atfm_core.io.writing import zip_bytes
+from atfm_core.files.writing import zip_bytes
+from atfm_core.scenario.reading import blank_scenario
 from atfm_core.scenario.scenario import Scenario
+from atfm_core.scenario.writing import scenario_files, scenario_workbook
 
 
 def _downloads(scenario: Scenario, what: str, stem: str) -> None:

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from atfm_core.analysis import explanations
-from atfm_core.analysis.briefing import Briefing
 from atfm_core.charts import delays
 from atfm_core.charts.map_scene import Scene
 from atfm_core.dashboard.views.maps import show_map
 from atfm_core.dashboard.widgets import literal, show_chart, show_table
+from atfm_core.studies import explanations
+from atfm_core.studies.briefing import Briefing
 
 _FILTERS = {"Delayed": "departure_delay_minutes > 0", "Rerouted": "rerouted", "Cancelled": "status == 'cancelled'"}
 _COLUMNS = [

@@ -7,16 +7,17 @@ from typing import Any
 
 import streamlit as st
 
-from atfm_core.analysis.sweep.points import SWEEPABLE
-from atfm_core.analysis.sweep.sweep import Sweep
-from atfm_core.analysis.what_if.draft import Draft
-from atfm_core.analysis.workspace import Run
 from atfm_core.charts import tradeoffs
 from atfm_core.charts.style import Chart
+from atfm_core.common.errors import InputError, SolveError
+from atfm_core.dashboard.navigation import script_of
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.solver_pool import POOL
 from atfm_core.dashboard.widgets import csv_button, literal, live_row, show_chart, show_table
-from atfm_core.errors import InputError, SolveError
+from atfm_core.studies.sweeps.points import SWEEPABLE
+from atfm_core.studies.sweeps.sweep import Sweep
+from atfm_core.studies.what_ifs.draft import Draft
+from atfm_core.studies.workspace import Run
 
 _BOTH = "beta_sector beta_waypoint"
 _DRAWS = 1000
@@ -110,7 +111,7 @@ def sweep_charts(session: Session, task: SweepTask) -> None:
         with session.reporting():
             result = sweep.result(number)
             session.show(Run(result, task.draft.leading_to(result.scenario), task.source))
-        st.switch_page("pages/overview.py")
+        st.switch_page(script_of("overview"))
 
     def pickable(chart: Chart, key: str) -> None:
         picked: Any = show_chart(chart, key, on_select="rerun", selection_mode="points").selection.points

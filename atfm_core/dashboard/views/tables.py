@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import streamlit as st
 
+from atfm_core.common.errors import InputError
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.widgets import show_faults
-from atfm_core.errors import InputError
 from atfm_core.scenario.schema import TABLES
 
 

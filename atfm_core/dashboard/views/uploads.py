@@ -4,16 +4,17 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import streamlit as st
-from streamlit.runtime.uploaded_file_manager import UploadedFile
+from streamlit.typing import UploadedFile
 
+from atfm_core.common.errors import InputError
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.widgets import literal, show_faults, zone_choices
-from atfm_core.errors import InputError
-from atfm_core.io.schedules.layouts import ANY_TABLE, LOCAL
-from atfm_core.io.schedules.schedule_file import ScheduleFile, open_schedule
-from atfm_core.io.schedules.timetable import Reading
-from atfm_core.io.sources import CODE_PAGES, Source
-from atfm_core.scenario.schema import Column
+from atfm_core.files.columns import Column
+from atfm_core.files.decoding import CODE_PAGES
+from atfm_core.files.sources import Source
+from atfm_core.importing.schedule.choices import ReadingChoices
+from atfm_core.importing.schedule.layouts import ANY_TABLE, LOCAL
+from atfm_core.importing.schedule.recognition import ScheduleFile, open_schedule
 
 Value = TypeVar("Value")
 _PREVIEW_ROWS = 4
@@ -67,7 +68,7 @@ def schedule_upload(label: str, name: str, help_: str) -> tuple[ScheduleFile, st
         st.stop()
 
 
-def reading_form(session: Session, file: ScheduleFile, fields: tuple[Column, ...], key: str) -> Reading:
+def reading_form(session: Session, file: ScheduleFile, fields: tuple[Column, ...], key: str) -> ReadingChoices:
     """The first rows, the column of each field, and the choices that a file may leave open."""
     usual, choices, columns = file.mapping(), ["", *file.headers], {}
     title = literal(f"Read as {file.layout.name}: check or correct its columns")
@@ -94,4 +95,4 @@ def reading_form(session: Session, file: ScheduleFile, fields: tuple[Column, ...
             format_func=_REPEATED_HOURS.__getitem__,
             key=f"hour-{key}",
         )
-    return Reading(None, zone, order, hour, columns)
+    return ReadingChoices(None, zone, order, hour, columns)

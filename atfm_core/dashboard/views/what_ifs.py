@@ -9,20 +9,20 @@ from typing import Any
 import streamlit as st
 from pydantic import ValidationError
 
-from atfm_core.analysis.what_if.changes import CapacityChange, Change, FlightRule, Growth, Storm
-from atfm_core.charts.style import in_zone
+from atfm_core.common.errors import InputError
+from atfm_core.dashboard.navigation import script_of
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.widgets import literal, zone_choices
-from atfm_core.errors import InputError
+from atfm_core.files.time_zones import in_zone, to_utc
 from atfm_core.model.problem import build_problem
 from atfm_core.scenario.scenario import Scenario
-from atfm_core.scenario.times import to_utc
+from atfm_core.studies.what_ifs.kinds import CapacityChange, FlightRule, Growth, Storm, WhatIf
 
-# Each form draws its widgets and returns what builds the change from their values and a name.
-Builder = Callable[[str], Change]
+# Each form draws its widgets and returns what builds the what-if from their values and a name.
+Builder = Callable[[str], WhatIf]
 
 
-class _Period:
+class _PeriodInputs:
     """A day, two clock times and their zone. An end that is not after the start is on the next day."""
 
     def __init__(self, session: Session, scenario: Scenario) -> None:
@@ -91,7 +91,7 @@ def _capacity_form(session: Session, scenario: Scenario) -> Builder:
     amount = left.number_input("New capacity", 0.0, 1e6, 50.0, 5.0, "%g")
     units = {"percent": "% of what it has", "number": "aircraft (per slot at airports and waypoints)"}
     how: Any = right.selectbox("In", list(units), format_func=units.__getitem__)
-    period, unit = _Period(session, scenario), "%" * (how == "percent")
+    period, unit = _PeriodInputs(session, scenario), "%" if how == "percent" else ""
     subject = name if kind in ("sector", "link", "waypoint") else f"{name} {kind}s"
     return lambda title: CapacityChange(
         name=title or f"{subject} at {amount:g}{unit}, {period}",
@@ -113,7 +113,7 @@ def _closure_form(session: Session, scenario: Scenario) -> Builder:
             for back in network.links_between(network.head[link], network.tail[link])
             if back >= 0
         ]
-    period = _Period(session, scenario)
+    period = _PeriodInputs(session, scenario)
     return lambda title: CapacityChange(
         name=title or f"{name} closed, {period}", targets=tuple(targets), how="number", amount=0, **period.in_utc()
     )
@@ -130,7 +130,7 @@ def _ground_stop_form(session: Session, scenario: Scenario) -> Builder:
         "Both": ["departure", "arrival"],
     }
     held = st.radio("Hold", list(kinds), index=2, horizontal=True, help="None of them lands, or leaves, in the period.")
-    period, targets = _Period(session, scenario), tuple((kind, airport) for kind in kinds[held])
+    period, targets = _PeriodInputs(session, scenario), tuple((kind, airport) for kind in kinds[held])
     return lambda title: CapacityChange(
         name=title or f"Ground stop at {airport}, {period}", targets=targets, how="number", amount=0, **period.in_utc()
     )
@@ -143,7 +143,7 @@ def _storm_form(session: Session, scenario: Scenario) -> Builder:
     lat = latitude.number_input("or latitude", -90.0, 90.0, None)
     lon = longitude.number_input("and longitude", -180.0, 180.0, None)
     radius = size.number_input("Radius (NM)", 1.0, 3000.0, 40.0, 10.0, "%g")
-    period = _Period(session, scenario)
+    period = _PeriodInputs(session, scenario)
 
     def build(title: str) -> Storm:
         if (lat is None) != (lon is None):
@@ -230,7 +230,7 @@ def _new_what_if(session: Session) -> None:
             submitted = st.form_submit_button("Add and solve", type="primary")
     if submitted:
         try:
-            session.revise(replace(session.draft, changes=(*session.draft.changes, build(title))))
+            session.revise(replace(session.draft, what_ifs=(*session.draft.what_ifs, build(title))))
         except (InputError, ValidationError) as error:
             st.error(literal(error))
         else:
@@ -238,35 +238,35 @@ def _new_what_if(session: Session) -> None:
 
 
 def _what_if_list(session: Session) -> None:
-    changes = session.draft.changes
+    what_ifs = session.draft.what_ifs
 
-    def put(position: int, *replacement: Change) -> None:
+    def put(position: int, *replacement: WhatIf) -> None:
         with session.reporting():
             session.revise(
-                replace(session.draft, changes=(*changes[:position], *replacement, *changes[position + 1 :]))
+                replace(session.draft, what_ifs=(*what_ifs[:position], *replacement, *what_ifs[position + 1 :]))
             )
 
     def switch(position: int, enabled: bool) -> None:
-        if enabled != changes[position].enabled:
-            put(position, changes[position].model_copy(update={"enabled": enabled}))
+        if enabled != what_ifs[position].enabled:
+            put(position, what_ifs[position].model_copy(update={"enabled": enabled}))
 
     st.markdown("**What-ifs on this scenario**")
-    if not changes:
+    if not what_ifs:
         st.info("None yet. Describe one on the left and press **Add and solve**.")
-    for position, change in enumerate(changes):
+    for position, what_if in enumerate(what_ifs):
         key = f"{position}-{session.edition}"
         with st.container(border=True, gap=None):
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 st.toggle(
-                    literal(change.name),
-                    change.enabled,
+                    literal(what_if.name),
+                    what_if.enabled,
                     width="stretch",
                     wrap=True,
-                    **session.controls.bind(f"on-{position}", change.enabled, partial(switch, position)),
+                    **session.controls.bind(f"on-{position}", what_if.enabled, partial(switch, position)),
                 )
                 st.button("Remove", key=f"remove-{key}", on_click=put, args=[position], type="tertiary")
-            if isinstance(change, CapacityChange | Storm) and change.start and change.end:
-                start, end = in_zone([change.start, change.end], session.zone)
+            if isinstance(what_if, CapacityChange | Storm) and what_if.start and what_if.end:
+                start, end = in_zone([what_if.start, what_if.end], session.zone)
                 st.caption(literal(f"{start:%b %d, %H:%M} to {end:%b %d, %H:%M} ({session.zone})"))
-    if changes:
-        st.page_link("pages/compare.py", label="See what it costs, and who is hit", icon=":material/arrow_forward:")
+    if what_ifs:
+        st.page_link(script_of("compare"), label="See what it costs, and who is hit", icon=":material/arrow_forward:")

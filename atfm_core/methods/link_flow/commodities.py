@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from atfm_core.errors import InputError
+from atfm_core.common.errors import InputError
 from atfm_core.model.corridors import Corridor
 from atfm_core.model.problem import Problem
 

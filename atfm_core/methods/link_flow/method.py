@@ -9,7 +9,7 @@ import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
 
 from atfm_core.methods.demand import Demand
-from atfm_core.methods.highs import Solver
+from atfm_core.methods.highs import HighsSolver
 from atfm_core.methods.incumbent import Incumbent, repaired
 from atfm_core.methods.link_flow.commodities import ARRIVAL, DEPARTURE, build_commodities
 from atfm_core.methods.link_flow.decomposition import assign_flights, trace_trajectories
@@ -34,12 +34,12 @@ def link_flow(problem: Problem, monitor: Monitor, start: Start | None) -> Outcom
                 if status := monitor.interruption:
                     return Outcome(best.plan, status, best.bound)
                 part(ilp)
-            solver = Solver(ilp.model, monitor, problem.settings.seed)
+            solver = HighsSolver(ilp.model, monitor, problem.settings.seed)
         _solve(ilp, solver, best)
     return Outcome(best.plan, best.status or "complete", best.bound)
 
 
-def _solve(ilp: LinkFlow, solver: Solver, best: Incumbent) -> None:
+def _solve(ilp: LinkFlow, solver: HighsSolver, best: Incumbent) -> None:
     """A solution that uses a variable of reduced cost r costs at least the LP's optimum + r.
 
     So HiGHS first gets the variables of small reduced cost alone, and more only while the gap needs them.

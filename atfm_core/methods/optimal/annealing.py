@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from atfm_core.methods.incumbent import repaired
-from atfm_core.methods.optimal.gibbs import Draws, Heat, RowPrices, redraw, spans_of
+from atfm_core.methods.optimal.gibbs import Draws, Level, RowPrices, redraw, spans_of
 from atfm_core.methods.optimal.master import Master, build_master, master_of
 from atfm_core.methods.optimal.parameters import SolverParameters
 from atfm_core.methods.optimal.pricing import OwnPrices, price
@@ -69,11 +69,11 @@ class Guide:
 
 
 class Chain:
-    """One run of the annealer, a stage at a time. Its prices and slopes are in typical prices."""
+    """One run of the annealer, a level at a time. Its prices and slopes are in typical prices."""
 
-    def __init__(self, guide: Guide, start: Trajectories, passes: int, stages: int, seed: int) -> None:
+    def __init__(self, guide: Guide, start: Trajectories, passes: int, levels: int, seed: int) -> None:
         self.parameters, self.demand, self.scale = guide.parameters, guide.pool.demand, guide.typical_price
-        self.passes, self.stages, self.random = passes, stages, np.random.default_rng(seed)
+        self.passes, self.levels, self.random = passes, levels, np.random.default_rng(seed)
         self.row_prices = guide.first_row_prices()
         self.master = master_of(guide.pool, guide.rows, start)
         self.choices = self.master.find(start)
@@ -81,22 +81,22 @@ class Chain:
         self.best: tuple[Plan, float] | None = None
         self.is_finished, self._lacks_rows = False, False
 
-    def run_stage(self, stage: int) -> None:
-        """Past the schedule's last stage, slopes go on rising until a pass ends with no cell overloaded."""
+    def run_level(self, number: int) -> None:
+        """Past the schedule's last level, slopes go on rising until a pass ends with no cell overloaded."""
         parameters = self.parameters
-        progress, extra_stages = min(1, stage / (self.stages - 1)), max(0, stage + 1 - self.stages)
+        progress, extra_levels = min(1, number / (self.levels - 1)), max(0, number + 1 - self.levels)
         scheduled_stiffness = _between(parameters.stiffness, progress**parameters.stiffness_delay)
-        stiffness = scheduled_stiffness * parameters.extra_stiffness**extra_stages
-        if stage % parameters.stages_between_pricings == 0 or (extra_stages and self._lacks_rows):
+        stiffness = scheduled_stiffness * parameters.extra_stiffness**extra_levels
+        if number % parameters.levels_between_pricings == 0 or (extra_levels and self._lacks_rows):
             self._renew_master(stiffness)
 
-        matrix, heat, passes = self.master.matrix, self._heat(progress, stiffness), self.passes // self.stages
+        matrix, level, passes = self.master.matrix, self._level(progress, stiffness), self.passes // self.levels
         draws = Draws(self.choices, self.choices.copy(), np.zeros(len(self.discounts), np.int32))
         costs, seed = (matrix.costs / self.scale - self.discounts).astype(np.float32), int(self.random.integers(2**31))
-        cost = redraw(matrix, self._spans, self.demand.sub_flow, costs, self.row_prices, heat, passes, seed, draws)
+        cost = redraw(matrix, self._spans, self.demand.sub_flow, costs, self.row_prices, level, passes, seed, draws)
         self._reinforce(draws.counts, passes, scheduled_stiffness)
 
-        is_last = extra_stages == parameters.most_extra_stages
+        is_last = extra_levels == parameters.most_extra_levels
         if cost < (self.best[1] if self.best else np.inf):
             self._consider(draws.best_choices)
         elif is_last:
@@ -105,10 +105,10 @@ class Chain:
         self._lacks_rows = keeps_its_rows and not (self.best and self.best[1] <= cost * (1 + 1e-9))
         self.is_finished = is_last or (progress == 1 and keeps_its_rows and not self._lacks_rows)
 
-    def _heat(self, progress: float, stiffness: float) -> Heat:
+    def _level(self, progress: float, stiffness: float) -> Level:
         parameters = self.parameters
         temperature = self.demand.checks_per_slot * _between(parameters.temperature, progress)
-        return Heat(
+        return Level(
             temperatures=temperature * self._local_slopes**parameters.local_heat,
             stiffness=stiffness,
             price_step=_between(parameters.price_step, progress),

@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from atfm_core.compiled import compiled, inner
+from atfm_core.common.compiled import compiled, inner
 from atfm_core.methods.demand import Demand
 from atfm_core.methods.flat import FlatProblem
 from atfm_core.methods.optimal.pricing import set_tolls
 from atfm_core.methods.optimal.rows import Rows
 from atfm_core.methods.routing import (
     TIE,
+    DepartureWindow,
     Router,
-    Window,
     arc_toll,
     backward_pass,
     departure_cost,
@@ -49,7 +49,7 @@ def _is_first_visit(seen: np.ndarray, trip: int, step: Any) -> bool:
 
 @inner
 def _list_routes(
-    flat: FlatProblem, flight: Any, window: Window, ceiling: float, trip: int, walk: _Walk, count: int
+    flat: FlatProblem, flight: Any, window: DepartureWindow, ceiling: float, trip: int, walk: _Walk, count: int
 ) -> int:
     """A depth-first walk from `walk.path[0]` that takes a step only if value so far + value to go < `ceiling`."""
     flow, depth = flat.flows[flight.flow], 0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from atfm_core.compiled import compiled, inner
+from atfm_core.common.compiled import compiled, inner
 from atfm_core.methods.optimal.master import Master, Matrix
 
 

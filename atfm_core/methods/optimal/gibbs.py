@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from atfm_core.compiled import compiled, inner
+from atfm_core.common.compiled import compiled, inner
 from atfm_core.methods.optimal.master import Master, Matrix
 
 _UNLIKELY = 8.0  # an option this many temperatures above the best is never drawn
@@ -32,13 +32,13 @@ class RowPrices(NamedTuple):
     """By row."""
 
     prices: np.ndarray  # π
-    slopes: np.ndarray  # ρ, before the stage's stiffness
+    slopes: np.ndarray  # ρ, before the level's stiffness
     lp_prices: np.ndarray
     last_places: np.ndarray  # in slopes: what the first flight over the limit pays above π
 
 
-class Heat(NamedTuple):
-    """One stage of the schedule. `SolverParameters` describes each."""
+class Level(NamedTuple):
+    """One level of the schedule. `SolverParameters` describes each."""
 
     temperatures: np.ndarray  # by sub-flow
     stiffness: float
@@ -157,14 +157,16 @@ def _count_excess(matrix: Matrix, choices: np.ndarray, excess: np.ndarray) -> in
 
 
 @inner
-def update_prices(rows: RowPrices, heat: Heat, excess: np.ndarray, slopes: np.ndarray, next_price: np.ndarray) -> None:
+def update_prices(
+    rows: RowPrices, level: Level, excess: np.ndarray, slopes: np.ndarray, next_price: np.ndarray
+) -> None:
     """The multiplier step, π ← max(0, π + step · ρ · excess + pull · (the LP's price − π)).
 
     An overloaded row takes a longer step, and its slope grows.
     """
-    zero, one, growth = np.float32(0), np.float32(1), np.float32(heat.slope_growth)
-    step, overload_step = np.float32(heat.price_step), np.float32(heat.price_step * heat.overload_factor)
-    stiffness, pull = np.float32(heat.stiffness), np.float32(heat.pull_to_lp)
+    zero, one, growth = np.float32(0), np.float32(1), np.float32(level.slope_growth)
+    step, overload_step = np.float32(level.price_step), np.float32(level.price_step * level.overload_factor)
+    stiffness, pull = np.float32(level.stiffness), np.float32(level.pull_to_lp)
     for row in range(len(slopes)):
         over, price = np.float32(excess[row]), rows.prices[row]
         rows.slopes[row] *= growth if over > zero else one
@@ -181,7 +183,7 @@ def redraw(
     sub_flows: np.ndarray,
     costs: np.ndarray,
     rows: RowPrices,
-    heat: Heat,
+    level: Level,
     passes: int,
     seed: int,
     draws: Draws,
@@ -195,18 +197,18 @@ def redraw(
     _count_excess(matrix, choices, excess)
     repeats = np.zeros(len(choices), np.int32)  # by flight: draws in a row that have changed nothing
     for number in range(passes):
-        update_prices(rows, heat, excess, slopes, next_price)
+        update_prices(rows, level, excess, slopes, next_price)
         cost = 0.0
         for flight in range(len(choices)):
             sub_flow = sub_flows[flight]
             first, end = np.int64(matrix.first_option[sub_flow]), np.int64(matrix.first_option[sub_flow + 1])
-            is_resting = repeats[flight] >= heat.resting_after and (number + flight) % _RESTING_PASSES != 0
+            is_resting = repeats[flight] >= level.resting_after and (number + flight) % _RESTING_PASSES != 0
             if end - first > 1 and not is_resting:
                 before = choices[flight]
                 _shift(matrix, before, np.float32(-1), slopes, next_price)
                 least = option_values(matrix, spans, sub_flow, costs, next_price, sums, values)
                 chance = np.random.random()  # noqa: NPY002
-                choices[flight] = first + draw(values[: end - first], least, heat.temperatures[sub_flow], chance)
+                choices[flight] = first + draw(values[: end - first], least, level.temperatures[sub_flow], chance)
                 _shift(matrix, choices[flight], np.float32(1), slopes, next_price)
                 repeats[flight] = repeats[flight] + 1 if choices[flight] == before else 0
             draws.counts[choices[flight]] += 1

@@ -12,7 +12,7 @@ import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
 from scipy import sparse
 
-from atfm_core.methods.highs import Answer, Solver
+from atfm_core.methods.highs import Answer, HighsSolver
 from atfm_core.methods.monitor import Monitor
 from atfm_core.methods.optimal.master import Master
 
@@ -104,7 +104,9 @@ def solve_master(
         model.cost.expr += base_cost
         for variable, count in zip(model.flights.values(), start_flights[targets].tolist(), strict=True):
             variable.set_value(count)
-        answer = Solver(model, monitor, master.pool.demand.problem.settings.seed).solve(gap, effort, watch, presolve)
+        answer = HighsSolver(model, monitor, master.pool.demand.problem.settings.seed).solve(
+            gap, effort, watch, presolve
+        )
         return answer, [round(variable.value) for variable in model.flights.values()]
 
     bases, spare = base_of[sub_flow[targets]], (matrix.limits - master.load(flights)).round().astype(int)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from atfm_core.compiled import compiled, inner
+from atfm_core.common.compiled import compiled, inner
 from atfm_core.methods.flat import FlatProblem
 from atfm_core.methods.optimal.routes import RoutePool, Stays, Trajectories
 from atfm_core.methods.optimal.rows import Rows, row_range
@@ -142,21 +142,21 @@ def build_master(
     running, keys = np.append(0, prices.cumsum(dtype=float)), np.append(np.unique(_keys(pool, required)), -1)
 
     # Memory that is never written costs nothing, so a generous first guess is free.
-    most_ranges, room = int(np.diff(stays.first).max(initial=0)), 64 * len(pool) + len(keys)
+    most_ranges, buffer_size = int(np.diff(stays.first).max(initial=0)), 64 * len(pool) + len(keys)
     while True:
-        options = Trajectories(np.empty(room, np.int64), np.empty(room, np.int64))
+        options = Trajectories(np.empty(buffer_size, np.int64), np.empty(buffer_size, np.int64))
         matrix = Matrix(
             np.zeros(len(first_route), np.uint32),
             demand.sizes,
-            np.empty(room),
-            np.zeros(room + 1, np.uint32),
-            np.empty(4 * room + most_ranges, np.uint32),
-            np.empty(4 * room + most_ranges, np.uint32),
+            np.empty(buffer_size),
+            np.zeros(buffer_size + 1, np.uint32),
+            np.empty(4 * buffer_size + most_ranges, np.uint32),
+            np.empty(4 * buffer_size + most_ranges, np.uint32),
             demand.limits[rows.cells],
         )
         if (count := _list_options(demand.flat, menus, rows, running, ceilings, keys, options, matrix)) >= 0:
             break
-        room *= 4
+        buffer_size *= 4
     ranges = matrix.first_range[count]
     matrix = matrix._replace(
         costs=matrix.costs[:count].copy(),

@@ -14,7 +14,7 @@ from atfm_core.scenario.settings import Settings
 Count = Annotated[int, Field(ge=1)]
 Positive = Annotated[float, Field(gt=0)]
 Share = Annotated[float, Field(ge=0, le=1)]
-Schedule = tuple[Positive, Positive]  # in a run's first stage and in its last; those between lie on a geometric scale
+Schedule = tuple[Positive, Positive]  # at a run's first level and at its last; those between lie on a geometric scale
 
 
 class SolverParameters(BaseModel):
@@ -42,9 +42,9 @@ class SolverParameters(BaseModel):
     rough_lp_tolerance: Share = 0.01
     """The same, for the pause in which the brief run is made."""
 
-    # The length of the search. A *pass* redraws each flight once, and a *stage* is a step of the cooling schedule.
-    stages: Annotated[int, Field(ge=2)] = 30
-    """The stages of a run."""
+    # The length of the search. A *pass* redraws each flight once, and a *level* is one temperature of the schedule.
+    levels: Annotated[int, Field(ge=2)] = 30
+    """The levels of a run."""
     passes: Count = 1500
     """The passes of a run."""
     draws_per_run: Count = 1_100_000
@@ -57,17 +57,17 @@ class SolverParameters(BaseModel):
     """But no more than these."""
     flights_per_run: Count = 3
     """Nor more than one for so many flights: with a handful, the proof that follows a round is quicker."""
-    brief_stages: Annotated[int, Field(ge=2)] = 10
-    """The stages of the brief run, which gives an early plan."""
+    brief_levels: Annotated[int, Field(ge=2)] = 10
+    """The levels of the brief run, which gives an early plan."""
     brief_passes: Count = 300
     """Its passes. It is left out unless a full run has more than twice as many."""
-    most_extra_stages: Count = 15
-    """A run goes on past its schedule while a cell is overloaded. After this many stages, what is left is repaired."""
+    most_extra_levels: Count = 15
+    """A run goes on past its schedule while a cell is overloaded. After this many levels, what is left is repaired."""
     stall_share: Share = 0.1
     """A round has stalled if it closed less than this share of what lay between the plan and the gap to prove."""
 
     # What a flight may draw from
-    stages_between_pricings: Count = 8
+    levels_between_pricings: Count = 8
     """How often a run looks for new routes and new rows."""
     search_row_slots: Positive = 2.0
     """Cells within this many slots of a priced one have rows from the start."""
@@ -100,7 +100,7 @@ class SolverParameters(BaseModel):
     stiffness_delay: Positive = 1.15
     """Stiffness follows the run's progress to this power, so above 1 it rises late."""
     extra_stiffness: Annotated[float, Field(ge=1)] = 1.15
-    """Each stage past the schedule is this much stiffer than the one before."""
+    """Each level past the schedule is this much stiffer than the one before."""
     slope_growth: Positive = 22.0
     """The logarithm of the factor by which a row's slope would grow if it were overloaded for a whole run."""
     price_step: Schedule = (0.07, 0.09)
@@ -118,7 +118,7 @@ class SolverParameters(BaseModel):
     reinforcement: Positive = 0.056
     """In slot prices, times the stiffness: the discount on an option that a flight always draws."""
     reinforcement_rate: Share = 0.46
-    """The weight of the latest stage in that discount."""
+    """The weight of the latest level in that discount."""
     reinforcement_power: Positive = 0.64
     """The discount follows the option's share of the draws to this power."""
 
@@ -158,8 +158,8 @@ class SolverParameters(BaseModel):
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
-        if not self.stages <= self.fewest_passes <= self.passes or self.brief_stages > self.brief_passes:
-            raise ValueError("a stage needs at least one pass, and fewest_passes must not be above passes")
+        if not self.levels <= self.fewest_passes <= self.passes or self.brief_levels > self.brief_passes:
+            raise ValueError("a level needs at least one pass, and fewest_passes must not be above passes")
         if self.first_lp_steps > self.most_lp_steps:
             raise ValueError("first_lp_steps must not be above most_lp_steps")
         return self
@@ -169,7 +169,7 @@ class SolverParameters(BaseModel):
 # prove the gap, which repays finer prices and more patience.
 _FOR_WHOLE_SLOTS = {
     "lp_share_of_gap": 0.02,
-    "stages": 16,
+    "levels": 16,
     "passes": 2000,
     "draws_per_run": 2_500_000,
     "fewest_passes": 320,
@@ -177,7 +177,7 @@ _FOR_WHOLE_SLOTS = {
     "most_runs_per_round": 24,
     "brief_passes": 1000,
     "stall_share": 0.02,
-    "stages_between_pricings": 2,
+    "levels_between_pricings": 2,
     "option_margin": 2.0,
     "margin_power": 1.0,
     "margin_growth": 0.7,

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from atfm_core.compiled import compiled, inner
+from atfm_core.common.compiled import compiled, inner
 from atfm_core.methods.flat import FlatProblem
 from atfm_core.methods.optimal.rows import Rows, row_range
 from atfm_core.methods.routing import (
     BARRED,
+    DepartureWindow,
     Router,
-    Window,
     accumulate,
     backward_pass,
     best_departure,
@@ -50,7 +50,9 @@ class Offers(NamedTuple):
 
 
 @inner
-def set_tolls(flat: FlatProblem, rows: Rows, prices: np.ndarray, router: Router, flight: Any, window: Window) -> None:
+def set_tolls(
+    flat: FlatProblem, rows: Rows, prices: np.ndarray, router: Router, flight: Any, window: DepartureWindow
+) -> None:
     """Set the router's tolls: each row's price, or BARRED in a closure."""
     flow = flat.flows[flight.flow]
     for number in range(flow.end_reach - flow.first_reach):

@@ -88,7 +88,7 @@ class Relaxation:
         self._cost = float(master.matrix.costs[cheapest] @ self.flows)
 
     def _renew_rows(self) -> None:
-        """A cell gets a row when it or a neighbour is overloaded, and loses it when it has room and no price."""
+        """A cell gets a row when it or a neighbour is overloaded, and loses it when it is neither full nor priced."""
         demand, earlier = self.demand, self._rows
         overloaded, excess = self.pool.overloads(self.used, self.flows)
         is_kept = (self._prices > 0) | (self._spare < 0.5) | (len(self.history) < 3)

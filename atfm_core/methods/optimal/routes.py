@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from atfm_core.compiled import compiled
+from atfm_core.common.compiled import compiled
 from atfm_core.methods.demand import Demand
 from atfm_core.model.counters import cell_from, records, route_intervals
 from atfm_core.model.plan import NO_LINK, Plan, leg_minutes

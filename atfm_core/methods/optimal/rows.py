@@ -4,7 +4,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from atfm_core.compiled import inner
+from atfm_core.common.compiled import inner
 from atfm_core.methods.demand import Demand
 from atfm_core.model.counters import Intervals, cell_ranges, each_in_ranges
 

@@ -32,10 +32,6 @@ class Search:
         self._guide: Guide | None = None
 
     @property
-    def may_gain(self) -> bool:
-        return not self.best.is_within(0) and not self.best.monitor.interruption
-
-    @property
     def guide(self) -> Guide:
         """The LP's latest prices, with the routes and rows of every run so far."""
         earlier, duals = self._guide, self.relaxation.best
@@ -47,9 +43,9 @@ class Search:
 
     def run_briefly(self) -> None:
         """A first run, for a good plan early. The routes that it finds help the longer runs."""
-        if self.may_gain:
+        if self.best.may_gain:
             with self.stages.running(SEARCHING):
-                self._anneal(self.parameters.brief_passes, self.parameters.brief_stages)
+                self._anneal(self.parameters.brief_passes, self.parameters.brief_levels)
 
     def run_round(self) -> None:
         """One run; or on a small day, several."""
@@ -59,33 +55,34 @@ class Search:
                 return
 
     def finish(self) -> None:
-        if self.may_gain:
+        if self.best.may_gain:
             with self.stages.running(WINDOWS):
                 solve_windows(self.guide, self.best, self.random)
 
     def _run(self) -> None:
         best, earlier = self.best, (self.best.plan, self.best.cost)
         with self.stages.running(SEARCHING):
-            found = self._anneal(self.passes, self.parameters.stages)
+            found = self._anneal(self.passes, self.parameters.levels)
         dearest = best.cost + self.parameters.combining_margin * (best.cost - best.bound)
         others = [plan for plan, cost in (*found, earlier) if plan is not best.plan and cost <= dearest]
-        if others and self.may_gain:
+        if others and self.best.may_gain:
             with self.stages.running(COMBINING):
                 for plan in others:
                     combine(plan, self.guide, best)
 
-    def _anneal(self, passes: int, stages: int) -> list[tuple[Plan, float]]:
+    def _anneal(self, passes: int, levels: int) -> list[tuple[Plan, float]]:
         """The chains keep in step, so that plans are offered in the same order in every solve."""
         best, seeds = self.best, self.random.integers(2**31, size=CHAINS).tolist()
-        chains = [Chain(self.guide, self.relaxation.rounded(), passes, stages, seed) for seed in seeds]
-        for stage in itertools.count():
+        start = self.relaxation.rounded()
+        chains = [Chain(self.guide, start, passes, levels, seed) for seed in seeds]
+        for level in itertools.count():
             running = [chain for chain in chains if not chain.is_finished]
-            list(self.threads.map(Chain.run_stage, running, itertools.repeat(stage)))
+            list(self.threads.map(Chain.run_level, running, itertools.repeat(level)))
             for chain in chains:
                 if chain.best:
                     best.offer(*chain.best)
             best.monitor.tick()
-            if not running or not self.may_gain:
+            if not running or not self.best.may_gain:
                 break
         for chain in chains:
             self._guide = self.guide.adding(chain.master.pool, chain.master.rows.cells)

@@ -1,6 +1,7 @@
 """The order of work. No step's length depends on the clock, so a solve that is not interrupted repeats exactly."""
 
 import itertools
+import logging
 from concurrent.futures import ThreadPoolExecutor
 
 from atfm_core.methods.demand import Demand
@@ -16,12 +17,12 @@ from atfm_core.methods.outcome import Outcome, Start
 from atfm_core.model.plan import filed_plan
 from atfm_core.model.problem import Problem
 
+log = logging.getLogger(__name__)
 
-def optimal(
-    problem: Problem, monitor: Monitor, start: Start | None, parameters: SolverParameters | None = None
-) -> Outcome:
+
+def optimal(problem: Problem, monitor: Monitor, start: Start | None) -> Outcome:
     """Integer flows on trajectories, with a bound that holds over all corridor routes."""
-    demand, parameters = Demand.of(problem), parameters or SolverParameters.suited_to(problem.settings)
+    demand, parameters = Demand.of(problem), SolverParameters.suited_to(problem.settings)
     best = Incumbent(demand, monitor, start.plan if start else filed_plan(problem))
     if start and start.lower_bound:
         best.prove(start.lower_bound)
@@ -50,6 +51,8 @@ def price_until_settled(relaxation: Relaxation, best: Incumbent, tolerance: floa
     while best.cost and not best.monitor.interruption and not relaxation.is_settled(tolerance):
         relaxation.step()
         best.prove(relaxation.best.bound)
+        routes, rows = len(relaxation.pool), len(relaxation.best.rows.cells)
+        log.debug("Pricing step %d: bound %.0f, %d routes, %d rows", len(relaxation.history), best.bound, routes, rows)
     if relaxation.history and not best.is_within(0):
         best.offer(*repaired(best.demand, relaxation.pool.plan(relaxation.rounded())))
 
@@ -59,7 +62,7 @@ def _search_until_stalled(search: Search, start: Start | None) -> None:
     best, parameters, settings = search.best, search.parameters, search.best.demand.problem.settings
     proof, stalled_rounds = Proof(search.relaxation.best, search.stages), 0
     for number in itertools.count(1):
-        if not search.may_gain:
+        if not best.may_gain:
             return
         shortfall = best.shortfall
         search.run_round()
@@ -67,6 +70,7 @@ def _search_until_stalled(search: Search, start: Start | None) -> None:
         gained_little = best.shortfall > (1 - parameters.stall_share) * shortfall
         is_as_close_as_before = bool(start and start.stalled_at and best.is_within(start.stalled_at + settings.gap))
         stalled_rounds = stalled_rounds + 1 if gained_little or is_as_close_as_before else 0
+        log.debug("Round %d: cost %.0f, bound %.0f, stalled for %d", number, best.cost, best.bound, stalled_rounds)
         # A gap of 0 asks for a proven optimum, however long the last of it takes.
         if best.status or (settings.gap > 0 and stalled_rounds >= settings.patience):
             break

@@ -19,13 +19,13 @@ def solve_windows(guide: Guide, best: Incumbent, random: np.random.Generator) ->
     choices, values = master.find(flown), master.values(guide.lp_prices)
     reduced_costs, failures = values - master.least(values)[master.sub_flow], 0
     for number in range(parameters.most_windows):
-        if best.monitor.interruption or best.is_within(0) or failures == parameters.windows_patience:
+        if not best.may_gain or failures == parameters.windows_patience:
             return
         cost_before, distance = best.cost, best.cost - best.bound
         # Near the bound, so few options could still help that the first window can be the whole day.
         options = np.flatnonzero(reduced_costs < parameters.whole_day_margin * distance)
         if number or len(options) - len(master.matrix.sizes) > parameters.whole_day_options:
-            is_free = _free_sub_flows(guide, master, choices, values, random)
+            is_free = _free_sub_flows(guide, master, choices, reduced_costs, random)
             options = _options_that_fit(master, choices, is_free, values, parameters.window_options)
         found, _ = solve_master(master, options, choices, best.monitor, effort=parameters.highs_effort)
         cost = master.matrix.costs[found].sum()
@@ -38,15 +38,15 @@ def solve_windows(guide: Guide, best: Incumbent, random: np.random.Generator) ->
 
 
 def _free_sub_flows(
-    guide: Guide, master: Master, choices: np.ndarray, values: np.ndarray, random: np.random.Generator
+    guide: Guide, master: Master, choices: np.ndarray, reduced_costs: np.ndarray, random: np.random.Generator
 ) -> np.ndarray:
     """By sub-flow: whether it is among those nearest in time to a row, on the row's counter.
 
     A plan's gap is Σ price × spare places over the rows, plus its reduced costs. The row is drawn by its part in that.
     """
-    rows, flights = master.rows, np.bincount(choices, minlength=len(values))
-    reduced_costs = flights * (values - master.least(values)[master.sub_flow])
-    shared_out = master.load(reduced_costs / np.maximum(master.sums(guide.smooth_prices), 1e-9)) * guide.smooth_prices
+    rows, flights = master.rows, np.bincount(choices, minlength=len(reduced_costs))
+    per_unit_of_price = flights * reduced_costs / np.maximum(master.sums(guide.smooth_prices), 1e-9)
+    shared_out = master.load(per_unit_of_price) * guide.smooth_prices
     weights = (guide.lp_prices * (master.matrix.limits - master.load(flights)) + shared_out).clip(0) + 1e-9
     is_free = np.zeros(len(master.matrix.sizes), bool)
     if not len(weights):

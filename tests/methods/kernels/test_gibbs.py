@@ -1,10 +1,19 @@
 import numpy as np
 import pytest
 
-from atfm_core.methods.optimal.gibbs import Draws, Heat, RowPrices, draw, option_values, redraw, spans_of, update_prices
+from atfm_core.methods.optimal.gibbs import (
+    Draws,
+    Level,
+    RowPrices,
+    draw,
+    option_values,
+    redraw,
+    spans_of,
+    update_prices,
+)
 from tests.support.small_masters import dense
 
-HEAT = Heat(
+LEVEL = Level(
     temperatures=np.ones(1),
     stiffness=2.0,
     price_step=0.1,
@@ -39,7 +48,7 @@ def test_draws_follow_the_boltzmann_distribution():
 def test_prices_move_as_worked_by_hand():
     rows = RowPrices(singles(4, 4, 0.1), singles(1, 1, 1), lp_prices=singles(2, 4, 0), last_places=singles(0.5, 0.5, 1))
     slopes, next_price = singles(0, 0, 0), singles(0, 0, 0)
-    update_prices(rows, HEAT, np.array([2, -1, -3]), slopes, next_price)
+    update_prices(rows, LEVEL, np.array([2, -1, -3]), slopes, next_price)
     assert slopes.tolist() == [3, 2, 2]  # only the overloaded row has steepened
     assert rows.prices == pytest.approx([4 + 0.3 * 3 * 2 - 1, 4 - 0.1 * 2, 0])
     assert next_price == pytest.approx([4.8 + 3 * 2.5, 3.8 - 2 * 0.5, 0 - 2 * 2])
@@ -51,8 +60,8 @@ def test_redrawing_keeps_the_cheapest_plan_that_it_met_within_the_limits(small, 
     draws = Draws(cancelled.copy(), cancelled.copy(), np.zeros(len(matrix.costs), np.int32))
     rows = RowPrices(*np.zeros((4, len(matrix.limits)), np.float32))
     rows.slopes[:], rows.last_places[:] = 5, 1
-    heat = HEAT._replace(temperatures=np.ones(len(matrix.sizes)), pull_to_lp=0.0, slope_growth=1.1)
-    cost = redraw(matrix, spans_of(master), sub_flows, matrix.costs.astype(np.float32), rows, heat, passes, 0, draws)
+    level = LEVEL._replace(temperatures=np.ones(len(matrix.sizes)), pull_to_lp=0.0, slope_growth=1.1)
+    cost = redraw(matrix, spans_of(master), sub_flows, matrix.costs.astype(np.float32), rows, level, passes, 0, draws)
     assert cost == pytest.approx(matrix.costs[draws.best_choices].sum())
     assert cost < matrix.costs[cancelled].sum()
     assert (dense(master)[:, draws.best_choices].sum(axis=1) <= matrix.limits).all()

@@ -1,1 +1,0 @@
-"""Named changes on top of a base scenario."""

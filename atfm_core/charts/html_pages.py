@@ -1,0 +1,39 @@
+"""Self-contained HTML pages. Users' text is escaped, and nothing is fetched."""
+
+from functools import partial
+from pathlib import Path
+
+import jinja2
+import pandas as pd
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
+
+from atfm_core.charts import headings
+from atfm_core.charts.style import Chart
+from atfm_core.common.version import __version__
+from atfm_core.files.cells import cell_text
+from atfm_core.files.time_zones import in_zone
+
+
+def render_page(template: str, zone: str, **values: object) -> bytes:
+    loader = jinja2.FileSystemLoader(Path(__file__).with_name("templates"))
+    environment = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    environment.filters.update(cells=partial(_cells, zone=zone), plot=_plot)
+    page = environment.get_template(template)
+    return page.render(version=__version__, plotly=Markup(get_plotlyjs()), zone=zone, **values).encode()
+
+
+def _cells(table: pd.DataFrame, zone: str) -> dict[str, list]:
+    texts = {}
+    for name, values in table.items():
+        heading, form = headings.describe(str(name))
+        if pd.api.types.is_datetime64_dtype(values):
+            texts[f"{heading} ({zone})"] = in_zone(values, zone).strftime("%d %b %H:%M").fillna("").tolist()
+        else:
+            texts[heading] = [cell_text(v) if not form or pd.isna(v) else format(v, form) for v in values]
+    return {"headings": list(texts), "rows": list(zip(*texts.values(), strict=True))}
+
+
+def _plot(chart: Chart) -> Markup:
+    """Plotly escapes its JSON for a script tag, and the charts have escaped users' text for Plotly."""
+    return Markup(chart.figure.to_html(full_html=False, include_plotlyjs=False, config={"displaylogo": False}))

@@ -1,0 +1,52 @@
+"""The `atfm` command."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from atfm_core.commands import plans, report, risk, scenarios, serve, studies
+from atfm_core.common.errors import InputError, SolveError
+from atfm_core.common.version import __version__
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (
+    serve.dashboard,
+    plans.solve,
+    plans.check,
+    studies.replay,
+    studies.sweep,
+    report.report,
+    scenarios.import_,
+    risk.calibrate,
+    risk.tune,
+    scenarios.template,
+    studies.export_model,
+):
+    app.command(command.__name__.strip("_").replace("_", "-"))(command)
+
+
+@app.callback(invoke_without_command=True)
+def _start(
+    context: typer.Context, version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False
+) -> None:
+    """Air traffic flow management under uncertainty. With no command, start the dashboard."""
+    if version:
+        print(f"atfm {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        serve.dashboard()
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin against the search's
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a console's code page may lack β
+    try:
+        app(prog_name="atfm")
+    except (InputError, SolveError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 3)

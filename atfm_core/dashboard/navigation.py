@@ -1,0 +1,17 @@
+"""The pages, in their order. A page is the script of its name in `pages/`."""
+
+from pathlib import Path
+
+PAGES = {
+    "overview": "Overview",
+    "map": "Map",
+    "capacity": "Capacity",
+    "tradeoffs": "Trade-offs",
+    "schedule": "Schedule",
+    "compare": "Compare",
+    "scenario": "Scenario",
+}
+
+
+def script_of(page: str) -> Path:
+    return Path(__file__).with_name("pages") / f"{page}.py"

@@ -1,0 +1,88 @@
+"""From a file's bytes to its text, whichever encoding it was saved in."""
+
+import codecs
+import re
+from dataclasses import dataclass
+from itertools import pairwise
+
+import charset_normalizer
+
+from atfm_core.common.errors import Fault, InputError
+from atfm_core.files.sources import Source, without_gzip
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+CODE_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]
+_OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
+
+
+@dataclass(frozen=True)
+class TextFile:
+    name: str
+    text: str
+    note: str = ""  # for the user, if the code page had to be guessed
+
+
+def text_or_workbook(source: Source, encoding: str | None = None) -> TextFile | Source:
+    """A file, ready to be looked into: its text; or if it is a zip, as a workbook is, the file itself."""
+    source = without_gzip(source)
+    if source.data.startswith(_OLD_EXCEL_MARK):
+        raise InputError(Fault("this is an old or locked Excel file; save it as xlsx or CSV.", source.name))
+    return source if source.is_zip else decode(source, encoding)
+
+
+def decode(source: Source, encoding: str | None = None) -> TextFile:
+    """`encoding` serves only files that are not Unicode, so that one choice suits a mixed folder."""
+    data, note = source.data, ""
+    found = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if not found and data[:2000].count(0) > len(data[:2000]) / 4:
+        found = "utf-16-le" if data[1:2000:2].count(0) > data[:2000:2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(found or "utf-8")
+    except UnicodeDecodeError as error:
+        if found:
+            raise InputError(
+                Fault(f"it is marked as {found} but is damaged at byte {error.start}.", source.name)
+            ) from None
+        if not encoding and _is_mostly_utf8(data):
+            message = "the file is UTF-8, but a byte here is not. Retype this row, or give --encoding."
+            raise InputError(Fault(message, source.name, data.count(b"\n", 0, error.start) + 1)) from None
+        if not encoding:
+            encoding = _guess_code_page(data)
+            note = f"{source.name} is not Unicode and was read as {encoding}. If names look wrong, give --encoding."
+        try:
+            text = data.decode(encoding)
+        except (UnicodeDecodeError, LookupError):
+            raise InputError(Fault(f"it cannot be read as {encoding}; save it as UTF-8.", source.name)) from None
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError(Fault("this is not a text file; save it as CSV or xlsx.", source.name))
+    return TextFile(source.name, text, note)
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    foreign = re.findall(r"[^\x00-\x7f]", data[:5_000_000].decode("utf-8", "replace"))
+    return foreign.count("\ufffd") * 3 < len(foreign)
+
+
+def _guess_code_page(data: bytes) -> str:
+    telling = b"\n".join([line for line in data[:5_000_000].splitlines() if not line.isascii()][:500])
+    # A few accents among plain letters fit every Latin code page. Western is by far the commonest.
+    western = telling.decode("cp1252", "replace")
+    runs = sum(not (a.isascii() or b.isascii()) for a, b in pairwise(western))
+    if "\ufffd" not in western and runs * 3 <= sum(not letter.isascii() for letter in western):
+        return "cp1252"
+    words = re.findall(rb"[\x80-\xff]+", telling)
+    if all(re.fullmatch("[А-ЯЁ]+|[А-ЯЁ]?[а-яё]+", word.decode("cp1251", "replace")) for word in words):
+        return "cp1251"  # a few words are too little for the statistics below
+    best = charset_normalizer.from_bytes(telling, cp_isolation=CODE_PAGES).best()
+    return best.encoding if best else "cp1252"
+
+
+def decoding_notes(file: TextFile | Source) -> list[str]:
+    return [file.note] if isinstance(file, TextFile) and file.note else []

@@ -1,0 +1,12 @@
+"""From a user's schedule to a scenario. `importer.import_file` lists the steps, and no step calls a later one.
+
+| Step | Module |
+|---|---|
+| Recognise the file and its layout | `schedule/recognition.py`, `schedule/layouts.py` |
+| Read its rows, and pick the day | `schedule/rows.py`, `schedule/days.py` |
+| Resolve airports | `schedule/airports.py` |
+| Resolve times | `schedule/times.py` |
+| Name the flights, and give each a type | `schedule/flights.py`, `schedule/fleet.py` |
+| Build the airspace | `airspace/building.py`, `airspace/capacities.py` |
+| Report | `report.py` |
+"""

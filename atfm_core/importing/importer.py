@@ -1,0 +1,135 @@
+"""From a schedule to a scenario."""
+
+import datetime
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import pandas as pd
+
+from atfm_core.files.sources import PathLike, read_source
+from atfm_core.files.time_zones import RepeatedHour
+from atfm_core.files.times import DateOrder
+from atfm_core.importing.airspace.building import AirspaceChoices, build_airspace
+from atfm_core.importing.airspace.capacities import with_capacities_from_demand
+from atfm_core.importing.report import likely_mistakes, reading_notes, title_of
+from atfm_core.importing.schedule.airports import Airport, AirportBook, resolve_airports
+from atfm_core.importing.schedule.choices import ReadingChoices, given_day
+from atfm_core.importing.schedule.days import pick_day
+from atfm_core.importing.schedule.fleet import assign_types
+from atfm_core.importing.schedule.flights import (
+    leave_out_round_trips,
+    leave_out_surface_legs,
+    name_flights,
+    resolve_priorities,
+)
+from atfm_core.importing.schedule.layouts import SCHEDULE_FIELDS
+from atfm_core.importing.schedule.recognition import ScheduleFile, open_schedule
+from atfm_core.importing.schedule.rows import ScheduleRows
+from atfm_core.importing.schedule.times import resolve_times
+from atfm_core.model.problem import build_problem
+from atfm_core.scenario.reading import blank_scenario
+from atfm_core.scenario.scenario import Scenario
+from atfm_core.scenario.schema import FLIGHTS
+from atfm_core.scenario.writing import LEFT_OUT, save_scenario
+
+_FLIGHTS_A_SECOND = 250  # of the time limit, so that a large day is not cut short
+
+
+@dataclass(frozen=True, eq=False)
+class Imported:
+    """`scenario.notes` say what was assumed and generated. `left_out` has each unused row of the file, and why."""
+
+    scenario: Scenario
+    left_out: pd.DataFrame
+    layout: str
+
+    def save(self, path: PathLike) -> Path:
+        return save_scenario(self.scenario, Path(path), {LEFT_OUT: self.left_out})
+
+
+def import_schedule(
+    path: PathLike,
+    *,
+    network: Scenario | None = None,
+    airways: PathLike | Iterable[PathLike] = (),
+    sectors: PathLike | None = None,
+    date: datetime.date | str | None = None,
+    timezone: str | None = None,
+    date_order: DateOrder | None = None,
+    repeated_hour: RepeatedHour | None = None,
+    columns: Mapping[str, str] | None = None,
+    default_aircraft: str | None = None,
+    encoding: str | None = None,
+) -> Imported:
+    """Make a scenario of a real schedule. What the airspace lacks is generated, and is labelled so.
+
+    Args:
+        path: The schedule: a table, an SSIM file, or a zip or gzip of one. docs/import.md lists the layouts.
+        network: A scenario whose airspace and settings the flights are to use. Its own flights are replaced.
+        airways: In place of `network`, one or more files of airways: tables, GeoJSON or X-Plane's awy.dat.
+        sectors: In place of `network`, a file of sector outlines: GeoJSON, or a table of corners.
+        date: The day to take from a long file, as the file dates its departures.
+        timezone: The zone of times that state no offset: a name such as `Asia/Tokyo`, or `local` for each airport's.
+        date_order: `dmy` or `mdy`, for dates such as 03/04/2026 that nothing in the file settles.
+        repeated_hour: `first` or `second`, for a local time that happens twice as the clocks go back.
+        columns: The header of each field that is not recognised, as in `{"origin": "Von"}`.
+        default_aircraft: The type of a flight whose own is missing or unknown. By default, A320.
+        encoding: The code page of files that are not Unicode. By default it is guessed.
+
+    Returns:
+        An object with the `scenario`, whose `notes` say what was assumed; the rows that were `left_out`, each with its
+        reason; the name of the `layout` that was recognised; and `save(path)`.
+
+    Raises:
+        InputError: A file cannot be read, a choice is needed, or no row is a flight that can be flown.
+    """
+    reading = ReadingChoices(given_day(date, date_order), timezone, date_order, repeated_hour, columns or {})
+    paths = [Path(each).expanduser() for each in ([airways] if isinstance(airways, str | os.PathLike) else airways)]
+    paths += [beside for each in paths for beside in _positions_beside(each) if beside not in paths]
+    outlines = read_source(sectors) if sectors else None
+    around = AirspaceChoices(network, [read_source(each) for each in paths], outlines, default_aircraft, encoding)
+    return import_file(open_schedule(read_source(path), encoding), reading, around)
+
+
+def _positions_beside(path: Path) -> list[Path]:
+    """X-Plane's newer airway files need two more, which lie beside them."""
+    others = (path.with_name(path.name.replace("awy", kind)) for kind in ("fix", "nav"))
+    return [other for other in others if other.is_file()] if path.name.endswith("awy.dat") else []
+
+
+def import_file(file: ScheduleFile, reading: ReadingChoices, around: AirspaceChoices) -> Imported:
+    """The steps that follow the recognition of the file. Each leaves out the rows that it cannot use."""
+    base = around.network or blank_scenario()
+    rows, airports = resolve_flights(file, reading, AirportBook(base.airports))
+    rows.refuse_if_empty("is a flight that can be used")
+
+    airspace = build_airspace(rows, airports, around)
+    rows.refuse_if_empty("can be flown on this network")
+    types, aircraft, about_types = assign_types(rows.text("aircraft"), base.aircraft, around.default_aircraft)
+    flights = rows.resolved.assign(aircraft=types).filter([column.name for column in FLIGHTS.columns])
+    seconds = max(base.settings.time_limit_seconds, len(flights) // _FLIGHTS_A_SECOND)
+    scenario = base.with_tables(**airspace.tables, aircraft=aircraft, flights=flights)
+    scenario = scenario.with_settings(title=title_of(rows, around), time_limit_seconds=seconds)
+    problem = build_problem(scenario)  # this also holds it to the size limits
+    if not around.network:
+        scenario = with_capacities_from_demand(problem, airspace.stated_capacities)
+
+    notes = reading_notes(file, rows, reading.timezone) + airspace.notes + about_types + likely_mistakes(problem, rows)
+    return Imported(replace(scenario, outlines=airspace.outlines, notes=tuple(notes)), rows.left_out, file.layout.name)
+
+
+def resolve_flights(
+    file: ScheduleFile, reading: ReadingChoices, book: AirportBook
+) -> tuple[ScheduleRows, dict[str, Airport]]:
+    """The flights of one day, or of a few, and their airports."""
+    rows = ScheduleRows(file, SCHEDULE_FIELDS, reading)
+    pick_day(rows, reading.day)
+    leave_out_surface_legs(rows)
+    airports = resolve_airports(rows, book, must_be_known=True)
+    leave_out_round_trips(rows)
+    resolve_times(rows, reading.timezone, reading.repeated_hour)
+    resolve_priorities(rows)
+    name_flights(rows)
+    return rows, airports

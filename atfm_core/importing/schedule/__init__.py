@@ -1,0 +1,1 @@
+"""From the rows of a schedule or a history to flights between known airports, at times in UTC."""

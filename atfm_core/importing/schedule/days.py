@@ -1,0 +1,136 @@
+"""Which day each row flies, and picking one day out of a long file."""
+
+import re
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from atfm_core.common.errors import Fault, InputError
+from atfm_core.common.size_limits import MAX_FLIGHTS, MAX_SPAN_DAYS
+from atfm_core.files import times
+from atfm_core.importing.schedule.choices import ReadingChoices
+from atfm_core.importing.schedule.layouts import SCHEDULE_FIELDS
+from atfm_core.importing.schedule.recognition import ScheduleFile
+from atfm_core.importing.schedule.rows import ScheduleRows, as_days
+
+_CLOCK_AT_THE_END = r"[ T]\d\d?:\d\d.*$"
+_ANY_DAY = pd.Timestamp("1900-01-01"), pd.Timestamp("2200-12-31")
+
+
+def read_days(rows: ScheduleRows, wanted: date | None) -> None:
+    """Resolve `flies_on`, the date that the file gives each departure. A table with no dates flies on `wanted`."""
+
+    def own_date(cell: str) -> date | None:
+        return times.parse_date(cell, rows.date_order) if times.starts_with_date(cell) else None
+
+    # Without their clock times, a long file's departures are a few distinct cells.
+    departures = rows.text("departure").str.replace(_CLOCK_AT_THE_END, " 0:00", regex=True)
+    days = as_days(rows.parsed("departure", own_date, departures))
+    name, cells = "date", rows.text("date")
+    if rows.has("year", "month", "day"):
+        year, month, day = (rows.text(part).str.removesuffix(".0") for part in ("year", "month", "day"))
+        name, cells = "day", year + "-" + month + "-" + day
+    has_no_dates = days.isna().all() and not rows.has(name)
+    stated = rows.dates(name, cells.where(days.isna(), ""))
+    rows.resolved["flies_on"] = days[stated.index].fillna(stated)
+    if has_no_dates and len(rows):
+        if wanted is None:
+            message = "its times have no date. Say which column holds it, or give the day (--date 2026-01-05)."
+            raise InputError(Fault(message, rows.file))
+        rows.resolved["flies_on"] = np.datetime64(wanted, "s")
+    rows.leave_out(rows.resolved["flies_on"].isna(), "it has no date")
+
+
+def flights_by_day(file: ScheduleFile, choices: ReadingChoices) -> pd.Series | None:
+    """How many rows each day has; or nothing if the file has periods, or no dates, in place of days."""
+    rows = ScheduleRows(file, SCHEDULE_FIELDS, choices)
+    if rows.has("valid_from", "valid_to"):
+        return None
+    read_days(rows, _ANY_DAY[0].date())
+    counts = rows.resolved["flies_on"].value_counts().sort_index()
+    return None if _ANY_DAY[0] in counts else counts
+
+
+def pick_day(rows: ScheduleRows, wanted: date | None) -> None:
+    """Keep the rows that fly on `wanted`; with none, all of them if that is within the limits."""
+    if rows.has("valid_from", "valid_to"):
+        _expand_periods(rows, wanted)
+    else:
+        read_days(rows, wanted)
+    days = rows.resolved["flies_on"]
+    if days.empty:
+        return
+    first, last = (f"{days[at]:%Y-%m-%d} (row {rows.resolved['row'][at]})" for at in (days.idxmin(), days.idxmax()))
+    if wanted is None and (days.max() - days.min()).days >= MAX_SPAN_DAYS:
+        raise _too_long(rows, first, last)
+    if wanted is not None:
+        if not (days == pd.Timestamp(wanted)).any():
+            raise InputError(Fault(f"nothing departs on {wanted}. Its flights run from {first} to {last}.", rows.file))
+        rows.leave_out(days != pd.Timestamp(wanted), "it flies on another day")
+    _check_count(rows, len(rows), wanted)
+
+
+def _too_long(rows: ScheduleRows, first: str, last: str) -> InputError:
+    message = (
+        f"its flights run from {first} to {last}, past the limit of {MAX_SPAN_DAYS} days. "
+        "Pick a day (--date), or mend the date if it is mistyped."
+    )
+    return InputError(Fault(message, rows.file))
+
+
+def _check_count(rows: ScheduleRows, flights: int, wanted: date | None) -> None:
+    if flights > MAX_FLIGHTS:
+        hint = "" if wanted else " Pick a day (--date)."
+        raise InputError(Fault(f"{flights:,} flights; the limit is {MAX_FLIGHTS:,}.{hint}", rows.file))
+
+
+def _weekdays(cell: str) -> str:
+    """`1 3 5`, `1.3.5..` or `135`, where Monday is 1."""
+    if cell.casefold() == "daily":
+        return "1234567"
+    if not re.fullmatch(r"[0-7 .,_-]+", cell) or (re.fullmatch(r"[01]{7}", cell) and cell.count("1") > 1):
+        raise ValueError("is not a list of weekdays such as 1.3.5.., where Monday is 1")
+    run = re.fullmatch(r"([1-7])-([1-7])", cell)
+    return "1234567"[int(run[1]) - 1 : int(run[2])] if run else cell
+
+
+def _every_weeks(cell: str) -> int:
+    if not re.fullmatch("[1-9]", cell):
+        raise ValueError("is not a number of weeks")
+    return int(cell)
+
+
+def _read_periods(rows: ScheduleRows) -> pd.DataFrame:
+    """By row: valid_from, valid_to, weekdays and every_weeks. A blank sets no condition."""
+    columns = {
+        "valid_from": rows.dates("valid_from").fillna(_ANY_DAY[0]),
+        "valid_to": rows.dates("valid_to").fillna(_ANY_DAY[1]),
+        "weekdays": rows.parsed("weekdays", _weekdays).fillna("1234567").astype(str),
+        "every_weeks": rows.parsed("every_weeks", _every_weeks).fillna(1).astype(int),
+    }
+    periods = pd.DataFrame(columns, rows.resolved.index)
+    rows.leave_out(periods["valid_to"] < periods["valid_from"], "its period ends before it starts")
+    return periods.loc[rows.resolved.index]
+
+
+def _expand_periods(rows: ScheduleRows, wanted: date | None) -> None:
+    """Turn each row with a period and days of operation into a row for each day that it flies."""
+    periods, flights = _read_periods(rows), []
+    rows.resolved["flies_on"] = periods["valid_from"]
+    if periods.empty:
+        return
+    first, last = periods["valid_from"].min(), periods["valid_to"].max()
+    if wanted is None and (last - first).days >= MAX_SPAN_DAYS:
+        raise _too_long(rows, f"{first:%Y-%m-%d}", f"{last:%Y-%m-%d}" if last < _ANY_DAY[1] else "an open end")
+    for day in [pd.Timestamp(wanted)] if wanted else pd.date_range(first, last):
+        in_period = (periods["valid_from"] <= day) & (day <= periods["valid_to"])
+        in_week = (day - periods["valid_from"]).dt.days // 7 % periods["every_weeks"] == 0
+        on_weekday = periods["weekdays"].str.contains(str(day.isoweekday()))
+        flights.append(pd.Series(day, periods.index[in_period & in_week & on_weekday], "datetime64[s]"))
+        _check_count(rows, sum(map(len, flights)), wanted)
+    days = pd.concat(flights)
+    reason = f"it does not operate on {wanted}" if wanted else "it has no day of operation in its period"
+    rows.leave_out(pd.Series(~periods.index.isin(days.index), periods.index), reason)
+    rows.repeat(days.index)
+    rows.resolved["flies_on"] = days.to_numpy()

@@ -1,0 +1,45 @@
+"""What else makes a row a flight: that it flies at all, its name, and its priority."""
+
+from functools import partial
+
+from atfm_core.files.cells import parse_cell
+from atfm_core.importing.schedule.airports import ENDS
+from atfm_core.importing.schedule.layouts import PRIORITY_FIELDS
+from atfm_core.importing.schedule.rows import ScheduleRows
+from atfm_core.scenario.schema import FLIGHTS
+
+_SURFACE = {"BUS", "TRN", "TRS", "RFS", "LMO", "LCH", "HOV"}  # IATA's codes for legs that do not fly
+
+
+def leave_out_surface_legs(rows: ScheduleRows) -> None:
+    rows.leave_out(rows.text("aircraft").str.upper().isin(_SURFACE), "it goes by road, rail or sea")
+
+
+def leave_out_round_trips(rows: ScheduleRows) -> None:
+    is_round_trip = rows.resolved["origin"] == rows.resolved["destination"]
+    rows.leave_out(is_round_trip, "its origin and destination are the same airport")
+
+
+def resolve_priorities(rows: ScheduleRows) -> None:
+    """Resolve `priority`, `cancellation_cost` and `exempt`, where the file has them."""
+    for column in FLIGHTS.columns:
+        if column.name in PRIORITY_FIELDS and rows.has(column.name):
+            parse = partial(parse_cell, column, day="", mark=rows.decimal_mark(column.name), order=None)
+            values = rows.parsed(column.name, parse)
+            rows.resolved[column.name] = values
+
+
+def name_flights(rows: ScheduleRows) -> None:
+    """Resolve `flight`. Later legs of one number become `ZZ21 (2)` and so on. A repeated row is left out."""
+    number, airline = rows.text("flight").str.replace(r"^(\d+)\.0$", r"\1", regex=True), rows.text("airline")
+    rows.resolved["flight"] = number.mask(number.str.fullmatch(r"\d+[A-Za-z]?"), airline + number)
+    first_row = rows.resolved.groupby(["flight", *ENDS, "departure"])["row"].transform("first")
+    rows.leave_out((first_row != rows.resolved["row"]) & (number != ""), "it repeats row " + first_row.astype("str"))
+
+    flights = rows.resolved
+    names = flights["flight"].mask(flights["flight"] == "", "Row " + flights["row"].astype("str"))
+    by_departure = flights["departure"].sort_values(kind="stable").index
+    while names.duplicated().any():
+        leg = (names[by_departure].groupby(names).cumcount() + 1)[names.index]
+        names = names.where(leg == 1, names + " (" + leg.astype("str") + ")")
+    rows.resolved["flight"] = names

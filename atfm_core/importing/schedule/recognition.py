@@ -1,0 +1,111 @@
+"""Recognising a schedule: which file of a zip it is, whose layout it has, and which column means what."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from atfm_core.common.errors import Fault, InputError
+from atfm_core.common.wording import did_you_mean, quoted
+from atfm_core.files.cells import TextTable
+from atfm_core.files.columns import Column, header_key
+from atfm_core.files.decoding import TextFile, text_or_workbook
+from atfm_core.files.sheets import TABLE_SUFFIXES, Sheet, find_sheet
+from atfm_core.files.sources import Source, check_size, without_gzip, zip_files
+from atfm_core.importing.schedule.layouts import FIELDS, KNOWN_KEYS, NEEDED, SSIM, Layout, layout_of
+from atfm_core.importing.schedule.ssim import is_ssim, ssim_sheet
+
+_FIELD_NAMES = [column.name for column in FIELDS]
+_SSIM_SUFFIXES = (".ssim", ".ssm", ".sim", ".dat")
+
+
+@dataclass(frozen=True, eq=False)
+class ScheduleFile:
+    sheet: Sheet
+    layout: Layout
+    _last_read: dict[frozenset[str], TextTable] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return self.sheet.file
+
+    @property
+    def headers(self) -> list[str]:
+        return [header for header in self.sheet.headers if header]
+
+    def mapping(self, corrections: Mapping[str, str] | None = None) -> dict[str, str]:
+        """The header of each field. A correction to an empty header leaves that field out."""
+        mapping, faults = self.layout.mapping(self.headers), []
+        by_key = {header_key(header): header for header in self.headers}
+        for name, header in (corrections or {}).items():
+            if name not in _FIELD_NAMES:
+                faults.append(Fault(f"{quoted(name)} is not a field of a schedule.{did_you_mean(name, _FIELD_NAMES)}"))
+            elif not header:
+                mapping.pop(name, None)
+            elif header in self.headers or header_key(header) in by_key:
+                mapping[name] = header if header in self.headers else by_key[header_key(header)]
+            else:
+                faults.append(
+                    Fault(f"it has no column {quoted(header)}.{did_you_mean(header, self.headers)}", self.name)
+                )
+        if faults:
+            raise InputError(faults)
+        return mapping
+
+    def read(self, fields: tuple[Column, ...], corrections: Mapping[str, str]) -> tuple[TextTable, dict[str, str]]:
+        """The columns that hold `fields`, and the header of each field.
+
+        The last reading is kept, as a preview asks for it again and again.
+        """
+        wanted = {column.name for column in fields}
+        mapping = {name: header for name, header in self.mapping(corrections).items() if name in wanted}
+        if missing := [name for name in NEEDED if name not in mapping]:
+            found = ", ".join(map(quoted, self.headers[:30]))
+            message = (
+                f"no column was recognised as the {' or the '.join(missing)}. Say which it is "
+                f"(--column {missing[0]}=HEADER). The headers are {found}."
+            )
+            raise InputError(Fault(message, self.name, self.sheet.header_row))
+        headers = frozenset(mapping.values())
+        if headers not in self._last_read:
+            self._last_read.clear()
+            self._last_read[headers] = self.sheet.read(headers)
+        return self._last_read[headers], mapping
+
+
+def open_schedule(source: Source, encoding: str | None = None) -> ScheduleFile:
+    check_size(source.name, len(source.data))
+    source = without_gzip(source)
+    if source.is_zip and not source.is_workbook:
+        return _only_schedule_in(source, encoding)
+    file = text_or_workbook(source, encoding)
+    if isinstance(file, TextFile) and is_ssim(file):
+        return ScheduleFile(ssim_sheet(file), SSIM)
+    sheet = find_sheet(file, KNOWN_KEYS)
+    if not sheet.headers:
+        raise InputError(Fault("it is empty.", source.name))
+    return ScheduleFile(sheet, layout_of(sheet.headers))
+
+
+def _only_schedule_in(source: Source, encoding: str | None) -> ScheduleFile:
+    """Downloads come with a readme or a glossary, which are passed over."""
+    files = {n: read for n, read in zip_files(source).items() if n.casefold().endswith(TABLE_SUFFIXES + _SSIM_SUFFIXES)}
+
+    def opened(name: str) -> ScheduleFile:
+        member = without_gzip(Source(f"{source.name}/{name}", files[name]()))
+        if member.is_zip and not member.is_workbook:
+            raise InputError(Fault("a zip inside a zip is not read.", member.name))
+        return open_schedule(member, encoding)
+
+    if len(files) == 1:
+        return opened(*files)
+    schedules = {}
+    for name in files:
+        with suppress(InputError):
+            if set(NEEDED) <= (schedule := opened(name)).mapping().keys():
+                schedules[name] = schedule
+        if len(schedules) > 1:
+            both = " and ".join(map(quoted, schedules))
+            raise InputError(Fault(f"{both} are both schedules; unpack it and give one.", source.name))
+    if not schedules:
+        raise InputError(Fault("it holds no table with an origin, a destination and a departure.", source.name))
+    return schedules.popitem()[1]

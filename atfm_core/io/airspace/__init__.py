@@ -1,1 +1,0 @@
-"""Reading a user's own airways and sector outlines."""

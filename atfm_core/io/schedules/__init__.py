@@ -1,1 +1,0 @@
-"""Reading timetables and records of past flights, in the layouts that their sources use."""

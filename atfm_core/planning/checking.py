@@ -1,0 +1,53 @@
+"""Holding a result against its recount."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from atfm_core.common.errors import Fault, InputError
+from atfm_core.methods.monitor import relative_gap
+from atfm_core.model.problem import build_problem
+from atfm_core.planning.plan_tables import load_table, slot_values
+from atfm_core.planning.recount import Recount, recount
+from atfm_core.planning.result import Result
+from atfm_core.planning.summary import headline_figures
+
+
+def check(result: Result) -> Recount:
+    """Recount a result from its tables, with code that shares no counting with the methods.
+
+    Args:
+        result: A result from `solve` or `load_result`. Its tables may have been edited.
+
+    Returns:
+        The recount. `ok` says whether the plan keeps the model and the summary and loads tell the truth about it,
+        `problems` has a sentence for each thing that is wrong, and `cost` is what the plan really costs.
+    """
+    problem = build_problem(result.scenario)
+    found = recount(problem, result.schedule, result.trajectories)
+    figures = headline_figures(result.schedule) | {
+        "cost": found.cost,
+        "gap": relative_gap(found.cost, result.lower_bound),
+    }
+    errors = [
+        f"the summary gives {name} as {result.summary[name]}, but the recount finds {value}."
+        for name, value in figures.items()
+        if not math.isclose(result.summary[name] or 0, value or 0, rel_tol=1e-9, abs_tol=1e-6)
+    ]
+    if (result.lower_bound or 0) > found.cost * (1 + 1e-9):
+        errors.append("the summary's lower_bound is above the plan's cost.")
+    loads = load_table(problem, found.load)
+    for column in ("load", "limit", "capacity"):
+        stated, true = (slot_values(problem, table, column) for table in (result.loads, loads))
+        if wrong := int((~np.isclose(stated, true, equal_nan=True)).sum()):
+            errors.append(f"the loads table has the wrong {column} in {wrong:,} slots.")
+    return replace(found, errors=found.errors + tuple(errors))
+
+
+def checked(result: Result, name: str) -> Result:
+    """`result`, if its files agree with one another and with the model; `as-filed` alone may break limits."""
+    found = check(result)
+    if broken := found.errors if result.method == "as-filed" else found.problems:
+        raise InputError(Fault(f"this plan fails its recount: {broken[0]} `atfm check` lists all that is wrong.", name))
+    return result

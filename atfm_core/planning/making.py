@@ -1,0 +1,69 @@
+"""Making a result of a plan. Every way leads through the recount."""
+
+from dataclasses import replace
+from importlib.metadata import version
+
+import numpy as np
+
+from atfm_core.common.errors import SolveError
+from atfm_core.common.version import __version__
+from atfm_core.methods.monitor import Monitor, relative_gap
+from atfm_core.methods.outcome import Outcome
+from atfm_core.model.problem import Problem, build_problem
+from atfm_core.planning.plan_tables import load_table, schedule_table, slot_table, trajectory_table
+from atfm_core.planning.recount import recount
+from atfm_core.planning.result import Result
+from atfm_core.planning.summary import RESULT_FORMAT_VERSION, Summary, headline_figures, plan_warnings, with_true_peaks
+from atfm_core.scenario.scenario import Scenario
+
+_ROUNDING = 1e-6  # by which a bound may differ from the cost that it meets
+
+
+def make_result(problem: Problem, method: str, outcome: Outcome, monitor: Monitor) -> Result:
+    """A method's plan as a result. Raises SolveError if the plan or its bound fails the recount."""
+    schedule, trajectories = schedule_table(problem, outcome.plan), trajectory_table(problem, outcome.plan)
+    found = recount(problem, schedule, trajectories)
+    broken = list(found.errors if method == "as-filed" else found.problems)
+    bound = outcome.lower_bound
+    if bound is not None and bound > found.cost * (1 + _ROUNDING) + _ROUNDING:
+        broken.append(f"its bound, {bound}, is above its cost, {found.cost}.")
+    if broken:
+        raise SolveError(f"The {method} plan failed its recount, which is a bug in atfm: {' '.join(broken[:5])}")
+    if outcome.status == "optimal" and (bound or 0) < found.cost * (1 - _ROUNDING) - _ROUNDING:
+        raise SolveError(f"The {method} plan was called optimal, but its bound is {bound}. This is a bug in atfm.")
+    if bound is not None:
+        bound = found.cost if outcome.status == "optimal" else min(max(bound, 0.0), found.cost)
+    summary = Summary(
+        format_version=RESULT_FORMAT_VERSION,
+        method=method,
+        status=outcome.status,
+        cost=found.cost,
+        lower_bound=bound,
+        gap=relative_gap(found.cost, bound),
+        **headline_figures(schedule),
+        stages=list(outcome.stages),
+        warnings=plan_warnings(found),
+        seconds=round(monitor.seconds, 3),
+        versions={"atfm": __version__} | {name: version(name) for name in ("highspy", "pyomo", "numba", "numpy")},
+    )
+    prices = np.zeros(found.load.shape) if outcome.prices is None else outcome.prices.round(4)
+    loads = load_table(problem, found.load)
+    return Result(
+        problem.scenario,
+        with_true_peaks(summary.model_dump(), found.loads),
+        schedule,
+        trajectories,
+        loads,
+        slot_table(problem, prices > 0, price=prices),
+    )
+
+
+def restated(result: Result, scenario: Scenario) -> Result:
+    """The same plan as a result of `scenario`, which has the same limits. It is recounted there."""
+    problem = build_problem(scenario)
+    found = recount(problem, result.schedule, result.trajectories)
+    if found.errors or (found.overloads and result.method != "as-filed"):
+        raise SolveError(f"A reused plan failed its recount, which is a bug in atfm: {found.problems[0]}")
+    kept = {name: value for name, value in result.summary.items() if name != "true_peaks"}
+    summary = with_true_peaks(kept | {"seconds": 0.0, "warnings": plan_warnings(found)}, found.loads)
+    return replace(result, scenario=scenario, summary=summary, loads=load_table(problem, found.load))

@@ -1,0 +1,116 @@
+"""A result's summary: the fields of summary.json, and the warnings that go with a plan."""
+
+from typing import Any
+
+import pandas as pd
+from pydantic import BaseModel, ConfigDict, Field
+
+from atfm_core.common.wording import first_few
+from atfm_core.methods.outcome import StageGain
+from atfm_core.planning.loads import Loads
+from atfm_core.planning.recount import Recount
+from atfm_core.planning.true_peaks import true_peak_table, true_peak_words
+from atfm_core.scenario.settings import Settings
+
+RESULT_FORMAT_VERSION = 2
+_MOST_NAMED = 8  # in one warning
+STATUS_WORDS = {
+    "optimal": "proven optimal",
+    "gap_reached": "within the gap asked for",
+    "stalled": "ended when its search stalled",
+    "time_limit": "ended at the time limit",
+    "stopped": "stopped early",
+    "complete": "complete",
+}
+SHORT_OF_THE_GAP = ("stalled", "time_limit", "stopped")  # more search may find a better plan
+
+
+class TuningRecord(BaseModel):
+    """`tuning` in the summary of a tuned plan. The replayed risk is the worst sector slot's, on fresh draws."""
+
+    risk: float
+    reached: bool
+    replayed_risk: float
+    replayed_risk_low: float
+    replayed_risk_high: float
+    draws: int
+    seed: int
+    rounds: int
+
+
+class _TruePeaks(BaseModel):
+    """`true_peaks` in the summary of a plan that was counted by slot: how far it passes its limits in between."""
+
+    resources_over: int
+    minutes_over: int
+    most_over: int
+
+
+class Summary(BaseModel):
+    """What summary.json must hold."""
+
+    model_config = ConfigDict(extra="allow", allow_inf_nan=False)
+
+    format_version: int
+    method: str
+    status: str
+    cost: float
+    lower_bound: float | None
+    gap: float | None
+    flights: int
+    cancelled: int
+    delayed: int
+    rerouted: int
+    mean_departure_delay_minutes: float
+    mean_arrival_delay_minutes: float
+    seconds: float
+    warnings: list[str] = []
+    versions: dict[str, str]
+    stages: list[StageGain] = Field([], exclude_if=lambda stages: not stages)
+    true_peaks: _TruePeaks | None = Field(None, exclude_if=lambda record: record is None)
+    tuning: TuningRecord | None = Field(None, exclude_if=lambda record: record is None)
+
+
+def headline_figures(schedule: pd.DataFrame) -> dict[str, Any]:
+    flown = schedule[schedule["status"] == "flown"]
+    delays = ("departure_delay_minutes", "arrival_delay_minutes")
+    return {
+        "flights": len(schedule),
+        "cancelled": len(schedule) - len(flown),
+        "delayed": int((flown["departure_delay_minutes"] > 0).sum()),
+        "rerouted": int(flown["rerouted"].sum()),
+        **{f"mean_{delay}": float(flown[delay].mean()) if len(flown) else 0.0 for delay in delays},
+    }
+
+
+def lacks_true_peaks(summary: dict[str, Any], settings: Settings) -> bool:
+    """Only a plan that was made to keep its limits slot by slot can pass them unnoticed."""
+    return settings.counting == "slot" and summary["method"] != "as-filed" and "true_peaks" not in summary
+
+
+def with_true_peaks(summary: dict[str, Any], loads: Loads) -> dict[str, Any]:
+    """`summary` with the figures of the true peaks, and a warning if they pass a limit."""
+    if not lacks_true_peaks(summary, loads.problem.settings):
+        return summary
+    peaks = true_peak_table(loads)
+    figures = {
+        "resources_over": len(peaks),
+        "minutes_over": int(peaks["minutes_over"].sum()),
+        "most_over": int(peaks["over_by"].to_numpy().max(initial=0)),
+    }
+    warnings = [true_peak_words(loads, peaks)] if len(peaks) else []
+    return summary | {"warnings": summary["warnings"] + warnings, "true_peaks": figures}
+
+
+def plan_warnings(found: Recount) -> list[str]:
+    resources, warnings = found.loads.problem.resources, []
+    shut_by_margin = ((resources.limit == 0) & (resources.capacity >= 1)).any(axis=1)
+    for kind, rows in resources.rows.items():
+        if names := resources.names[rows][shut_by_margin[rows]].tolist():
+            warnings.append(
+                f"The safety margin alone brings the limit to 0 for {kind} {first_few(names, _MOST_NAMED)}. "
+                f"Lower beta_{kind} or the σ to open it."
+            )
+    if overloads := [line.removesuffix(".") for line in found.exempt_overloads]:
+        warnings.append(f"Exempt flights alone overload {first_few(overloads, _MOST_NAMED, '; ')}.")
+    return warnings

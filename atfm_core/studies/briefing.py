@@ -1,0 +1,158 @@
+"""A result with everything that pages and reports derive from it, each worked out once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from atfm_core.methods import METHODS
+from atfm_core.methods.monitor import Monitor
+from atfm_core.model.problem import Problem
+from atfm_core.planning.making import make_result
+from atfm_core.planning.recount import flown_legs
+from atfm_core.planning.result import Result, load_of, minute_loads_of, peaks_of, problem_of
+from atfm_core.planning.summary import STATUS_WORDS
+from atfm_core.planning.true_peaks import true_peak_table
+from atfm_core.risk.replays.replay import Replay, replay
+from atfm_core.studies.what_ifs.kinds import WhatIf
+
+
+@dataclass(eq=False)
+class Briefing:
+    result: Result
+    what_ifs: Sequence[WhatIf] = ()  # the what-ifs that are in its scenario, if they are known
+
+    @property
+    def problem(self) -> Problem:
+        return problem_of(self.result)
+
+    @property
+    def provenance(self) -> str:
+        """How the plan came about, in one line."""
+        result, settings = self.result, self.result.scenario.settings
+        method = METHODS[result.method].label if result.method in METHODS else result.method
+        gap = f", gap {result.gap:.2%}" if result.gap else ""
+        if tuning := result.summary.get("tuning"):
+            method += f", tuned to a risk of {100 * tuning['risk']:g}%"
+            if not tuning["reached"]:
+                method += " (not reached)"
+        return (
+            f"β {settings.beta_sector:g} sectors, {settings.beta_waypoint:g} waypoints, {settings.beta_link:g} links · "
+            f"{method}: {STATUS_WORDS.get(result.status, result.status)}{gap}, {result.summary['seconds']:.1f} s"
+        )
+
+    def _baseline(self, method: str) -> Result:
+        if method == self.result.method:
+            return self.result
+        monitor = Monitor(np.inf)
+        return make_result(self.problem, method, METHODS[method].load()(self.problem, monitor, None), monitor)
+
+    @cached_property
+    def filed(self) -> Result:
+        return self._baseline("as-filed")
+
+    @cached_property
+    def first_come(self) -> Result:
+        return self._baseline("fcfs")
+
+    @property
+    def draws(self) -> int:
+        """Fewer for a large day, so that its pages stay quick."""
+        return int(np.clip(2_000_000 // max(len(self.result.schedule), 1) // 100 * 100, 100, 1000))
+
+    @cached_property
+    def replay(self) -> Replay:
+        return replay(self.result, draws=self.draws)
+
+    @cached_property
+    def filed_replay(self) -> Replay:
+        return replay(self.filed, draws=self.draws)
+
+    @property
+    def replayed_risk(self) -> tuple[float, float, float, int]:
+        """The worst sector slot's, its 95% interval and the draws. A tuned plan brings its own, from more draws."""
+        tuning = self.result.summary.get("tuning")
+        figures, name = (
+            (tuning, "replayed_risk") if tuning else (self.replay.summary, "worst_sector_overload_probability")
+        )
+        return figures[name], figures[f"{name}_low"], figures[f"{name}_high"], figures["draws"]
+
+    def prepare(self) -> None:
+        """Work out ahead of time what the pages will ask for."""
+        for name in ("filed_legs", "pressure", "against_baselines", "replay", "filed_replay"):
+            getattr(self, name)
+
+    @cached_property
+    def load(self) -> np.ndarray:
+        return load_of(self.result)
+
+    @cached_property
+    def filed_load(self) -> np.ndarray:
+        return load_of(self.filed)
+
+    @cached_property
+    def legs(self) -> pd.DataFrame:
+        return flown_legs(self.problem, self.result.trajectories)
+
+    @cached_property
+    def filed_legs(self) -> pd.DataFrame:
+        return flown_legs(self.problem, self.filed.trajectories)
+
+    @property
+    def peak_load(self) -> np.ndarray:
+        """[resource, slot]: the greatest load at any of the slot's minutes, however the plan was counted."""
+        return minute_loads_of(self.result).peaks("minute").load
+
+    @cached_property
+    def true_peaks(self) -> pd.DataFrame:
+        """Where the plan passes a limit at any minute, however it was counted."""
+        return true_peak_table(minute_loads_of(self.result))
+
+    @cached_property
+    def busy_slots(self) -> slice:
+        """From the first slot with traffic, planned or filed, to the last."""
+        busy = np.flatnonzero((self.load + self.filed_load).any(axis=0))
+        return slice(int(busy[0]), int(busy[-1]) + 1) if len(busy) else slice(0, 1)
+
+    @cached_property
+    def pressure(self) -> pd.DataFrame:
+        """A row for each sector and each other resource with traffic, by its number; the most pressed first."""
+        resources = self.problem.resources
+        excess = peaks_of(self.filed).excess
+        worst = np.argmax(self.filed_load - np.minimum(resources.limit, 1e6), axis=1)
+        at_worst = np.arange(len(worst)), worst
+        table = pd.DataFrame(
+            {
+                "kind": resources.kinds,
+                "name": resources.names,
+                "worst_slot": self.problem.timeline.slot_starts[worst],
+                "filed_load": self.filed_load[at_worst],
+                "planned_load": self.load[at_worst],
+                "limit": resources.limit[at_worst],
+                "capacity": resources.capacity[at_worst],
+                "slots_over_as_filed": (excess > 0).sum(axis=1),
+                "slots_full": peaks_of(self.result).is_full.sum(axis=1),
+                "excess_as_filed": excess.sum(axis=1),
+                "traffic": (self.load + self.filed_load).sum(axis=1),
+            }
+        ).replace(np.inf, np.nan)
+        table = table[(table["traffic"] > 0) | (table["kind"] == "sector")]
+        return table.sort_values(["excess_as_filed", "slots_full", "traffic"], ascending=False).drop(columns="traffic")
+
+    @cached_property
+    def against_baselines(self) -> pd.DataFrame:
+        plans = {
+            "This plan": self.result,
+            METHODS["fcfs"].label: self.first_come,
+            METHODS["as-filed"].label: self.filed,
+        }
+        return pd.DataFrame([{"plan": label, **headline(result)} for label, result in plans.items()])
+
+
+def headline(result: Result) -> dict[str, float]:
+    """The figures by which plans are compared."""
+    names = ("cost", "delayed", "rerouted", "cancelled", "mean_departure_delay_minutes", "mean_arrival_delay_minutes")
+    over_limit = int((peaks_of(result).excess > 0).sum())
+    return {name: result.summary[name] for name in names} | {"slots_over_limit": over_limit}

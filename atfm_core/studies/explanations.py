@@ -1,0 +1,136 @@
+"""Why a flight was moved, where more capacity would pay, and who bears the delay."""
+
+import numpy as np
+import pandas as pd
+
+from atfm_core.common.wording import first_few, listed
+from atfm_core.planning.loads import Loads, each_between
+from atfm_core.planning.result import minute_loads_of
+from atfm_core.studies.briefing import Briefing
+
+GROUPINGS = {"origin": "Departure airport", "destination": "Arrival airport", "pair": "City pair"}
+_MOST_CAUSES_NAMED = 3
+
+
+def obstacles(briefing: Briefing, flight: int) -> pd.DataFrame:
+    """Where a flight, flown as filed, would meet a closure or a place that the other flights of the plan fill.
+
+    A row for each resource and unbroken run of such minutes. A rate is full in the Δ minutes from each of its own.
+    """
+    problem, resources, loads = briefing.problem, briefing.problem.resources, minute_loads_of(briefing.result)
+    filed, flown = (Loads(problem, legs[legs["flight"] == flight]) for legs in (briefing.filed_legs, briefing.legs))
+    held, slot = filed.minutes_held(), problem.timeline.slot_minutes
+    visit, minute = each_between(held["first"].to_numpy(), held["last"].to_numpy())
+    resource, passage = held["resource"].to_numpy()[visit], held["enters"].to_numpy()[visit]
+    is_rate = loads.is_rate(resource)
+    # A rate that is closed shows as a limit of 0 in the slot of the passage itself.
+    is_closed = resources.capacity[resource, np.where(is_rate, passage, minute) // slot] == 0
+    is_checked = (minute % slot == 0) | (problem.settings.counting == "minute") | (is_closed & ~is_rate)
+    minutes = pd.DataFrame(
+        {
+            "resource": resource,
+            "minute": minute,
+            "state": np.where(is_closed, "closed", "full"),
+            "other_flights": loads.at(resource, minute) - flown.at(resource, minute),
+            "limit": loads.limit_at(resource, minute),
+        }
+    )[is_checked].sort_values(["resource", "minute"])
+    minutes = minutes[minutes["other_flights"] >= minutes["limit"]]
+    apart = slot if problem.settings.counting == "slot" else 1
+    same = minutes[["resource", "state", "limit"]]
+    runs = ((minutes["minute"].diff() > apart) | (same != same.shift()).any(axis=1)).cumsum()
+    runs = (
+        minutes.groupby(runs)
+        .agg(
+            **{column: (column, "first") for column in same},
+            other_flights=("other_flights", "max"),
+            first=("minute", "first"),
+            last=("minute", "last"),
+        )
+        .sort_values(["first", "resource"])
+    )
+    at = runs["resource"].to_numpy()
+    return pd.DataFrame(
+        {
+            "kind": resources.kinds[at],
+            "name": resources.names[at],
+            "from": problem.timeline.times(runs["first"]),
+            "until": problem.timeline.times(runs["last"] + np.where(loads.is_rate(at), slot, 1)),
+            **{column: runs[column].to_numpy() for column in ("state", "other_flights", "limit")},
+        },
+        index=at,
+    )
+
+
+def verdict(briefing: Briefing, flight: int) -> str:
+    """What happens to a flight and why, in two sentences."""
+    name = briefing.result.scenario.flights["flight"].iloc[flight]
+    if not (changes := _what_happens(briefing.result.schedule.set_index("flight").loc[name])):
+        is_exempt = briefing.problem.flights.exempt[flight]
+        return f"{name} is exempt and flies as filed." if is_exempt else f"{name} flies as filed."
+    describe, states = briefing.problem.resources.describe, obstacles(briefing, flight)["state"]
+    causes = list(dict.fromkeys(f"{describe(resource)} ({state})" for resource, state in states.items()))
+    if causes:
+        why = f"As filed it would meet {first_few(causes, _MOST_CAUSES_NAMED)}."
+    else:
+        why = "Its filed trajectory has room: this method left it unused."
+    return f"{name} {listed(changes)}. {why}"
+
+
+def _what_happens(row: pd.Series) -> list[str]:
+    """Each way in which a row of the schedule differs from the flight as filed."""
+    if row["status"] == "cancelled":
+        return ["is cancelled"]
+    changes = []
+    if delay := row["departure_delay_minutes"]:
+        changes.append(f"leaves {abs(delay):.0f} min {'late' if delay > 0 else 'early'}")
+    if row["rerouted"]:
+        changes.append("is rerouted")
+    if late := row["arrival_delay_minutes"]:
+        changes.append(f"lands {late:.0f} min late")
+    return changes
+
+
+def bottlenecks(briefing: Briefing) -> pd.DataFrame:
+    """Resources by the LP's estimate of what one more place in every slot would save. Closed slots do not count."""
+    problem, prices = briefing.problem, briefing.result.prices
+    slots = (problem.timeline.minutes(prices["slot_start"]) // problem.timeline.slot_minutes).astype(int)
+    resources = problem.resources.find_all(prices)
+    capacity = problem.resources.capacity[resources.clip(0), slots.clip(0, problem.timeline.slots - 1)]
+    prices = prices[(capacity > 0) & (prices["price"] > 1e-4 * prices["price"].max())]
+    table = (
+        prices.sort_values("price", ascending=False)
+        .groupby(["kind", "name"], as_index=False)
+        .agg(
+            estimated_saving=("price", "sum"), slots_that_bind=("price", "size"), tightest_slot=("slot_start", "first")
+        )
+    )
+    return table.sort_values("estimated_saving", ascending=False, ignore_index=True)
+
+
+def delay_by(schedule: pd.DataFrame, grouping: str) -> pd.DataFrame:
+    """Delays and cancellations for each airport or city pair, the hardest hit first."""
+    table = schedule.assign(
+        pair=schedule["origin"] + " → " + schedule["destination"],
+        delayed=schedule["departure_delay_minutes"] > 0,
+        cancelled=schedule["status"] == "cancelled",
+    )
+    groups = table.groupby(grouping, as_index=False).agg(
+        flights=("flight", "size"),
+        delayed=("delayed", "sum"),
+        cancelled=("cancelled", "sum"),
+        mean_arrival_delay_minutes=("arrival_delay_minutes", "mean"),
+        worst_delay_minutes=("arrival_delay_minutes", "max"),
+        cost=("cost", "sum"),
+    )
+    return groups.sort_values("cost", ascending=False, ignore_index=True)
+
+
+def delay_shares(schedule: pd.DataFrame) -> tuple[pd.DataFrame, float]:
+    """The Lorenz curve of arrival delay over flown flights, and its Gini index: 0 is even, near 1 is all on one."""
+    delays = np.sort(schedule["arrival_delay_minutes"].dropna().to_numpy())
+    flights = np.linspace(0, 1, len(delays) + 1)
+    delay = np.append(0, delays.cumsum() / delays.sum()) if delays.any() else flights
+    return pd.DataFrame({"share_of_flights": flights, "share_of_delay": delay}), float(
+        2 * np.trapezoid(flights - delay, flights)
+    )

@@ -1,0 +1,60 @@
+"""A scenario as a user builds it: a base, other settings, and what-ifs that can be switched off again."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from atfm_core.common.errors import Fault, InputError
+from atfm_core.common.wording import quoted
+from atfm_core.risk.tuning.limits import tuned_rows
+from atfm_core.scenario.scenario import Scenario
+from atfm_core.studies.what_ifs.kinds import TunedLimits, WhatIf
+
+# Flights first, as they decide the timeline; closures last, so that nothing reopens them.
+_ORDER = ("growth", "flights", "capacity", "storm", "tuned")
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    base: Scenario
+    settings: Mapping[str, Any] = field(default_factory=dict)  # those that differ from the base's
+    what_ifs: tuple[WhatIf, ...] = ()
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        """What a solve would get. Raises InputError if the parts do not fit together."""
+        scenario = self.base.with_settings(**self.settings)
+        for what_if in sorted(self.active, key=lambda what_if: _ORDER.index(what_if.type)):
+            try:
+                scenario = what_if.apply(scenario)
+            except InputError as error:
+                raise InputError(
+                    Fault(str(fault), f"What-if {quoted(what_if.name)}") for fault in error.faults
+                ) from None
+        return scenario
+
+    @property
+    def active(self) -> list[WhatIf]:
+        return [what_if for what_if in self.what_ifs if what_if.enabled]
+
+    def setting(self, name: str) -> Any:
+        return self.settings.get(name, getattr(self.base.settings, name))
+
+    def with_settings(self, changes: Mapping[str, Any]) -> "Draft":
+        settings = {**self.settings, **changes}
+        return replace(self, settings={n: v for n, v in settings.items() if v != getattr(self.base.settings, n)})
+
+    @property
+    def untuned(self) -> "Draft":
+        return replace(self, what_ifs=tuple(what_if for what_if in self.what_ifs if what_if.type != "tuned"))
+
+    def tuned_as(self, scenario: Scenario, name: str) -> "Draft":
+        """This draft with the tuned limits of `scenario` as a what-if."""
+        limits = TunedLimits(name=name, rows=tuple(tuned_rows(scenario).itertuples(index=False, name=None)))
+        return replace(self, what_ifs=(*self.untuned.what_ifs, limits)).leading_to(scenario)
+
+    def leading_to(self, scenario: Scenario) -> "Draft":
+        """This draft with the settings of `scenario`; or, if that does not give it, `scenario` as a new base."""
+        draft = self.with_settings(scenario.settings.model_dump())
+        return draft if draft.scenario == scenario else Draft(scenario)

@@ -1,0 +1,98 @@
+from datetime import datetime
+
+import pytest
+
+import atfm_core as atfm
+from atfm_core.model.problem import build_problem
+from atfm_core.studies import explanations
+from atfm_core.studies.briefing import Briefing
+from atfm_core.studies.comparison import Comparison
+from atfm_core.studies.what_ifs.draft import Draft
+from atfm_core.studies.what_ifs.kinds import CapacityChange, FlightRule, Growth, Storm
+from tests.support.scenarios import events, flights, line
+
+PERIOD = {"start": datetime(2026, 1, 5, 8, 10), "end": datetime(2026, 1, 5, 8, 25)}
+QUEUE = {"flights": flights("08:00", "08:00"), "sectors": "sector,capacity\nMID,1\nNORTH,0\n"}
+
+
+def change(how, amount, target=("sector", "MID"), **fields):
+    return CapacityChange(**{"name": "test", "targets": (target,), "how": how, "amount": amount} | PERIOD | fields)
+
+
+def capacities(base, *changes, target=("sector", "MID"), **settings):
+    resources = build_problem(Draft(base, settings, changes).scenario).resources
+    return resources.capacity[resources.find(*target), :5].tolist()
+
+
+def test_changes_stack_and_a_rise_gets_past_an_earlier_event():
+    base = line(events=events(("sector", "MID", "08:00", "08:20", 4)))
+    assert capacities(base, change("percent", 50)) == [4, 2, 4.5, 9, 9]
+    assert capacities(base, change("number", 20)) == [4, 20, 20, 9, 9]
+    assert capacities(base, change("number", 0), change("extra", 1, start=None, end=None)) == [5, 0, 0, 10, 10]
+
+
+def test_a_change_that_is_switched_off_leaves_the_base():
+    assert Draft(line(), {}, (change("number", 0, enabled=False),)).scenario == line()
+
+
+def test_an_airports_number_follows_the_slot_and_a_percentage_of_unlimited_is_refused():
+    airport = ("departure", "AAA")
+    assert capacities(line(), change("number", 4, airport), target=airport, slot_minutes=5)[2:] == [2, 2, 2]
+    with pytest.raises(atfm.InputError, match=r"What-if 'test'.*unlimited"):
+        capacities(line(), change("percent", 50, airport))
+
+
+def test_a_storm_closes_a_link_that_only_passes_through_it_and_the_flight_goes_round():
+    storm = Storm(name="storm", lat=-0.02, lon=0.25, radius_nm=3, **PERIOD)
+    assert set(storm.covered(line())) == {("link", "P>Q"), ("link", "Q>P")}
+    assert atfm.solve(storm.apply(line())).schedule["route"][0] == "AAA P R Q BBB"
+    assert ("arrival", "BBB") in Storm(name="storm", lat=0, lon=0.52, radius_nm=2).covered(line())
+
+
+def test_growth_is_exact_and_nested():
+    base = atfm.load("grid")
+    grown = [set(Growth(name="", percent=percent).apply(base).flights["flight"]) for percent in (50, 100, 150, 300)]
+    assert [len(names) for names in grown] == [36, 72, 108, 216]
+    assert grown[0] < grown[1] < grown[2] < grown[3]
+
+
+@pytest.mark.parametrize("flight", ["F1", "F2"])
+@pytest.mark.parametrize("priority", [5, None])
+def test_a_chosen_flight_goes_first(flight, priority):
+    scenario = FlightRule(name="", flights=(flight,), priority=priority).apply(line(**QUEUE))
+    assert atfm.solve(scenario).schedule.set_index("flight")["departure_delay_minutes"][flight] == 0
+
+
+def test_a_delayed_flight_is_told_which_minutes_are_full():
+    briefing = Briefing(atfm.solve(line(**QUEUE)))
+    late = int(briefing.result.schedule["cost"].idxmax())
+    found = explanations.obstacles(briefing, late)
+    assert [f"{row['name']} {row['from']:%H:%M} {row['until']:%H:%M}" for _, row in found.iterrows()] == [
+        "MID 08:05 08:25"
+    ]
+    assert explanations.verdict(briefing, late).endswith(
+        "leaves 20 min late and lands 20 min late. As filed it would meet sector MID (full)."
+    )
+    assert explanations.obstacles(briefing, 1 - late).empty
+
+
+def test_the_top_bottleneck_saves_about_what_is_estimated(asean_result):
+    top = explanations.bottlenecks(Briefing(asean_result)).iloc[0]
+    extra = CapacityChange(name="", targets=((top["kind"], top["name"]),), how="extra", amount=1)
+    relieved = atfm.solve(extra.apply(asean_result.scenario))
+    saving = asean_result.lower_bound - relieved.lower_bound
+    assert 0.5 * top["estimated_saving"] < saving <= 1.01 * top["estimated_saving"]  # the LP's value is convex
+
+
+def test_the_gini_index_of_one_late_flight_in_two_is_a_half():
+    assert explanations.delay_shares(atfm.solve(line(**QUEUE)).schedule)[1] == 0.5
+
+
+def test_a_comparison_names_what_differs_and_who_changed():
+    draft = Draft(line(), {"arrival_cost": 2}, (change("number", 0),))
+    comparison = Comparison(Briefing(atfm.solve(line())), Briefing(atfm.solve(draft.scenario), draft.what_ifs))
+    assert comparison.differences["what"].tolist() == ["arrival_cost", "What-if: test", "events.csv"]
+    assert comparison.changed_flights[["flight", "change", "extra_cost"]].to_numpy().tolist() == [
+        ["F1", "new route", 32]
+    ]
+    assert comparison.figures.iloc[0].tolist() == ["Cost", "0", "32", "+32"]
