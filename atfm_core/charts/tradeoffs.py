@@ -11,6 +11,7 @@ from plotly.subplots import make_subplots
 from atfm_core.charts import style
 from atfm_core.charts.style import Chart
 from atfm_core.scenario.settings import Settings
+from atfm_core.studies import published
 
 FIGURE_LABELS = {
     "cost": "Cost",
@@ -19,6 +20,7 @@ FIGURE_LABELS = {
     "cancelled": "Cancelled flights",
     "sector_violations": "Sector violations a day",
     "merging_conflicts": "Merging conflicts a day",
+    "pairs_over_capacity": "Pairs over a waypoint's capacity a day",
     "worst_sector_overload_probability": "Worst overload probability",
 }
 
@@ -49,6 +51,7 @@ def _curve(table: pd.DataFrame, x: str, y: str, name: str, colour: str, dash: st
         error_x=_interval(table, x),
         error_y=_interval(table, y),
         customdata=table.index.tolist(),
+        cliponaxis=False,
         hovertemplate="%{x:.4~g}: %{y:,.2f}",
     )
 
@@ -70,26 +73,50 @@ def _two_panels(
     return Chart(title, figure, table[[x, *(c for c in table if c.startswith(tuple(shown))), "short_of_gap"]])
 
 
-def safety_chart(table: pd.DataFrame, x: str) -> Chart:
+def _papers_marks(figure_name: str, in_legend: bool = True) -> go.Scatter:
+    values = published.FIGURE_2[figure_name]
+    return go.Scatter(
+        x=list(values),
+        y=list(values.values()),
+        name="The paper",
+        legendgroup="paper",
+        showlegend=in_legend,
+        mode="markers+text",
+        marker={"symbol": "star", "size": 12, "color": style.REROUTE},
+        text=list(values.values()),
+        textposition=["middle right" if beta < 0.5 else "top center" for beta in values],
+        cliponaxis=False,
+        hovertemplate="The paper, at β = %{x}: %{y}<extra></extra>",
+    )
+
+
+def safety_chart(table: pd.DataFrame, x: str, with_paper: bool = False) -> Chart:
     """Fig. 2a, with 95% intervals."""
     table = table.sort_values(x)
-    panels = {
-        "Violations a day": [_curve(table, x, "sector_violations", "Sector violations", style.OVERLOAD)],
-        "Conflicts a day": [_curve(table, x, "merging_conflicts", "Merging conflicts", style.LIMIT)],
-    }
-    return _two_panels("Violations and conflicts in replay (Fig. 2a)", table, x, panels, ["sector_viol", "merging"])
+    violations = [_curve(table, x, "sector_violations", "Sector violations", style.OVERLOAD)]
+    pairs = [
+        _curve(table, x, "merging_conflicts", "Merging conflicts", style.LIMIT),
+        _curve(table, x, "pairs_over_capacity", "Pairs over capacity", style.PLAN, "dot"),
+    ]
+    if with_paper:
+        violations.append(_papers_marks("sector_violations", in_legend=False))
+        pairs.append(_papers_marks("merging_conflicts"))
+    panels = {"Violations a day": violations, "Pairs of flights a day": pairs}
+    shown = ["sector_violations", "merging_conflicts", "pairs_over_capacity"]
+    return _two_panels("Violations and conflicts in replay (Fig. 2a)", table, x, panels, shown)
 
 
-def delay_chart(table: pd.DataFrame, x: str) -> Chart:
+def delay_chart(table: pd.DataFrame, x: str, with_paper: bool = False) -> Chart:
     """Fig. 2b."""
     table = table.sort_values(x)
-    panels = {
-        "Mean delay (min)": [
-            _curve(table, x, "mean_departure_delay_minutes", "Departure", style.PLAN),
-            _curve(table, x, "mean_arrival_delay_minutes", "Arrival", style.OTHER_PLAN, "dot"),
-        ],
-        "Cancelled flights": [_curve(table, x, "cancelled", "Cancelled", style.OVERLOAD)],
-    }
+    delays = [
+        _curve(table, x, "mean_departure_delay_minutes", "Departure", style.PLAN),
+        _curve(table, x, "mean_arrival_delay_minutes", "Arrival", style.OTHER_PLAN, "dot"),
+    ]
+    cancelled = [_curve(table, x, "cancelled", "Cancelled", style.OVERLOAD)]
+    if with_paper:
+        cancelled.append(_papers_marks("cancelled"))
+    panels = {"Mean delay (min)": delays, "Cancelled flights": cancelled}
     return _two_panels("Delays and cancellations (Fig. 2b)", table, x, panels, ["mean_", "cancelled"])
 
 

@@ -44,6 +44,7 @@ def replay(
     for name, words, form in (
         ("sector_violations", "Sector violations a day", ".2f"),
         ("merging_conflicts", "Merging conflicts a day", ".1f"),
+        ("pairs_over_capacity", "Pairs over a waypoint's capacity a day", ".1f"),
         ("worst_sector_overload_probability", "Worst sector slot's overload probability", ".1%"),
     ):
         value, low, high = (format(replayed.summary[name + end], form) for end in ("", "_low", "_high"))

@@ -26,9 +26,11 @@ class Method:
 METHODS = {
     "optimal": Method("Optimal", "The least cost, with a proven gap.", "optimal.solver:optimal"),
     "link-flow": Method(
-        "Link flow", "The paper's ILP, then its Algorithm 1. For small cases.", "link_flow.method:link_flow"
+        "Link flow",
+        "The paper's ILP, then its Algorithm 1. Slow, and best counted by slot.",
+        "link_flow.method:link_flow",
     ),
-    "mwis": Method("Independent sets", "The paper's greedy Algorithm 2 (MWIS).", "mwis:mwis"),
+    "mwis": Method("Independent sets", "The paper's greedy Algorithm 2 (MWIS).", "mwis.method:mwis"),
     "fcfs": Method(
         "First come, first served",
         "Today's practice: the first free slot on the fastest route.",

@@ -88,7 +88,7 @@ def book_first_fit(flat: FlatProblem, bookings: Bookings, order: np.ndarray, del
 
 
 @inner
-def _bar_full_cells(flat: FlatProblem, spare: np.ndarray, router: Router, flight: Any, window: DepartureWindow) -> None:
+def bar_full_cells(flat: FlatProblem, spare: np.ndarray, router: Router, flight: Any, window: DepartureWindow) -> None:
     """Set the router's tolls: BARRED where nothing is spare, and 0 elsewhere."""
     flow = flat.flows[flight.flow]
     for number in range(flow.end_reach - flow.first_reach):
@@ -132,7 +132,7 @@ def rebook_cheapest(flat: FlatProblem, router: Router, bookings: Bookings, order
         # A hair above what it has, so that an equal trajectory on the filed route is found and preferred.
         ceiling = min(before, flight.cancellation_cost) * (1 + 3 * ROUNDING) + TIE * 0.75
         window = window_below(flat, flight, ceiling)
-        _bar_full_cells(flat, bookings.spare, router, flight, window)
+        bar_full_cells(flat, bookings.spare, router, flight, window)
         backward_pass(flat, router, flight, window)
         value, departure = best_departure(flat, router, flight, window, ceiling)
         if departure >= 0:

@@ -8,7 +8,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 from pyomo.contrib.solver.common.results import TerminationCondition
 from pyomo.contrib.solver.solvers.highs import Highs
 
@@ -37,47 +36,7 @@ class HighsSolver:
         self._pyomo = Highs()
         with _ONE_AT_A_TIME:
             self._pyomo.set_instance(model)
-        self._highs = self._pyomo._solver_model  # Pyomo has no public way to interrupt, or to bound in bulk
-
-    def _interrupt_when(self, checkpoint: Any, is_enough: Callable[[Any], bool]) -> None:
-        checkpoint.clear()
-        checkpoint.subscribe(
-            lambda event: event.interrupt(is_enough(event.data_out) or bool(self.monitor.interruption))
-        )
-
-    def _run(self, gap: float, load: bool, **options: object) -> Any:
-        with _ONE_AT_A_TIME:
-            results = self._pyomo.solve(
-                self.model,
-                time_limit=self.monitor.seconds_left,
-                rel_gap=gap,
-                warmstart_discrete_vars=load,
-                load_solutions=False,
-                raise_exception_on_nonoptimal_result=False,
-                solver_options=options | {"random_seed": self.seed % 2**31, "output_flag": False},
-                auto_updates=dict.fromkeys(self._pyomo.config.auto_updates, False),
-            )
-        if results.termination_condition == TerminationCondition.error:
-            raise SolveError("HiGHS failed on this model. Are some costs extreme?")
-        if load and results.incumbent_objective is not None:
-            results.solution_loader.load_vars()
-        return results
-
-    def relax(self) -> tuple[float, np.ndarray] | None:
-        """The LP's optimum and each column's reduced cost, unless it was interrupted."""
-        if self.monitor.interruption:
-            return None
-        self._interrupt_when(self._highs.cbIpmInterrupt, lambda _: False)
-        results = self._run(0, load=False, solve_relaxation=True, solver="ipx")
-        if results.termination_condition != TerminationCondition.convergenceCriteriaSatisfied:
-            return None
-        return results.incumbent_objective, np.array(self._highs.getSolution().col_dual)
-
-    def allow_only(self, columns: np.ndarray) -> None:
-        """Hold all other columns at 0. It suits a model whose variables have no upper bounds."""
-        count = len(columns)
-        self._highs.changeColsBounds(count, np.arange(count), np.zeros(count), np.where(columns, np.inf, 0))
-        self._highs.clearSolver()
+        self._highs = self._pyomo._solver_model  # Pyomo has no public way to interrupt it
 
     def solve(
         self,
@@ -93,18 +52,29 @@ class HighsSolver:
         if self.monitor.interruption:
             return Answer(None, -math.inf)
         checks = itertools.count()
-        self._interrupt_when(
-            self._highs.cbMipInterrupt,
-            lambda data: bool(watch and watch(data.mip_primal_bound, data.mip_dual_bound)) or next(checks) == effort,
-        )
-        results = self._run(
-            gap,
-            load=True,
-            solve_relaxation=False,
-            solver="choose",
-            presolve="choose" if presolve else "off",
-            mip_heuristic_run_feasibility_jump=False,
-        )
+
+        def check_in(event: Any) -> None:
+            is_enough = bool(watch and watch(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound))
+            event.interrupt(is_enough or next(checks) == effort or bool(self.monitor.interruption))
+
+        self._highs.cbMipInterrupt.clear()
+        self._highs.cbMipInterrupt.subscribe(check_in)
+        options = {"presolve": "choose" if presolve else "off", "mip_heuristic_run_feasibility_jump": False}
+        with _ONE_AT_A_TIME:
+            results = self._pyomo.solve(
+                self.model,
+                time_limit=self.monitor.seconds_left,
+                rel_gap=gap,
+                warmstart_discrete_vars=True,
+                load_solutions=False,
+                raise_exception_on_nonoptimal_result=False,
+                solver_options=options | {"random_seed": self.seed % 2**31, "output_flag": False},
+                auto_updates=dict.fromkeys(self._pyomo.config.auto_updates, False),
+            )
+        if results.termination_condition == TerminationCondition.error:
+            raise SolveError("HiGHS failed on this model. Are some costs extreme?")
+        if results.incumbent_objective is not None:
+            results.solution_loader.load_vars()
         if results.termination_condition == TerminationCondition.provenInfeasible:
             return Answer(None, math.inf)
         return Answer(

@@ -13,6 +13,7 @@ from atfm_core.methods.flat import FlatProblem
 from atfm_core.model.plan import NO_LINK
 
 BARRED = 2.0**200  # the toll of a cell that may not be used. It is finite, so that running sums can be subtracted
+ANY_VALUE = BARRED / 2  # above the value of every trajectory that is not barred
 TIE = 1e-9  # added for each minute of excess, so that between equal costs the faster route wins
 ROUNDING = 1e-14  # relative differences below this are noise
 
@@ -187,3 +188,50 @@ def trace_route(
         node, lag, legs = arc.head + 0, lag + arc.excess, legs + 1
     for leg in range(legs, len(route)):
         route[leg] = NO_LINK
+
+
+class Choices(NamedTuple):
+    """Working memory for `forward_pass`, and what it finds."""
+
+    so_far: np.ndarray  # [node, lag]
+    is_entered: np.ndarray  # [arc of the flow, lag at its tail]
+
+
+def new_choices(flat: FlatProblem, router: Router) -> Choices:
+    most_arcs = (flat.flows["end_arc"] - flat.flows["first_arc"]).max(initial=0)
+    return Choices(np.empty_like(router.to_go), np.zeros((most_arcs, router.to_go.shape[1]), bool))
+
+
+@inner
+def forward_pass(
+    flat: FlatProblem,
+    router: Router,
+    flight: Any,
+    window: DepartureWindow,
+    ceiling: float,
+    margin: float,
+    choices: Choices,
+) -> None:
+    """After a backward pass, mark each arc at each lag at which a good enough trajectory enters it.
+
+    That is one whose departure has a least value below `ceiling`, and whose own is at most `margin` above that:
+
+    so_far[0, lag] = −to_go[0, lag], and an arc is entered if so_far[tail] + its tolls + to_go[head] ≤ `margin`.
+    """
+    flow, so_far = flat.flows[flight.flow], choices.so_far
+    for node in range(flow.nodes):
+        for lag in range(window.width):
+            so_far[node, lag] = np.inf
+    for shift in flat.shifts:
+        if least_value(router, flight, window, flight.scheduled + shift) < ceiling:
+            lag = flight.scheduled + shift - window.first
+            so_far[0, lag] = -router.to_go[0, lag]
+    for number in range(flow.end_arc - flow.first_arc):
+        arc, is_entered = flat.arcs[flow.first_arc + number], choices.is_entered[number]
+        for lag in range(window.width):
+            is_entered[lag] = False
+            if so_far[arc.tail, lag] < np.inf and lag + arc.excess < window.width:
+                at_head = so_far[arc.tail, lag] + arc_toll(flat, router, arc, lag)
+                if at_head + router.to_go[arc.head, lag + arc.excess] <= margin:
+                    is_entered[lag] = True
+                    so_far[arc.head, lag + arc.excess] = min(so_far[arc.head, lag + arc.excess], at_head)

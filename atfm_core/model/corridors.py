@@ -30,6 +30,10 @@ class Corridor:
     filed_route: np.ndarray  # the links of the fastest route; of several, the shortest
 
     @property
+    def destination_node(self) -> int:
+        return len(self.minutes_to_go) - 1
+
+    @property
     def fastest_minutes(self) -> int:
         return int(self.minutes_to_go[0])
 

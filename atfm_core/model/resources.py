@@ -135,9 +135,10 @@ def _usual_capacities(scenario: Scenario, network: Network) -> dict[str, pd.Seri
 def _with_events(scenario: Scenario, timeline: Timeline, kind: str, usual: pd.Series) -> np.ndarray:
     """An event replaces C, downward or upward. Of overlapping events the lowest holds."""
     capacity = np.repeat(usual.to_numpy(float)[:, None], timeline.slots, axis=1)
-    events = scenario.events[scenario.events["kind"] == kind].sort_values("capacity", ascending=False)
-    for name, start, end, value in zip(*(events[c] for c in ("name", "start", "end", "capacity")), strict=True):
-        capacity[usual.index.get_loc(name), timeline.slots_touched(start, end)] = value
+    if (is_of_kind := scenario.events["kind"] == kind).any():
+        events = scenario.events[is_of_kind].sort_values("capacity", ascending=False)
+        for name, start, end, value in zip(*(events[c] for c in ("name", "start", "end", "capacity")), strict=True):
+            capacity[usual.index.get_loc(name), timeline.slots_touched(start, end)] = value
     return capacity
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from atfm_core.common.errors import Fault, InputError
 from atfm_core.files.atomic import check_own_file, write_file
-from atfm_core.methods.link_flow.method import model_file
+from atfm_core.methods.link_flow.export import model_file
 from atfm_core.methods.link_flow.model import MODEL_NAME
 from atfm_core.model.problem import build_problem
 from atfm_core.scenario.scenario import Scenario

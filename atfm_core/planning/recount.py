@@ -140,6 +140,8 @@ def _closures(problem: Problem, entries: pd.DataFrame) -> Iterator[str]:
 
 
 def _about(problem: Problem, flights: pd.Series | pd.Index, message: str) -> list[str]:
+    if flights.empty:
+        return []
     return [f"flight {quoted(name)} {message}." for name in problem.scenario.flights["flight"].iloc[flights.unique()]]
 
 

@@ -24,6 +24,7 @@ FIGURE_FORMATS = {
     "worst_sector_overload_probability": ("Replayed risk, worst sector slot", ".1%"),
     "sector_violations": ("Replayed sector violations a day", ".2f"),
     "merging_conflicts": ("Replayed merging conflicts a day", ",.0f"),
+    "pairs_over_capacity": ("Replayed pairs over a waypoint's capacity a day", ",.0f"),
 }
 
 

@@ -5,9 +5,21 @@ from collections.abc import Mapping
 import pandas as pd
 
 from atfm_core.methods.monitor import relative_gap
-from atfm_core.planning.result import Result
+from atfm_core.planning.result import Result, problem_of
 from atfm_core.planning.summary import STATUS_WORDS
 from atfm_core.studies.briefing import headline
+
+_COLUMNS = [
+    "method",
+    "seconds",
+    "cost",
+    "gap_to_best_bound",
+    "gap_on_cancelling_all",
+    "mean_departure_delay_minutes",
+    "mean_arrival_delay_minutes",
+    "cancelled",
+    "note",
+]
 
 
 def methods_table(outcomes: Mapping[str, Result | str]) -> pd.DataFrame:
@@ -19,16 +31,25 @@ def methods_table(outcomes: Mapping[str, Result | str]) -> pd.DataFrame:
         if isinstance(outcome, str):
             rows.append({"method": method, "note": outcome})
             continue
-        figures = headline(outcome)
-        breaks_limits = method == "as-filed" and figures["slots_over_limit"]
-        rows.append(
-            {
-                "method": method,
-                "seconds": outcome.summary["seconds"],
-                "gap_to_best_bound": None if breaks_limits else relative_gap(outcome.cost, best_bound),
-                **figures,
-                "note": "breaks limits" if breaks_limits else STATUS_WORDS[outcome.status],
-            }
-        )
-    delays = ["mean_departure_delay_minutes", "mean_arrival_delay_minutes"]
-    return pd.DataFrame(rows, columns=["method", "seconds", "cost", "gap_to_best_bound", *delays, "cancelled", "note"])
+        row = {"method": method, "seconds": outcome.summary["seconds"], **headline(outcome)}
+        if method == "as-filed" and row["slots_over_limit"]:
+            rows.append(row | {"note": "breaks limits"})
+        else:
+            rows.append(row | _gaps(outcome, best_bound) | {"note": STATUS_WORDS[outcome.status]})
+    return pd.DataFrame(rows, columns=_COLUMNS)
+
+
+def _gaps(result: Result, best_bound: float | None) -> dict[str, float | None]:
+    """The cost above the bound, as a share of two bases.
+
+    The paper's objective (10) holds a large constant for each flight, so its gaps are shares of far more than our
+    cost. The cost of cancelling everyone is the nearest such base that we can compute.
+    """
+    if best_bound is None:
+        return {}
+    flights = problem_of(result).flights
+    cancelling_all = float(flights.cancellation_cost[~flights.exempt].sum())
+    return {
+        "gap_to_best_bound": relative_gap(result.cost, best_bound),
+        "gap_on_cancelling_all": max(result.cost - best_bound, 0) / cancelling_all if cancelling_all else 0.0,
+    }

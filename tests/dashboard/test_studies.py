@@ -1,15 +1,56 @@
+import json
+
 import pandas as pd
 
+import atfm_core as atfm
 from tests.support.browser import wait_until
 
 
-def test_the_methods_stand_side_by_side_and_a_refusal_is_explained(arrive, tmp_path):
-    user = arrive("compare", "counting=slot")
+def run_every_method(arrive, query):
+    user = arrive("compare", query)
+    user.stop_solving()
     user.go_to("compare", "Methods (Table 1)")
     user.press("Run every method")
-    wait_until(lambda: all(job.done.is_set() for job in user.app.session_state["method-jobs"].values()))
+    return user, user.app.session_state["method-jobs"]
+
+
+def test_the_methods_stand_side_by_side_and_a_refusal_is_explained(arrive, tmp_path):
+    user, jobs = run_every_method(arrive, "gap=0.2")
+    wait_until(lambda: all(job.done.is_set() for job in jobs.values()))
     user.run()
     assert "link-flow would need" in user.words()
     assert not user.find("button", "Run every method").disabled
     table = pd.read_csv(user.download("Table as CSV", tmp_path / "table.csv"), index_col="method")
-    assert table["gap_to_best_bound"]["optimal"] <= 0.01 < table["gap_to_best_bound"]["fcfs"]
+    assert table["gap_to_best_bound"]["optimal"] <= 0.2 < table["gap_to_best_bound"]["fcfs"]
+
+
+def test_rows_come_as_they_finish_and_stopping_keeps_plans_that_recount(arrive):
+    user, jobs = run_every_method(arrive, "counting=slot&gap=0&time_limit_seconds=300")
+    wait_until(lambda: "ILP" in jobs["link-flow"].news.get("progress", "") or jobs["optimal"].news.get("preview"))
+    jobs["optimal"].stop()
+    wait_until(jobs["optimal"].done.is_set)
+    user.run()
+    shown = user.app.dataframe[0].value["method"].tolist()
+    assert ("Optimal" in shown, "Link flow" in shown) == (True, False)
+    user.press("Stop the methods")
+    wait_until(lambda: all(job.done.is_set() for job in jobs.values()))
+    user.run()
+    assert len(user.app.dataframe[0].value) == len(jobs)
+    assert {atfm.check(job.value).ok for job in jobs.values() if job.value} == {True}
+
+
+def test_the_papers_values_can_be_marked_on_a_sweep_of_beta(arrive):
+    user = arrive("tradeoffs", "scenario=grid")
+    user.wait_for_plan()
+    user.set("text_input", "Values", "0.05, 0.5")
+    user.press("Run the sweep")
+    wait_until(user.app.session_state["sweep"].done.is_set)
+    user.run()
+
+    def marks():
+        traces = [trace for chart in user.app.get("plotly_chart") for trace in json.loads(chart.proto.spec)["data"]]
+        return [trace["y"] for trace in traces if trace.get("name") == "The paper"]
+
+    assert marks() == []
+    user.set("toggle", "Mark the paper's values", True)
+    assert marks() == [[18, 5], [79, 15], [6]]

@@ -1,23 +1,34 @@
 import itertools
 import math
 import random
+import re
 from collections import Counter
+from pathlib import Path
 
 import highspy
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 
 import atfm_core as atfm
 from atfm_core.methods.demand import Demand
 from atfm_core.methods.link_flow.commodities import ARRIVAL, DEPARTURE
 from atfm_core.methods.link_flow.decomposition import Trajectory, assign_flights, trace_trajectories
+from atfm_core.methods.link_flow.in_play import count_variables, whole_model
 from atfm_core.methods.monitor import Monitor
-from atfm_core.methods.mwis import dependency_graph, independent_sets
+from atfm_core.methods.mwis.graph import dependency_graph, independent_sets
 from atfm_core.model.problem import build_problem
+from atfm_core.studies.methods_table import methods_table
 from tests.support.bounds import solved_with_proof
 from tests.support.oracle import Oracle
 from tests.support.scenarios import flights, line, random_scenario, seeds_and_countings
+
+_BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
+REFERENCE = pd.concat(
+    pd.read_csv(_BENCHMARKS / name).assign(counting=counting)
+    for counting, name in (("slot", "reference.csv"), ("minute", "reference-minute.csv"))
+).query("scenario != 'asean-region'")
 
 
 @seeds_and_countings(range(400, 440))
@@ -39,8 +50,18 @@ def test_link_flow_solves_the_grid():
 
 
 def test_a_hopeless_link_flow_model_is_refused_with_what_to_change():
-    with pytest.raises(atfm.InputError, match=r"variables.*max_detour_minutes.*time_step_minutes"):
-        atfm.solve(atfm.load("asean"), "link-flow")
+    with pytest.raises(atfm.InputError, match=r"variables.*counting to 'slot'.*max_detour_minutes.*time_step_minutes"):
+        atfm.solve(atfm.load("asean-double"), "link-flow")
+
+
+def test_link_flow_solves_asean_with_its_detours_from_a_small_part_of_the_model():
+    scenario, stages = atfm.load("asean").with_settings(beta=0.5, counting="slot", time_limit_seconds=300), []
+    result = atfm.solve(scenario, "link-flow", progress=lambda now: stages.append(now.stage))
+    known = REFERENCE.query("scenario == 'asean' and beta == 0.5 and counting == 'slot'").iloc[0]
+    assert result.lower_bound <= known["best_known_cost"]
+    assert known["lower_bound"] <= result.cost <= 1.01 * known["best_known_cost"]
+    built = [int(size.replace(",", "")) for size in re.findall(r"over ([\d,]+) variables", " ".join(stages))]
+    assert max(built) < count_variables(whole_model(Demand.of(build_problem(scenario)))) / 50
 
 
 @pytest.mark.parametrize("name", ["model.lp", "model.mps"])
@@ -96,24 +117,29 @@ def test_each_flight_gets_a_window_of_half_a_slot_each_way():
     assert (f"{row.departure_window_start:%H:%M}", f"{row.departure_window_end:%H:%M}") == ("07:55", "08:05")
 
 
-@pytest.mark.parametrize("seed", range(500, 515))
-def test_sub_flows_that_could_overload_a_cell_together_are_joined(seed):
-    scenario = random_scenario(seed, most_flights=10)
-    scenario = scenario.with_tables(flights=scenario.flights.assign(exempt=False))
+@seeds_and_countings(range(500, 545))
+def test_sub_flows_are_joined_exactly_where_they_can_compete(seed, counting):
+    scenario = random_scenario(seed, counting=counting)
     oracle, problem = Oracle(scenario), build_problem(scenario)
-    graph = dependency_graph(Demand.of(problem), Monitor(np.inf))
-    reach = []
-    for flight in oracle.flights:
-        departures = oracle.rounded(oracle.minute(flight.departure)) + problem.shifts
-        tried = [
-            oracle.fly(flight, int(departure), route) for departure in departures for route in oracle.routes(flight)
-        ]
-        reach.append({cell for _, cells, allowed in tried if allowed for cell in cells})
-    users = Counter(cell for cells in reach for cell in cells)
-    for one, other in itertools.combinations(range(len(reach)), 2):
-        ends = problem.sub_flow[one], problem.sub_flow[other]
-        if ends[0] != ends[1] and any(users[cell] > oracle.limit(*cell) for cell in reach[one] & reach[other]):
-            assert graph.has_edge(*ends)
+    as_filed = oracle.flown(atfm.solve(scenario, "as-filed"))
+    exempt = Counter(cell for flight, _, cells, _ in as_filed if flight.exempt for cell in cells)
+
+    def places(cell):
+        return max(oracle.limit_at(*cell) - exempt[cell], 0)
+
+    demand = Demand.of(problem)
+    can_hold = [
+        {cell for _, cells in oracle.options(oracle.flights[flight]) if all(map(places, cells)) for cell in cells}
+        for flight in demand.flights
+    ]
+    holders = Counter(cell for cells in can_hold for cell in cells)
+    competing = {
+        frozenset(demand.sub_flow[[one, other]].tolist())
+        for one, other in itertools.combinations(range(len(can_hold)), 2)
+        if demand.sub_flow[one] != demand.sub_flow[other]
+        and any(holders[cell] > places(cell) for cell in can_hold[one] & can_hold[other])
+    }
+    assert set(map(frozenset, dependency_graph(demand, Monitor(np.inf)).edges)) == competing
 
 
 def test_flights_hours_apart_are_independent_and_the_earlier_weighs_more():
@@ -123,12 +149,34 @@ def test_flights_hours_apart_are_independent_and_the_earlier_weighs_more():
     assert atfm.solve(scenario, "mwis").schedule["departure_delay_minutes"].tolist() == [10, 0, 0]
 
 
-def test_each_set_is_independent_and_maximal_among_what_is_left():
-    graph = nx.gnp_random_graph(40, 0.3, seed=1)
+def test_each_set_is_independent_and_follows_right_after_its_heavier_neighbours():
+    graph = nx.gnp_random_graph(40, 0.1, seed=1)
     nx.set_node_attributes(graph, {vertex: vertex for vertex in graph}, "weight")
-    for chosen in independent_sets(graph):
-        assert max(graph) in chosen
+    sets = independent_sets(graph)
+    assert len(sets) < len(graph) / 3
+    for chosen in sets:
         assert not graph.subgraph(chosen).edges
-        assert nx.is_dominating_set(graph, chosen)
+        assert set(chosen) == {vertex for vertex in graph if all(other < vertex for other in graph[vertex])}
         graph.remove_nodes_from(chosen)
     assert not graph
+
+
+@pytest.mark.parametrize(
+    "case", list(REFERENCE.itertuples()), ids=lambda case: f"{case.scenario}-{case.beta}-{case.counting}"
+)
+def test_mwis_beats_first_come_first_served_and_cancels_no_more(case):
+    scenario = atfm.load(case.scenario).with_settings(beta=case.beta, counting=case.counting)
+    mwis, fcfs = (atfm.solve(scenario, method).summary for method in ("mwis", "fcfs"))
+    assert mwis["cost"] < fcfs["cost"]
+    assert mwis["cancelled"] <= fcfs["cancelled"]
+
+
+def test_table_1_gives_each_gap_on_the_plans_cost_and_on_cancelling_all():
+    scenario = line(flights=flights("08:00", "08:00"), sectors="sector,capacity\nMID,1\nNORTH,1\n")
+    outcomes = {method: atfm.solve(scenario, method) for method in ("optimal", "fcfs", "as-filed")}
+    table = methods_table(outcomes | {"link-flow": "stopped"}).set_index("method")
+    detour, wait = 4**2, 2 * 20**2
+    assert table["gap_to_best_bound"][:2].tolist() == [0, (wait - detour) / wait]
+    assert table["gap_on_cancelling_all"][:2].tolist() == [0, (wait - detour) / (2 * 50_000)]
+    assert table["note"][2:].tolist() == ["breaks limits", "stopped"]
+    assert table["gap_on_cancelling_all"][2:].isna().all()

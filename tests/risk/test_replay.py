@@ -65,6 +65,15 @@ def test_two_flights_overlap_and_conflict_as_worked_by_hand():
     assert replayed.summary["merging_conflicts_low"] < 2 * close < replayed.summary["merging_conflicts_high"]
 
 
+@pytest.mark.parametrize("noise", ["flights", "counts"])
+@pytest.mark.parametrize(("capacity", "pairs"), [(4, 0), (3, 3), (2.5, 5), (1, 6)])
+def test_pairs_over_capacity_are_those_that_a_full_slot_would_not_have(noise, capacity, pairs):
+    waypoints = f"waypoint,lat,lon,capacity\nP,0,0.1,{capacity}\nQ,0,0.4,\nR,0.1,0.25,\n"
+    scenario = line(flights=flights("08:05", "08:08", "08:11", "08:14", "08:17"), waypoints=waypoints)
+    replayed = atfm.replay(atfm.solve(scenario.with_settings(**STILL, waypoint_sigma=0), "as-filed"), noise, draws=2)
+    assert replayed.pairs_over_capacity == pairs  # four cross P from 08:10 to 08:19
+
+
 def test_the_replay_sees_an_overload_between_slot_starts_however_the_plan_was_counted():
     scenario = line(flights=flights("08:01", "08:16"), sectors="sector,capacity\nMID,1\nNORTH,0\n")
     replayed = atfm.replay(atfm.solve(by_slot(scenario).with_settings(**STILL)), draws=3)

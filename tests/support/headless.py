@@ -42,6 +42,11 @@ class User:
             self.run()
         return self.words()
 
+    def stop_solving(self):
+        if self.session.job:
+            self.session.job.stop()
+        self.wait_for_plan()
+
     def words(self, part="main"):
         texts = [element.value for kind in _TEXTS for element in getattr(getattr(self.app, part), kind)]
         return "\n".join(texts).replace("\\", "").replace("\u2060", "")

@@ -11,10 +11,30 @@ from atfm_core.dashboard.solver_pool import POOL
 from atfm_core.dashboard.widgets import csv_button, literal, live_row, show_table
 from atfm_core.methods import METHODS
 from atfm_core.parallel.workers import Job
+from atfm_core.studies import published
 from atfm_core.studies.methods_table import methods_table
+
+_TWO_GAPS = (
+    "Both gaps measure how far a plan's cost lies above the best bound that any method proved. **Gap on cost** gives "
+    "that as a share of the plan's own cost. **Gap on cancelling all** gives it as a share of what cancelling every "
+    "flight would cost."
+)
+_WHAT_COMPARES = (
+    "Set the paper's gaps against **Gap on cancelling all**, since its objective holds a large constant for every "
+    "flight. Even so, only their rough size compares: the paper did not publish its flights, it counted by slot on 78 "
+    "waypoints, and it ran Gurobi. Its MWIS times leave out building the matrices; ours include everything."
+)
 
 
 def methods_side_by_side(session: Session) -> None:
+    with st.container():
+        _our_methods(session)
+    st.markdown("**What the paper reports for its ASEAN days**")
+    show_table(published.TABLE_1)
+    st.caption(_WHAT_COMPARES)
+
+
+def _our_methods(session: Session) -> None:
     jobs: dict[str, Job] = st.session_state.get("method-jobs", {})
     busy = not all(job.done.is_set() for job in jobs.values())
     if st.button("Run every method", type="primary", disabled=busy):
@@ -38,10 +58,9 @@ def methods_side_by_side(session: Session) -> None:
         {method: job.value or ("no plan" if job.error else "stopped") for method, job in finished.items()}
     )
     settings = jobs["optimal"].arguments[0].settings
-    st.caption(
-        literal(f"{settings.title}, β_S {settings.beta_sector:g}. The gap is to the best bound that any method proved.")
-    )
+    st.markdown(f"**{literal(settings.title)}, at β_S = {settings.beta_sector:g}**")
     show_table(table.assign(method=[METHODS[method].label for method in table["method"]]))
+    st.caption(_TWO_GAPS)
     for job in finished.values():
         if job.error:
             st.info(literal(job.error))

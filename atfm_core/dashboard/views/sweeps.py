@@ -22,6 +22,13 @@ from atfm_core.studies.workspace import Run
 _BOTH = "beta_sector beta_waypoint"
 _DRAWS = 1000
 _TABLE_COLUMNS = [*tradeoffs.FIGURE_LABELS, "short_of_gap", "seconds"]
+_PAPERS_VALUES = "Those that it states for its own grid of 72 flights, whose timetable it did not publish."
+_TWO_COUNTS = (
+    "A **merging conflict** is a pair of flights that cross a waypoint less than {minutes:g} minutes apart. A flow "
+    "plan cannot prevent these where departures stray by more than that; controllers resolve them. **Pairs over "
+    "capacity** are the further pairs that arise when more flights cross a waypoint in one slot than it can take. "
+    "That is what the waypoints' β guards against."
+)
 
 
 @dataclass(eq=False)
@@ -122,12 +129,15 @@ def sweep_charts(session: Session, task: SweepTask) -> None:
         f"{literal(sweep.scenario.settings.title)}: {len(table)} of {len(sweep.points)} points, each replayed "
         f"{_DRAWS:,} times with the same errors. Bars are 95% intervals. **Click a point to open its plan.**"
     )
+    with_paper = names == ["beta"] and st.toggle(
+        "Mark the paper's values", key="with-paper", persist_state="session", help=_PAPERS_VALUES
+    )
     left, right = st.columns(2)
     if len(names) == 1:
         with left:
-            pickable(tradeoffs.safety_chart(table, names[0]), "safety")
+            pickable(tradeoffs.safety_chart(table, names[0], with_paper), "safety")
         with right:
-            pickable(tradeoffs.delay_chart(table, names[0]), "delay")
+            pickable(tradeoffs.delay_chart(table, names[0], with_paper), "delay")
     else:
         for column, first in ((left, "sector_violations"), (right, "mean_arrival_delay_minutes")):
             with column:
@@ -140,6 +150,7 @@ def sweep_charts(session: Session, task: SweepTask) -> None:
                     key=f"colour-{first}",
                 )
                 pickable(tradeoffs.heat_map(table, names[0], names[1], figure), f"heat-{first}")
+    st.caption(_TWO_COUNTS.format(minutes=sweep.scenario.settings.separation_minutes))
     pickable(tradeoffs.frontier_chart(table, names), "frontier")
     rows = show_table(
         table[[*names, *_TABLE_COLUMNS]], on_select="rerun", selection_mode="single-row", key="points"

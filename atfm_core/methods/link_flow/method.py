@@ -1,8 +1,7 @@
-"""Build the ILP, solve it with HiGHS and turn its flows into flights."""
+"""Build the part of the ILP that matters, solve it with HiGHS, and turn its flows into flights."""
 
-import tempfile
+import logging
 from collections import defaultdict
-from pathlib import Path
 
 import numpy as np
 import pyomo.core as pyo
@@ -11,57 +10,105 @@ from pyomo.common.gc_manager import PauseGC
 from atfm_core.methods.demand import Demand
 from atfm_core.methods.highs import HighsSolver
 from atfm_core.methods.incumbent import Incumbent, repaired
-from atfm_core.methods.link_flow.commodities import ARRIVAL, DEPARTURE, build_commodities
 from atfm_core.methods.link_flow.decomposition import assign_flights, trace_trajectories
+from atfm_core.methods.link_flow.in_play import (
+    Breadth,
+    commodities_in_play,
+    count_variables,
+    most_to_solve,
+    refuse_if_too_large,
+    without_prices,
+)
 from atfm_core.methods.link_flow.model import PARTS, LinkFlow
 from atfm_core.methods.monitor import Monitor
+from atfm_core.methods.optimal.parameters import SolverParameters
+from atfm_core.methods.optimal.relaxation import Duals, Relaxation
 from atfm_core.methods.outcome import Outcome, Start
 from atfm_core.model.plan import Plan, exempt_plan, filed_plan
 from atfm_core.model.problem import Problem
 
-_FIRST_REACH = 0.001  # of the LP's optimum
+# In `Demand.cell_wait_cost`. A plan needs several departure times for each flight, but few routes at each.
+_FIRST_DEPARTURES, _FIRST_ROUTES = 3.0, 0.025
+_LP_TOLERANCE = 1e-4
+
+log = logging.getLogger(__name__)
 
 
 def link_flow(problem: Problem, monitor: Monitor, start: Start | None) -> Outcome:
-    """The ILP does not track who is who, so its optimum is a lower bound; the cost is that of the flights."""
+    """Solve the ILP over the variables that the LP's prices leave in play, and over more while the gap needs them.
+
+    A plan with a trajectory of reduced cost r costs at least the LP's bound + r. Every other plan is a solution of
+    the ILP as it was built. So the lesser of that sum and the ILP's own bound holds over all plans.
+    """
     demand = Demand.of(problem)
-    ilp = LinkFlow(demand, build_commodities(problem))
+    breadth = Breadth(_FIRST_DEPARTURES * demand.cell_wait_cost, _FIRST_ROUTES * demand.cell_wait_cost)
+    most = most_to_solve(demand)
+    # Prices bring more into play than they take out, so a model that is too large without them is refused at once.
+    refuse_if_too_large(problem, commodities_in_play(demand, without_prices(demand), breadth), most)
     best = Incumbent(demand, monitor, filed_plan(problem))  # only for a solve that ends before HiGHS has a plan
-    if ilp.commodities:
-        monitor.report("Building the ILP")
-        with PauseGC():
-            for part in PARTS:
-                if status := monitor.interruption:
-                    return Outcome(best.plan, status, best.bound)
-                part(ilp)
-            solver = HighsSolver(ilp.model, monitor, problem.settings.seed)
-        _solve(ilp, solver, best)
+    if len(demand.flights) and (duals := _priced(best)):
+        _widen_until_proved(best, duals, breadth, most)
     return Outcome(best.plan, best.status or "complete", best.bound)
 
 
-def _solve(ilp: LinkFlow, solver: HighsSolver, best: Incumbent) -> None:
-    """A solution that uses a variable of reduced cost r costs at least the LP's optimum + r.
-
-    So HiGHS first gets the variables of small reduced cost alone, and more only while the gap needs them.
-    """
-    best.monitor.report("Solving the LP")
-    if not (relaxed := solver.relax()):
-        return
-    lowest, reduced_costs = relaxed
-    best.prove(lowest * (1 - 1e-7))
-    gap, reach = ilp.problem.settings.gap, max(_FIRST_REACH * lowest, best.demand.slot_wait_cost / 2)
-    best.monitor.report("Solving the ILP")
+def _priced(best: Incumbent) -> Duals | None:
+    """The prices of the LP over trajectories, unless the solve is interrupted."""
+    best.monitor.report("Pricing")
+    relaxation = Relaxation(best.demand, SolverParameters.suited_to(best.demand.problem.settings), None, None)
     while not best.monitor.interruption:
-        allowed = reduced_costs <= reach
-        solver.allow_only(allowed)
-        answer = solver.solve(gap, watch=lambda *_: best.monitor.tick())
-        best.prove(min(answer.bound, np.inf if allowed.all() else lowest + reach))
-        if answer.cost is not None:
-            # The ILP is blind between routes of equal cost; this gives each flight the faster, or its filed one.
-            best.offer(*repaired(best.demand, _flights_of(ilp)))
-        if allowed.all() or best.status or (answer.cost is not None and answer.cost * (1 - gap) <= lowest + reach):
+        if relaxation.is_settled(_LP_TOLERANCE):
+            return relaxation.best
+        relaxation.step()
+        best.prove(relaxation.best.bound)
+    return None
+
+
+def _widen_until_proved(best: Incumbent, duals: Duals, breadth: Breadth, most_variables: int) -> None:
+    demand, solved, ilp_bound = best.demand, None, -np.inf
+    commodities = commodities_in_play(demand, duals, breadth)
+    refuse_if_too_large(demand.problem, commodities, most_variables)
+    while (variables := count_variables(commodities)) <= most_variables:
+        if solved is None or variables > count_variables(solved.commodities):
+            earlier, solved = solved, LinkFlow(demand, commodities)
+            ilp_bound = _solve(solved, earlier, best, duals.bound + breadth.complete_up_to)
+        best.prove(min(ilp_bound, duals.bound + breadth.complete_up_to))
+        log.debug("%d variables at %s: cost %.0f, bound %.0f", variables, breadth, best.cost, best.bound)
+        could_matter = best.cost - duals.bound  # no cheaper plan has a trajectory of greater reduced cost
+        if best.status or breadth.complete_up_to >= could_matter:
             return
-        reach *= 8
+        breadth = breadth.widened(max(could_matter, breadth.departures))
+        commodities = commodities_in_play(demand, duals, breadth)
+
+
+def _solve(ilp: LinkFlow, earlier: LinkFlow | None, best: Incumbent, bound_of_the_rest: float) -> float:
+    """Offer `best` the flights of the ILP's solution, going on from that of a narrower one. Returns the ILP's bound."""
+    monitor, settings = best.monitor, ilp.problem.settings
+    monitor.report("Building the ILP")
+    with PauseGC():
+        for part in PARTS:
+            if monitor.interruption:
+                return -np.inf
+            part(ilp)
+        if earlier:
+            _start_from(earlier, ilp)
+        solver = HighsSolver(ilp.model, monitor, settings.seed)
+
+    def watch(cost: float, bound: float) -> bool:
+        best.prove(min(bound, bound_of_the_rest))
+        return settings.gap > 0 and cost * (1 - settings.gap) <= best.bound
+
+    monitor.report(f"Solving the ILP over {count_variables(ilp.commodities):,} variables")
+    answer = solver.solve(settings.gap, watch=watch)
+    if answer.cost is not None:
+        # The ILP is blind between routes of equal cost; this gives each flight the faster, or its filed one.
+        best.offer(*repaired(best.demand, _flights_of(ilp)))
+    return answer.bound
+
+
+def _start_from(narrower: LinkFlow, ilp: LinkFlow) -> None:
+    for variables in ilp.model.component_objects(pyo.Var):
+        values = narrower.model.component(variables.name).extract_values()
+        variables.set_values({index: round(values.get(index) or 0) for index in variables})
 
 
 def _flights_of(ilp: LinkFlow) -> Plan:
@@ -76,22 +123,3 @@ def _flights_of(ilp: LinkFlow) -> Plan:
             plan.departures[flight] = trajectory.departure
             plan.routes[flight, : len(trajectory.links)] = trajectory.links
     return plan
-
-
-def model_file(problem: Problem, suffix: str) -> bytes:
-    """The ILP in the format that `suffix` names: `.lp` or `.mps`."""
-    import pyomo.environ  # noqa: F401 (it registers the writers)
-
-    ilp = LinkFlow(Demand.of(problem), build_commodities(problem))
-    for part in PARTS:
-        part(ilp)
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, f"model{suffix}")
-        ilp.model.write(str(path), io_options={"labeler": _label})
-        return path.read_bytes()
-
-
-def _label(component: pyo.Component) -> str:
-    """`turn[3,-1,12,40]` as `turn_3_d_12_40`, which both formats accept."""
-    name = component.getname(fully_qualified=False)
-    return name.replace(str(DEPARTURE), "d").replace(str(ARRIVAL), "a").replace("[", "_").replace(",", "_").rstrip("]")

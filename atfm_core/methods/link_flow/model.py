@@ -12,7 +12,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from atfm_core.methods.demand import Demand
-from atfm_core.methods.link_flow.commodities import ARRIVAL, DEPARTURE, Commodity
+from atfm_core.methods.link_flow.commodities import ARRIVAL, DEPARTURE, Commodity, SubFlow, minutes_in
 from atfm_core.model.counters import cell_ranges, each_in_ranges, leg_intervals
 from atfm_core.model.problem import Problem
 
@@ -50,12 +50,8 @@ class LinkFlow:
 
 
 def turn_variables(ilp: LinkFlow) -> None:
-    """F_{j,j'}(t), wherever link j' is open for all the time that it takes to fly."""
+    """F_{j,j'}(t). There is none where link j' is closed, or where it leads to no arrival in time."""
     turns = [(c, *turn) for c, commodity in enumerate(ilp.commodities) for turn in commodity.turns()]
-    entries = list(dict.fromkeys((c, onward, t) for c, _, onward, t in turns if onward != ARRIVAL))
-    entry, cells = ilp.cells_held(entries)
-    closed = {entries[i] for i in entry[np.isin(cells, ilp.demand.closed_cells)].tolist()}
-    turns = [(c, link, onward, t) for c, link, onward, t in turns if (c, onward, t) not in closed]
     ilp.model.turn = pyo.Var(turns, domain=pyo.NonNegativeIntegers)
 
 
@@ -70,7 +66,10 @@ def flow_dynamics(ilp: LinkFlow) -> None:
         ilp.outflow[c, link, t].append(flow)
     entries, counters = [key for key in ilp.inflow if key[1] != ARRIVAL], ilp.demand.flat.counters
     entry, cells = ilp.cells_held(entries)
-    can_bind = ilp.demand.limits[cells] < len(ilp.problem.flights)
+    holders = np.unique(cells * len(ilp.commodities) + np.array([c for c, _, _ in entries], np.int64)[entry])
+    held, commodity = np.divmod(holders, len(ilp.commodities))
+    flights = np.array([len(each.flights) for each in ilp.commodities])
+    can_bind = np.bincount(held, flights[commodity])[cells] > ilp.demand.limits[cells]
     entry, cells = entry[can_bind], cells[can_bind]
     kinds = ilp.problem.resources.kinds[counters.table["resource"][counters.locate(cells)[0]]]
     for i, cell, kind in zip(entry.tolist(), cells.tolist(), kinds.tolist(), strict=True):
@@ -127,16 +126,14 @@ def cancellation_variables(ilp: LinkFlow) -> None:
     ilp.model.cancelled = pyo.Var(sub_flows, domain=pyo.NonNegativeIntegers)
 
 
-def _transport(
-    ilp: LinkFlow, name: str, link: int, flows: Terms, allowed: Callable[[Commodity, int, int], bool]
-) -> None:
+def _transport(ilp: LinkFlow, name: str, link: int, flows: Terms, allowed: Callable[[SubFlow], int]) -> None:
     """Match each flown movement with a scheduled one: `name[c, s, t]` flights of sub-flow s move at minute t."""
     minutes = [(c, t) for c, j, t in flows if j == link]
     matches = [
         (c, s, t)
-        for c, t in minutes
-        for s, members in ilp.commodities[c].sub_flows.items()
-        if allowed(ilp.commodities[c], members[0], t)
+        for c, commodity in enumerate(ilp.commodities)
+        for s, sub_flow in commodity.sub_flows.items()
+        for t in minutes_in(allowed(sub_flow))
     ]
     model, by_sub_flow, by_minute = ilp.model, _terms(), _terms()
     model.add_component(name, pyo.Var(matches, domain=pyo.NonNegativeIntegers))
@@ -145,7 +142,7 @@ def _transport(
         by_minute[c, t].append(matched)
 
     def scheduled(_: Any, c: int, s: int) -> Any:
-        return pyo.quicksum(by_sub_flow[c, s]) + model.cancelled[c, s] == len(ilp.commodities[c].sub_flows[s])
+        return pyo.quicksum(by_sub_flow[c, s]) + model.cancelled[c, s] == len(ilp.commodities[c].sub_flows[s].flights)
 
     def flown(_: Any, c: int, t: int) -> Any:
         return pyo.quicksum(by_minute[c, t]) == pyo.quicksum(flows[c, link, t])
@@ -156,25 +153,18 @@ def _transport(
 
 def departure_bounds(ilp: LinkFlow) -> None:
     """(9a) No more flights depart than are scheduled to, and each within its window."""
-    _transport(
-        ilp, "departs", DEPARTURE, ilp.outflow, lambda commodity, flight, t: t in commodity.departure_times(flight)
-    )
+    _transport(ilp, "departs", DEPARTURE, ilp.outflow, lambda sub_flow: sub_flow.departures)
 
 
 def arrival_bounds(ilp: LinkFlow) -> None:
     """(9b) No more flights arrive than are scheduled to, and each within its window."""
-
-    def allowed(commodity: Commodity, flight: int, t: int) -> bool:
-        earliest = min(commodity.departure_times(flight)) + commodity.corridor.fastest_minutes
-        return earliest <= t <= commodity.latest_arrival(flight)
-
-    _transport(ilp, "arrives", ARRIVAL, ilp.inflow, allowed)
+    _transport(ilp, "arrives", ARRIVAL, ilp.inflow, lambda sub_flow: sub_flow.arrivals)
 
 
 def objective(ilp: LinkFlow) -> None:
     """(10) Squared departure deviation, squared arrival delay and cancellations."""
     flights, model = ilp.problem.flights, ilp.model
-    leader = {s: members[0] for commodity in ilp.commodities for s, members in commodity.sub_flows.items()}
+    leader = ilp.demand.leaders
     costs = [(flights.cancellation_cost[leader[s]], x) for (_, s), x in model.cancelled.items()]
     for (_, s, t), x in model.departs.items():
         costs.append((flights.departure_cost[leader[s]] * (t - flights.scheduled[leader[s]]) ** 2, x))

@@ -4,7 +4,7 @@ import numpy as np
 
 from atfm_core.risk.replays.draws import keys_at, keys_of, normal
 from atfm_core.risk.replays.planned_day import PlannedDay
-from atfm_core.risk.replays.tally import Tally
+from atfm_core.risk.replays.tally import Tally, pairs_beyond
 
 
 class CountsReplay:
@@ -32,4 +32,5 @@ class CountsReplay:
         tally.overloads[loaded] += over.sum(axis=0)
         whole = load[:, self.is_sector].round().clip(0, tally.sector_loads.shape[2] - 1).astype(int)
         np.add.at(tally.sector_loads, (sector, slot, whole), 1)
-        tally.add_totals(over[:, self.is_sector].sum(axis=1), over[:, self.is_waypoint].sum(axis=1))
+        pairs = np.where(over, pairs_beyond(np.ceil(load), capacity + 1e-9), 0)[:, self.is_waypoint]
+        tally.add_totals(over[:, self.is_sector].sum(axis=1), over[:, self.is_waypoint].sum(axis=1), pairs.sum(axis=1))

@@ -11,7 +11,7 @@ from atfm_core.common.compiled import compiled, inner
 from atfm_core.model.counters import ON_THE_LINK, cell_from, each_in_ranges, held_minutes, observing_counters
 from atfm_core.risk.replays.flight_errors import FlightErrors
 from atfm_core.risk.replays.planned_day import PlannedDay
-from atfm_core.risk.replays.tally import Tally
+from atfm_core.risk.replays.tally import Tally, pairs_beyond
 
 
 class _Legs(NamedTuple):
@@ -103,11 +103,12 @@ def _run(
     capacity: np.ndarray,
     sector_capacities: np.ndarray,
     first_sector: int,
+    end_waypoint: int,
     count: _Counts,
     tally: Tally,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Add each draw to the tally. Returns the sector violations and the merging conflicts of each."""
-    violations, conflicts = np.zeros(len(delays), np.int64), np.zeros(len(delays), np.int64)
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Add each draw to the tally. Returns each one's sector violations, merging conflicts and pairs over capacity."""
+    violations, conflicts, pairs = np.zeros(len(delays)), np.zeros(len(delays)), np.zeros(len(delays))
     enters, leaves, times = np.empty(len(legs.flight)), np.empty(len(legs.flight)), np.empty(len(legs.flight))
     for draw in range(len(delays)):
         _fly(legs, delays[draw], speeds[draw], enters, leaves)
@@ -127,10 +128,12 @@ def _run(
                     violations[draw] += load > most
                     tally.sector_loads[sector, slot, min(load, tally.sector_loads.shape[2] - 1)] += 1
                     tally.sector_loads[sector, slot, 0] -= 1
+                elif load > most and first_sector <= resource < end_waypoint:  # the waypoints follow the sectors
+                    pairs[draw] += pairs_beyond(load, most)
                 tally.load[resource, slot] += load
                 tally.load_squared[resource, slot] += load**2
                 tally.overloads[resource, slot] += load > most
-    return violations, conflicts
+    return violations, conflicts, pairs
 
 
 class FlightsReplay:
@@ -152,7 +155,7 @@ class FlightsReplay:
         problem = self.day.problem
         tally.sector_loads[:, :, 0] += len(delays)  # the kernel moves those that turn out to have a load
         separation, capacity = problem.settings.separation_minutes - 1e-9, problem.resources.capacity + 1e-9
-        capacities = capacity, sector_capacities, self.day.sectors.start
+        capacities = capacity, sector_capacities, self.day.sectors.start, problem.resources.rows["waypoint"].stop
         tally.add_totals(*_run(self.legs, self.stays, delays, speeds, separation, *capacities, self.count, tally))
 
 

@@ -26,7 +26,7 @@ from atfm_core.scenario.settings import Settings
 
 REPLAY_FORMAT_VERSION = 2
 REPLAY_FILE = "replay.json"
-FIGURES = ("sector_violations", "merging_conflicts", "worst_sector_overload_probability")
+FIGURES = ("sector_violations", "merging_conflicts", "pairs_over_capacity", "worst_sector_overload_probability")
 _NOISES: dict[str, type[FlightsReplay | CountsReplay]] = {"flights": FlightsReplay, "counts": CountsReplay}
 _NUMBERS_AT_A_TIME = 250_000
 _BANDS = (5, 25, 50, 75, 95)
@@ -37,7 +37,7 @@ class Replay:
     """What a plan did on many days with random errors.
 
     Attributes:
-        summary: The three figures below, each with its 95% interval as `_low` and `_high`, and how they were drawn.
+        summary: The four figures below, each with its 95% interval as `_low` and `_high`, and how they were drawn.
         slots: A row for each resource and slot with any load: its mean, its spread and its chance of overload.
     """
 
@@ -53,6 +53,11 @@ class Replay:
     def merging_conflicts(self) -> float:
         """How many pairs of flights crossed a waypoint too close together, on an average day."""
         return self.summary["merging_conflicts"]
+
+    @property
+    def pairs_over_capacity(self) -> float:
+        """How many pairs of flights shared a waypoint's slot beyond what its capacity allows, on an average day."""
+        return self.summary["pairs_over_capacity"]
 
     @property
     def worst_sector_overload_probability(self) -> float:

@@ -3,7 +3,7 @@
 import hashlib
 import os
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,7 @@ from atfm_core.files.writing import csv_bytes, zip_bytes
 from atfm_core.planning.loading import load_checked_result, load_result
 from atfm_core.planning.result import Result, files_of
 from atfm_core.planning.result_files import open_result
+from atfm_core.risk.replays.replay import FIGURES
 from atfm_core.scenario.scenario import Scenario
 from atfm_core.studies.sweeps.points import Point
 
@@ -57,16 +58,21 @@ class PointStore:
         return f"points/{digest[:16]}.zip"
 
     def figures(self, point: Point) -> Figures | None:
-        """Those of an earlier run, if it finished this point. A damaged point is solved again."""
+        """Those of an earlier run, if it finished this point and its replay had every figure that today's has."""
         if self.folder is None:
             return None
         try:
-            return _point_document(self.folder / self.file(point))["figures"]
+            figures = _point_document(self.folder / self.file(point))["figures"]
         except (InputError, KeyError):
             return None
+        return figures if all(name in figures for name in FIGURES) else None
 
-    def plan_from_version_1(self, point: Point) -> Result | None:
-        """Such a plan still holds for a point that is counted by slot. Its figures do not: that replay missed peaks."""
+    def earlier_plan(self, point: Point) -> Result | None:
+        """A plan that an earlier atfm stored for the point, and that needs only a new replay. A damaged one is none."""
+        if self.folder is None:
+            return None
+        with suppress(InputError):
+            return replace(load_checked_result(self.folder / self.file(point)), scenario=point.scenario)
         path = self._version_1_points.get(_plan_key(point.scenario, self.method))
         return load_result(path) if path else None
 

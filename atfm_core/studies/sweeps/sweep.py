@@ -100,7 +100,7 @@ class Sweep:
 
     def _job(self, group: list[Point], start: Result | None, stop: Callable[[], bool]) -> Job:
         solved = next((self.result(point.number) for point in group if point.number in self.figures), None)
-        solved = solved or self.store.plan_from_version_1(group[0])
+        solved = solved or self.store.earlier_plan(group[0])
         arguments = [point.scenario for point in self._left(group)], self.store.method, self.store.draws, start, solved
         return Job(solve_group, arguments, is_wanted=lambda: not stop(), background=True)
 

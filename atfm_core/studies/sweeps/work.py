@@ -25,5 +25,5 @@ def solve_group(
         figures = {name: value for name, value in result.summary.items() if name not in _NOT_FIGURES}
         figures |= {name: value for name, value in replayed.items() if name.startswith(FIGURES)}
         short = result.gap is not None and result.status not in ("optimal", "gap_reached")
-        finished.append((result, figures | {"short_of_gap": short, "reused": result is not first}))
+        finished.append((result, figures | {"short_of_gap": short, "reused": bool(solved) or result is not first}))
     return finished
