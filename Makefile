@@ -3,13 +3,19 @@ PYTHON ?= $(firstword $(foreach name,python3 python3.13 python3.12 python3.11 py
 	$(name) -c 'import sys; sys.version_info >= (3, 11) and print(sys.executable)' 2>/dev/null)))
 BIN := .venv/bin
 
-.PHONY: run test lint format benchmark clean system-chromium
+.PHONY: run test test-oldest lint format benchmark clean system-chromium
 
 run: .venv/compiled  ## Start the dashboard. Flags go in ARGS, as in ARGS="--port 8600".
 	$(BIN)/atfm dashboard $(ARGS)
 
 test: .venv/compiled .venv/chromium
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+test-oldest: .venv/installed
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/oldest
+	$(BIN)/uv pip install --quiet --python .venv/oldest --resolution lowest-direct -e ".[dev]"
+	.venv/oldest/bin/pytest -n 2 --dist loadfile -m "not browser" $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

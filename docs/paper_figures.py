@@ -42,14 +42,14 @@ def causes_of_conflicts(grid: atfm.Scenario) -> str:
     """The two counts at either end of the sweep, with one thing changed at a time."""
     low, high = BETAS[0], BETAS[-1]
     plans = {
-        "as above": atfm.solve(grid.with_settings(beta=high)),
+        "all three β raised": atfm.solve(grid.with_settings(beta=high)),
         "only the waypoints' β raised": atfm.solve(grid.with_settings(beta=low, beta_waypoint=high)),
         "only the sectors' β raised": atfm.solve(grid.with_settings(beta=low, beta_sector=high)),
     }
     before, rows = atfm.solve(grid.with_settings(beta=low)), []
     for name, plan in plans.items():
         rows.append([name.capitalize(), *_both_counts(atfm.replay(before), atfm.replay(plan))])
-    punctual = (atfm.replay(plan, departure_error_sigma_minutes=2) for plan in (before, plans["as above"]))
+    punctual = (atfm.replay(plan, departure_error_sigma_minutes=2) for plan in (before, plans["all three β raised"]))
     rows.append(["Departures off by 2 minutes, not 8", *_both_counts(*punctual)])
     return markdown_table([f"From β = {low} to {high}", "Merging conflicts", "Pairs over capacity"], rows)
 

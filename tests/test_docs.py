@@ -7,6 +7,7 @@ import pytest
 
 import atfm_core
 from docs.settings_table import PAGE, settings_table
+from tests.support.scenarios import flights, line
 
 ROOT = Path(__file__).parents[1]
 
@@ -50,3 +51,12 @@ def test_the_files_that_a_page_names_exist(page):
     assert [
         name for name in names if not (ROOT / name).exists() and not any(f.endswith(f"/{name}") for f in files)
     ] == []
+
+
+def test_the_flight_on_the_page_of_concepts_gets_what_the_page_says():
+    airborne = [f"07:{minute},true" for minute in (46, 49, 52, 55, 58)]
+    timetable = flights(*airborne, "08:00,false", columns="exempt")
+    scenario = line(flights=timetable, sectors="sector,capacity\nMID,12\nNORTH,12\n").with_settings(beta=0.9)
+    waiting, planned = (atfm_core.solve(scenario, method) for method in ("fcfs", "optimal"))
+    assert (waiting.cost, planned.cost, planned.schedule["route"].iloc[-1]) == (72, 16, "AAA P R Q BBB")
+    assert set(planned.loads.query("name == 'MID'")["limit"]) == {5}

@@ -26,7 +26,7 @@ def test_the_methods_stand_side_by_side_and_a_refusal_is_explained(arrive, tmp_p
 
 def test_rows_come_as_they_finish_and_stopping_keeps_plans_that_recount(arrive):
     user, jobs = run_every_method(arrive, "counting=slot&gap=0&time_limit_seconds=300")
-    wait_until(lambda: "ILP" in jobs["link-flow"].news.get("progress", "") or jobs["optimal"].news.get("preview"))
+    wait_until(lambda: jobs["optimal"].news.get("preview"))
     jobs["optimal"].stop()
     wait_until(jobs["optimal"].done.is_set)
     user.run()
@@ -36,7 +36,9 @@ def test_rows_come_as_they_finish_and_stopping_keeps_plans_that_recount(arrive):
     wait_until(lambda: all(job.done.is_set() for job in jobs.values()))
     user.run()
     assert len(user.app.dataframe[0].value) == len(jobs)
-    assert {atfm.check(job.value).ok for job in jobs.values() if job.value} == {True}
+    plans = [job.value or job.news.get("preview") for job in jobs.values()]
+    assert user.app.dataframe[0].value["cost"].dropna().tolist() == [plan.cost for plan in plans if plan]
+    assert {atfm.check(plan).ok for plan in plans if plan} == {True}
 
 
 def test_the_papers_values_can_be_marked_on_a_sweep_of_beta(arrive):

@@ -11,6 +11,7 @@ from atfm_core.dashboard.solver_pool import POOL
 from atfm_core.dashboard.widgets import csv_button, literal, live_row, show_table
 from atfm_core.methods import METHODS
 from atfm_core.parallel.workers import Job
+from atfm_core.planning.result import Result
 from atfm_core.studies import published
 from atfm_core.studies.methods_table import methods_table
 
@@ -54,9 +55,7 @@ def _our_methods(session: Session) -> None:
     finished = {method: job for method, job in jobs.items() if job.done.is_set()}
     stop = partial(_stop_all, jobs) if busy else None
     live_row(partial(_progress, jobs, len(finished), busy), stop, "Stop the methods", 0.5)
-    table = methods_table(
-        {method: job.value or ("no plan" if job.error else "stopped") for method, job in finished.items()}
-    )
+    table = methods_table({method: _outcome(job) for method, job in finished.items()})
     settings = jobs["optimal"].arguments[0].settings
     st.markdown(f"**{literal(settings.title)}, at β_S = {settings.beta_sector:g}**")
     show_table(table.assign(method=[METHODS[method].label for method in table["method"]]))
@@ -65,6 +64,11 @@ def _our_methods(session: Session) -> None:
         if job.error:
             st.info(literal(job.error))
     csv_button("Table as CSV", table, "methods.csv")
+
+
+def _outcome(job: Job) -> Result | str:
+    """A solver that was slow to stop has been ended, and leaves only its last preview."""
+    return job.value or job.news.get("preview") or ("no plan" if job.error else "stopped")
 
 
 def _stop_all(jobs: dict[str, Job]) -> None:
