@@ -58,7 +58,9 @@ def _our_methods(session: Session) -> None:
     table = methods_table({method: _outcome(job) for method, job in finished.items()})
     settings = jobs["optimal"].arguments[0].settings
     st.markdown(f"**{literal(settings.title)}, at β_S = {settings.beta_sector:g}**")
-    show_table(table.assign(method=[METHODS[method].label for method in table["method"]]))
+    shown = table.assign(method=[METHODS[method].label for method in table["method"]])
+    # A new key for each new row, or the columns would keep the widths that suited the first.
+    show_table(shown.drop(columns="mean_arrival_delay_minutes"), key=f"methods-{len(shown)}")
     st.caption(_TWO_GAPS)
     for job in finished.values():
         if job.error:
