@@ -36,13 +36,13 @@ if TYPE_CHECKING:
     from atfm_core.methods.monitor import Progress
     from atfm_core.planning.checking import check
     from atfm_core.planning.loading import load_result
-    from atfm_core.planning.model_export import export_model
     from atfm_core.planning.result import Result
-    from atfm_core.planning.solve import solve
     from atfm_core.risk.replays.replay import Replay, replay
-    from atfm_core.risk.tuning.tuner import tune
+    from atfm_core.risk.solving import solve
+    from atfm_core.risk.tuning import tune
     from atfm_core.scenario.reading import load
     from atfm_core.scenario.scenario import Scenario
+    from atfm_core.studies.model_export import export_model
     from atfm_core.studies.sweeps.sweep import sweep
 
 # Names load on first use, so that `atfm --help` does not wait for pandas and numba.
@@ -55,14 +55,14 @@ _MODULES = {
     "SolveError": "common.errors",
     "calibrate": "calibration.calibration",
     "check": "planning.checking",
-    "export_model": "planning.model_export",
+    "export_model": "studies.model_export",
     "import_schedule": "importing.importer",
     "load": "scenario.reading",
     "load_result": "planning.loading",
     "replay": "risk.replays.replay",
-    "solve": "planning.solve",
+    "solve": "risk.solving",
     "sweep": "studies.sweeps.sweep",
-    "tune": "risk.tuning.tuner",
+    "tune": "risk.tuning",
 }
 
 

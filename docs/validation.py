@@ -20,7 +20,7 @@ from atfm_core.importing.schedule.recognition import open_schedule
 from atfm_core.model.problem import build_problem
 from atfm_core.risk.replays.by_flights import FlightsReplay
 from atfm_core.risk.replays.planned_day import PlannedDay
-from atfm_core.risk.replays.replay import run_draws
+from atfm_core.risk.replays.running import run_draws
 from docs.generated import markdown_table, rewrite
 from tests.support.nycflights import NYC_FLIGHTS
 
@@ -46,7 +46,7 @@ def one_day(scenario: atfm.Scenario, actual: pd.DataFrame) -> pd.DataFrame:
     day = PlannedDay.of(filed, 0)
     replay, tally, loaded = FlightsReplay(day), day.new_tally(), day.planned[day.sectors] > 0
     speeds = replay.errors.speeds_with(both["speed_error"].fillna(0).to_numpy()[None])
-    replay.fly(both["departure_error"].to_numpy()[None].copy(), speeds, day.sector_capacities(range(1)), tally)
+    replay.fly(both["departure_error"].to_numpy()[None].copy(), speeds, 0, tally)
     columns = {"Observed": tally.overloads[day.sectors][loaded]}
     for name, settings in MODELS.items():
         day = PlannedDay.of(replace(filed, scenario=filed.scenario.with_settings(**settings)), 0)

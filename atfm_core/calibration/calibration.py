@@ -21,6 +21,7 @@ from atfm_core.files.times import DateOrder
 from atfm_core.importing.schedule.airports import AirportBook
 from atfm_core.importing.schedule.choices import ReadingChoices, given_day
 from atfm_core.importing.schedule.recognition import open_schedule
+from atfm_core.planning.result import problem_of
 from atfm_core.scenario.scenario import Scenario
 from atfm_core.scenario.writing import LEFT_OUT, save_scenario
 
@@ -117,11 +118,11 @@ def fit_history(
         seen = observer.capacities(capacities)
         evidence["sector_capacity"], fits, notes = seen.evidence, fits + seen.fits, notes + seen.notes
 
-    problem, parts = loads.day.problem, []
+    resources, parts = problem_of(loads.day.result).resources, []
     for kind, sums in evidence.items():
-        names = problem.resources.names[problem.resources.rows[kind.split("_")[0]]].tolist()
+        names = resources.names[resources.rows[kind.split("_")[0]]].tolist()
         least = sums["source"].map({"replayed": _LEAST_LOADED_SLOTS, "observed": LEAST_OBSERVED})
-        rows = uncertainty_rows(kind, names, sums.assign(least=least), problem.timeline)
+        rows = uncertainty_rows(kind, names, sums.assign(least=least), loads.day.problem.timeline)
         parts.append(rows if len(rows) else scenario.uncertainty[scenario.uncertainty["kind"] == kind])
         notes += [_pooling_note(kind, rows)] if names else []
     parts.append(scenario.uncertainty[~scenario.uncertainty["kind"].isin(evidence)])

@@ -5,10 +5,10 @@ import pandas as pd
 
 from atfm_core.calibration.fit import Fit
 from atfm_core.calibration.pooling import evidence
-from atfm_core.planning.solve import solve
 from atfm_core.risk.replays.by_flights import FlightsReplay
 from atfm_core.risk.replays.planned_day import PlannedDay
-from atfm_core.risk.replays.replay import run_draws
+from atfm_core.risk.replays.running import run_draws
+from atfm_core.risk.solving import solve
 from atfm_core.scenario.scenario import Scenario
 
 DRAWS = 1000
@@ -34,8 +34,9 @@ class ReplayedLoads:
         sectors, fits = self.day.sectors, []
         names, planned = self.day.problem.resources.names[sectors], self.day.planned[sectors]
         for name, loads, counts, busy in zip(
-            names, planned, self.tally.sector_loads, self.has_traffic[sectors], strict=True
+            names, planned, self.tally.sector_loads.transpose(1, 2, 0), self.has_traffic[sectors], strict=True
         ):
+            counts = np.column_stack([DRAWS - counts[:, 1:].sum(axis=1), counts[:, 1:]])
             errors = np.arange(counts.shape[1]) - loads[busy, None]
             if busy.any():
                 subject = f"Load error of sector {name}, in {DRAWS:,} replays"

@@ -15,9 +15,11 @@ def overlay_chart(comparison: Comparison, kind: str, name: str, zone: str) -> Ch
     for run, briefing, colour in (("A", comparison.a, style.OTHER_PLAN), ("B", comparison.b, style.PLAN)):
         resource = briefing.problem.resources.find(kind, name)
         day = resource_day(briefing, resource, zone)
+        is_expected = briefing.limits_expected_load(resource)
+        load = ("expected_load", f"Expected load in {run}") if is_expected else ("planned_load", f"Load in {run}")
         figure.add_traces(
             [
-                steps(day, "planned_load", f"Load in {run}", colour),
+                steps(day, *load, colour),
                 steps(day, "limit", f"Limit in {run}", colour, "dot", width=1),
             ]
         )

@@ -1,5 +1,7 @@
 """How full resources are through the day."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -39,16 +41,20 @@ def resource_title(briefing: Briefing, resource: int) -> str:
 
 def resource_day(briefing: Briefing, resource: int, zone: str) -> pd.DataFrame:
     problem, slots = briefing.problem, briefing.busy_slots
-    return pd.DataFrame(
+    day = pd.DataFrame(
         {
             "slot_start": in_zone(problem.timeline.slot_starts[slots], zone),
             "zone": zone,
             "filed_load": briefing.filed_load[resource, slots],
             "planned_load": briefing.load[resource, slots],
-            "limit": problem.resources.limit[resource, slots],
+            "limit": briefing.limit[resource, slots],
             "capacity": problem.resources.capacity[resource, slots],
         }
     ).replace(np.inf, np.nan)
+    if briefing.limits_expected_load(resource):
+        day["expected_load"] = peaks_of(briefing.result).load[resource, slots]
+        day["expected_load_as_filed"] = peaks_of(briefing.filed).load[resource, slots]
+    return day
 
 
 def steps(day: pd.DataFrame, column: str, name: str, colour: str, dash: str = "solid", **trace: object) -> go.Scatter:
@@ -60,26 +66,27 @@ def steps(day: pd.DataFrame, column: str, name: str, colour: str, dash: str = "s
 def limit_lines(day: pd.DataFrame) -> list[go.Scatter]:
     if day["capacity"].isna().all():
         return []
-    return [steps(day, "limit", "Limit", style.LIMIT), steps(day, "capacity", "Capacity", style.OVERLOAD, "dash")]
+    band = {"fill": "tonexty", "fillcolor": style.faded(style.LIMIT, 0.15), "hoverinfo": "skip"}
+    return [
+        steps(day, "limit", "Limit", style.LIMIT),
+        steps(day, "capacity", "Margin", style.LIMIT, width=0, **band),
+        steps(day, "capacity", "Capacity", style.OVERLOAD, "dash"),
+    ]
 
 
 def load_chart(briefing: Briefing, resource: int, zone: str = "UTC", height: int = 320) -> Chart:
     day = resource_day(briefing, resource, zone)
-    figure = go.Figure(
-        [
-            steps(
-                day,
-                "filed_load",
-                "As filed",
-                style.FILED,
-                width=1,
-                fill="tozeroy",
-                fillcolor=style.faded(style.FILED, 0.25),
-            ),
-            *limit_lines(day),
-            steps(day, "planned_load", "Planned", style.PLAN),
+    area: dict[str, Any] = {"width": 1, "fill": "tozeroy", "fillcolor": style.faded(style.FILED, 0.25)}
+    if briefing.limits_expected_load(resource):
+        filed = steps(day, "expected_load_as_filed", "Expected as filed", style.FILED, **area)
+        planned = [
+            steps(day, "planned_load", "If all are on time", style.PLAN, "dot", width=1, visible="legendonly"),
+            steps(day, "expected_load", "Expected", style.PLAN),
         ]
-    )
+    else:
+        filed = steps(day, "filed_load", "As filed", style.FILED, **area)
+        planned = [steps(day, "planned_load", "Planned", style.PLAN)]
+    figure = go.Figure([filed, *limit_lines(day), *planned])
     unit, is_occupancy = load_unit(briefing, resource), not briefing.problem.resources.is_rate(resource)
     if not is_occupancy or briefing.problem.settings.counting == "slot":  # or else the planned load is the peak
         day["true_peak"] = briefing.peak_load[resource, briefing.busy_slots]
@@ -94,7 +101,7 @@ def fullness_map(briefing: Briefing, resources: np.ndarray, zone: str, filed: bo
     """The greatest checked load as a share of the limit, for each of `resources` in each slot."""
     problem, slots = briefing.problem, briefing.busy_slots
     peaks = peaks_of(briefing.filed if filed else briefing.result)
-    load, limit = peaks.load[resources, slots], problem.resources.limit[resources, slots]
+    load, limit = peaks.load[resources, slots], briefing.limit[resources, slots]
     is_over, is_full = peaks.excess[resources, slots] > 0, peaks.is_full[resources, slots] | (load >= limit)
     times, names = (
         in_zone(problem.timeline.slot_starts[slots], zone),
@@ -107,7 +114,7 @@ def fullness_map(briefing: Briefing, resources: np.ndarray, zone: str, filed: bo
     cells = go.Heatmap(
         x=times + pd.Timedelta(minutes=problem.timeline.slot_minutes / 2),
         y=[style.plain(name) for name in names],
-        z=np.select([is_over, is_full], [over, full], (load / np.maximum(limit, 1)).round(3)),
+        z=np.select([is_over, is_full], [over, full], (load / np.where(limit > 0, limit, 1)).round(3)),
         zmin=0,
         zmax=top,
         colorscale=scale,

@@ -12,6 +12,7 @@ from atfm_core.common.errors import InputError
 from atfm_core.common.wording import quoted
 from atfm_core.files.cells import cell_text
 from atfm_core.files.time_zones import is_zone
+from atfm_core.risk.promise import can_be_cured
 from atfm_core.studies import explanations
 from atfm_core.studies.briefing import Briefing
 from atfm_core.studies.comparison import FIGURE_FORMATS, Comparison, figures_of
@@ -35,6 +36,7 @@ def report_html(briefing: Briefing, zone: str = "UTC", comparison: Comparison | 
         title=result.scenario.settings.title,
         briefing=briefing,
         result=result,
+        can_be_cured=can_be_cured(result),
         figures={label: format(figures[name], form) for name, (label, form) in FIGURE_FORMATS.items()},
         comparison=comparison,
         comparison_charts=_comparison_charts(comparison, zone) if comparison else [],

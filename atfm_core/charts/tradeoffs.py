@@ -10,7 +10,7 @@ from plotly.subplots import make_subplots
 
 from atfm_core.charts import style
 from atfm_core.charts.style import Chart
-from atfm_core.scenario.settings import Settings
+from atfm_core.scenario.settings import MARGIN_LABELS, Settings
 from atfm_core.studies import published
 
 FIGURE_LABELS = {
@@ -145,6 +145,28 @@ def frontier_chart(table: pd.DataFrame, names: list[str]) -> Chart:
             last = here
     style.laid_out(_marking_short_points(figure, table), FIGURE_LABELS[x], FIGURE_LABELS[y], 400)
     return Chart("Delay against violations", figure, table[[*names, x, y, "cancelled", "short_of_gap"]])
+
+
+def margins_chart(table: pd.DataFrame) -> Chart:
+    """Cost against replayed risk, for a sweep of β_S under both kinds of margin. Lower and further left is better."""
+    risk, figure = "worst_sector_overload_probability", go.Figure()
+    for margins, colour, dash in (("fixed", style.LIMIT, "dash"), ("flights", style.PLAN, "solid")):
+        points = table[table["margins"] == margins].sort_values("beta_sector")
+        curve = _curve(points, risk, "cost", MARGIN_LABELS[margins], colour, dash).update(
+            mode="lines+markers+text",
+            text=[f"{100 * (1 - beta):.3g}%" for beta in points["beta_sector"]],
+            textposition="top right" if margins == "fixed" else "bottom left",
+            hovertemplate="Promised %{text}, replayed %{x:.1%}, cost %{y:,.0f}",
+        )
+        figure.add_trace(curve)
+    style.laid_out(_marking_short_points(figure, table), "Risk of the worst sector slot, in replay", "Cost", 460)
+    figure.update_xaxes(tickformat=".0%", rangemode="tozero")
+    if (table["cost"] > 0).all():
+        figure.update_yaxes(type="log", title="Cost (logarithmic)", tickformat=",.0f", dtick="D2")
+    columns = ["margins", "beta_sector", risk, f"{risk}_low", f"{risk}_high", "cost", "short_of_gap"]
+    return Chart(
+        "Cost against replayed risk. Each point is labelled with the risk that it promised", figure, table[columns]
+    )
 
 
 def heat_map(table: pd.DataFrame, x: str, y: str, figure_name: str) -> Chart:

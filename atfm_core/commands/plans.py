@@ -1,9 +1,10 @@
 """`atfm solve` and `atfm check`."""
 
+import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -19,19 +20,29 @@ def solve(
     scenario: options.ScenarioName,
     out: options.OptionalOut = None,
     method: options.MethodName = "optimal",
+    draws: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Days to replay after the solve: up to 1,000 by default; 0 skips it."),
+    ] = None,
     beta: options.Beta = None,
     changes: options.SettingChanges = None,
     date_order: options.DateOrderChoice = None,
     encoding: options.Encoding = None,
 ) -> None:
     """Plan routes, departure times and cancellations. Ctrl-C keeps the best plan so far."""
-    from atfm_core.planning.solve import solve
+    started = time.perf_counter()
+    from atfm_core.risk.replays.replay import check_draws
+    from atfm_core.risk.solving import solve
 
+    if draws:
+        check_draws(draws)
     loaded = options.open_scenario(scenario, beta, changes, date_order, encoding)
-    plan_and_save(partial(solve, loaded, method), out)
+    plan_and_save(partial(solve, loaded, method), out, started, draws)
 
 
-def plan_and_save(plan: Callable[..., "Result"], out: Path | None) -> "Result":
+def plan_and_save(
+    plan: Callable[..., "Result"], out: Path | None, started: float, draws: int | None = None
+) -> "Result":
     """Run `plan(progress=, stop=)`, then save and print its result. After Ctrl-C the command ends there."""
     from atfm_core.files.atomic import check_destination
     from atfm_core.planning.result_files import SUMMARY_FILE
@@ -43,16 +54,20 @@ def plan_and_save(plan: Callable[..., "Result"], out: Path | None) -> "Result":
             result = plan(progress=show, stop=stop)
         saved = f"Written to {result.save(out)}" if out else options.NOT_SAVED
         _print_summary(result)
-        print(saved)
+    replay_began = time.perf_counter()
+    if draws != 0:
+        _print_risk(result, draws)
+    ended = time.perf_counter()
+    replaying = f", and {ended - replay_began:.1f} s to replay" if draws != 0 and "tuning" not in result.summary else ""
+    print(f"{ended - started:.1f} s in all, with {result.summary['seconds']:.1f} s to solve{replaying}")
+    print(saved)
     if result.status == "stopped":
         raise typer.Exit(STOPPED_EXIT_CODE)
     return result
 
 
 def _print_summary(result: "Result") -> None:
-    from atfm_core.planning.result import promised_risk
     from atfm_core.planning.summary import STATUS_WORDS
-    from atfm_core.studies.briefing import Briefing
 
     figures = result.summary
     proof = "" if result.gap is None else f", lower bound {result.lower_bound:,.0f}, gap {result.gap:.2%}"
@@ -65,14 +80,30 @@ def _print_summary(result: "Result") -> None:
         "Mean delay {mean_departure_delay_minutes:.1f} min at departure, "
         "{mean_arrival_delay_minutes:.1f} min at arrival".format(**figures)
     )
-    replayed, low, high, draws = Briefing(result).replayed_risk
-    print(
-        f"Sector overload risk: promised {100 * promised_risk(result):.3g}%; the worst slot has {replayed:.1%} "
-        f"({low:.1%} to {high:.1%}) in {draws:,} replays"
-    )
     if result.status == "stalled":
         print(f"To search for longer, add --set patience={result.scenario.settings.more_patience}")
     warn(figures["warnings"])
+
+
+def _print_risk(result: "Result", draws: int | None) -> None:
+    from atfm_core.planning.result import promised_risk
+    from atfm_core.risk.replays.worst_slot import worst_slot
+    from atfm_core.studies.briefing import Briefing
+
+    worst = worst_slot(result, draws) if draws else Briefing(result).worst_slot
+    where = f" ({worst.sector} at {worst.start:%H:%M} UTC)" if worst.sector else ""
+    print(
+        f"Sector overload risk: promised {100 * promised_risk(result):.3g}%; the worst slot{where} has "
+        f"{worst.risk:.1%} ({worst.low:.1%} to {worst.high:.1%}) in {worst.draws:,} replays"
+    )
+    warn_of_broken_promise(result, worst.risk, worst.low)
+
+
+def warn_of_broken_promise(result: "Result", risk: float, low: float) -> None:
+    from atfm_core.risk.promise import broken_promise, can_be_cured
+
+    if words := broken_promise(result, risk, low):
+        warn([f"{words} To keep the promise, solve with --set margins=flights" if can_be_cured(result) else words])
 
 
 def check(result: options.ResultPath) -> None:

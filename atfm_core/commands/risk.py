@@ -1,5 +1,6 @@
 """`atfm calibrate` and `atfm tune`."""
 
+import time
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -65,8 +66,9 @@ def tune(
     encoding: options.Encoding = None,
 ) -> None:
     """Plan to a risk that holds in replay. Exits 1, with the safest plan, if it cannot be reached."""
-    from atfm_core.risk.tuning.tuner import tune
+    started = time.perf_counter()
+    from atfm_core.risk.tuning import tune
 
     loaded = options.open_scenario(scenario, beta, changes, date_order, encoding)
-    if not plan_and_save(partial(tune, loaded, risk), out).summary["tuning"]["reached"]:
+    if not plan_and_save(partial(tune, loaded, risk), out, started).summary["tuning"]["reached"]:
         raise typer.Exit(1)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from atfm_core.commands import options
+from atfm_core.commands.plans import warn_of_broken_promise
 from atfm_core.commands.terminal import STOPPED_EXIT_CODE, status_line, stop_on_ctrl_c
 from atfm_core.common.errors import InputError
 
@@ -50,6 +51,9 @@ def replay(
         value, low, high = (format(replayed.summary[name + end], form) for end in ("", "_low", "_high"))
         print(f"{words}: {value} ({low} to {high})")
     print(f"Promised: {promised_risk(loaded):.1%}")
+    if noise == "flights":
+        worst = (replayed.summary[f"worst_sector_overload_probability{end}"] for end in ("", "_low"))
+        warn_of_broken_promise(loaded, *worst)
     print(f"Written to {replayed.save(out)}" if out else options.NOT_SAVED)
 
 
@@ -95,10 +99,13 @@ def sweep(
         raise typer.Exit(STOPPED_EXIT_CODE)
 
 
-def _point_line(values: dict[str, float], figures: dict[str, float]) -> str:
-    where = ", ".join(f"{name}={value:g}" for name, value in values.items())
+def _point_line(values: dict[str, float | str], figures: dict[str, float]) -> str:
+    where = ", ".join(
+        f"{name}={value if isinstance(value, str) else format(value, 'g')}" for name, value in values.items()
+    )
     short = f" (short of the gap: {figures['gap']:.1%})" if figures["short_of_gap"] else ""
     risks = "{sector_violations:.2f} sector violations, {merging_conflicts:.1f} merging conflicts".format(**figures)
+    risks += f", worst slot's risk {figures['worst_sector_overload_probability']:.1%}"
     return f"{where}: cost {figures['cost']:,.0f}{short}, {figures['cancelled']} cancelled, {risks}"
 
 
@@ -111,7 +118,7 @@ def export_model(
     encoding: options.Encoding = None,
 ) -> None:
     """Write the paper's link-flow ILP for another solver."""
-    from atfm_core.planning.model_export import export_model
+    from atfm_core.studies.model_export import export_model
 
     loaded = options.open_scenario(scenario, beta, changes, date_order, encoding)
     with status_line() as show:

@@ -14,7 +14,7 @@ def warm_up() -> None:
     """Load the libraries, and start numba, before the first job comes."""
     from atfm_core.common.paths import SAMPLES
     from atfm_core.methods import METHODS
-    from atfm_core.planning.solve import solve
+    from atfm_core.risk.solving import solve
     from atfm_core.scenario.reading import load
 
     METHODS["optimal"].load()
@@ -23,13 +23,7 @@ def warm_up() -> None:
 
 def solve_job(channel: Channel, scenario: "Scenario", method: str, start: "Result | None") -> "Result":
     """Its news: `progress`, and `preview`, a result that is good to show or to keep if the job is killed."""
-    from atfm_core.planning.solve import solve_with_previews
+    from atfm_core.risk.solving import solve_with_previews
 
     progress, preview = partial(channel.tell, "progress"), partial(channel.tell, "preview")
     return solve_with_previews(scenario, method, start, progress, channel.stop_requested, preview)
-
-
-def tune_job(channel: Channel, scenario: "Scenario", risk: float) -> "Result":
-    from atfm_core.risk.tuning.tuner import tune
-
-    return tune(scenario, risk, progress=partial(channel.tell, "progress"), stop=channel.stop_requested)

@@ -13,7 +13,7 @@ from cachetools import LRUCache
 from atfm_core.common.errors import InputError
 from atfm_core.common.paths import SAMPLES
 from atfm_core.dashboard.controls import Controls
-from atfm_core.dashboard.jobs import solve_job, tune_job
+from atfm_core.dashboard.jobs import solve_job
 from atfm_core.dashboard.solver_pool import POOL
 from atfm_core.parallel.workers import Job
 from atfm_core.planning.summary import SHORT_OF_THE_GAP
@@ -25,7 +25,6 @@ from atfm_core.studies.workspace import Run, Workspace, run_id
 
 FIRST_SAMPLE = "asean"
 _FOR_A_FIRST_PLAN_SECONDS = 0.5  # waiting this long can save drawing the page twice
-_TO_JUDGE_SECONDS = 30  # a stopped tuning still replays its plan
 
 
 @cache
@@ -159,12 +158,9 @@ class Session:
         self.set({"patience": self.draft.scenario.settings.more_patience})
         self.solve()
 
-    def tune(self, risk: float) -> None:
-        self.message = ""
-        with self.reporting():
-            order = (self.draft.untuned.scenario, risk)
-            if not (self.job and self.job.arguments == order and not self.job.stopping):
-                self.start(Job(tune_job, order, self.is_open, grace_seconds=_TO_JUDGE_SECONDS))
+    def use_margins_from_flights(self) -> None:
+        self.set({"margins": "flights"})
+        self.solve()
 
     def start(self, job: Job) -> None:
         """Run a job whose value is a result for the present draft."""
@@ -185,11 +181,7 @@ class Session:
         if job.done.is_set():
             self._stop_job()
             result = job.value or job.news.get("preview")
-            if result and (tuning := result.summary.get("tuning")):
-                draft, source = self._solving
-                name = f"Limits tuned to {100 * tuning['risk']:g}%"
-                self.show(Run(result, draft.tuned_as(result.scenario, name), source))
-            elif result:
+            if result:
                 self._keep(Run(result, *self._solving))
             if job.error:
                 self.message = f"{job.error}{' The best plan that it had found is shown.' if result else ''}"

@@ -15,30 +15,32 @@ from atfm_core.dashboard.session import Session, sample
 from atfm_core.dashboard.widgets import literal, zone_choices
 from atfm_core.methods import METHODS
 from atfm_core.model.problem import Problem, build_problem
-from atfm_core.scenario.settings import BETAS, Settings
+from atfm_core.scenario.settings import BETAS, MARGIN_LABELS, Settings
 
 _BETA_STOPS = [*(np.arange(1, 100) / 100).tolist(), 0.995, 0.999]
 _SCHEMA = Settings.model_json_schema()["properties"]
-_CHOICE_LABELS = {"minute": "At every minute", "slot": "At slot starts (the paper)"}
-_FOLDED_GROUPS = {"separations": "Separations", "windows": "Slots and windows", "costs": "Costs", "replay": "Replay"}
+_CHOICE_LABELS = {
+    "minute": "At every minute",
+    "slot": "At slot starts (the paper)",
+    "normal": "A normal curve",
+    "empirical": "The fitted history",
+}
+_FOLDED_GROUPS = {"separations": "Separations", "windows": "Slots and windows", "costs": "Costs"}
 
 
 def sidebar(session: Session) -> None:
     with st.sidebar.container(gap="xsmall"):
         _scenario_picker(session)
         _betas(session)
+        _margins_picker(session)
         _solve_button(session)
-        _risk_control(session)
-        with st.expander("Distributions", expanded=True):
-            if stated := session.draft.base.uncertainty.groupby(["kind", "name"]).ngroups:
-                st.caption(f"The scenario's uncertainty table overrides these for {stated:,} resources.")
-            _number_inputs(session, "distributions")
+        _distributions(session)
         for group, title in _FOLDED_GROUPS.items():
             with st.expander(title):
-                _number_inputs(session, group)
+                _number_inputs(session, Settings.group(group))
         with st.expander("Method"):
             _method_picker(session)
-            _number_inputs(session, "solver")
+            _number_inputs(session, Settings.group("solver"))
         _zone_picker(session)
         st.button(
             "Reset the settings", on_click=_reset, args=[session], disabled=not session.draft.settings, type="tertiary"
@@ -105,12 +107,12 @@ def _betas(session: Session) -> None:
                 **session.controls.bind(name, session.draft.setting(name), partial(moved, name)),
             )
             if problem:
-                effect = _beta_effect(problem, name.removeprefix("beta_"))
+                effect = _beta_effect(session, problem, name.removeprefix("beta_"))
                 st.container(key=f"beta-effect-{name}").caption(literal(effect))
     st.toggle("Move the three together", key="together")
 
 
-def _beta_effect(problem: Problem, kind: str) -> str:
+def _beta_effect(session: Session, problem: Problem, kind: str) -> str:
     """What a β does, in words, to the resource of its kind that most flights file through."""
     resources, network = problem.resources, problem.network
     rows = resources.rows[kind]
@@ -123,9 +125,14 @@ def _beta_effect(problem: Problem, kind: str) -> str:
     owner = {"link": np.arange(len(use)), "sector": network.sector, "waypoint": network.head}[kind]
     counted = (owner >= 0) & (owner < rows.stop - rows.start)
     busiest = rows.start + int(np.bincount(owner[counted], use[counted], minlength=1).argmax())
-    usual = np.argsort(resources.limit[busiest])[problem.timeline.slots // 2]
-    limit, capacity = resources.limit[busiest, usual], resources.capacity[busiest, usual]
-    return f"{kind.capitalize()} {resources.names[busiest]}: plan for {limit:.0f} of {round(capacity, 1):g}"
+    limits = resources.limit[busiest]
+    if kind == "sector" and problem.spreads:
+        if not session.briefing or session.is_stale:
+            return "Solving sets each sector's margin."
+        limits = session.briefing.limit[busiest]
+    usual = np.argsort(limits)[problem.timeline.slots // 2]
+    limit, capacity = round(limits[usual], 1), round(resources.capacity[busiest, usual], 1)
+    return f"{kind.capitalize()} {resources.names[busiest]}: plan for {limit:g} of {capacity:g}"
 
 
 def _solve_button(session: Session) -> None:
@@ -138,19 +145,37 @@ def _solve_button(session: Session) -> None:
     st.button("Solve", on_click=session.solve, type="primary", width="stretch", disabled=bool(problem))
 
 
-def _risk_control(session: Session) -> None:
-    with st.expander("Plan to a risk"):
-        percent = st.number_input(
-            "Risk in each slot (%)",
-            0.1,
-            50.0,
-            5.0,
-            1.0,
-            "%g",
-            help="At most this share of replayed days may overload a sector, in any one slot.",
-        )
-        st.button("Tune the limits", on_click=session.tune, args=[percent / 100], width="stretch")
-        st.caption("Solves and replays in rounds, for about a minute.")
+def _margins_picker(session: Session) -> None:
+    chosen = session.draft.setting("margins")
+    st.radio(
+        "Sector margins",
+        list(MARGIN_LABELS),
+        list(MARGIN_LABELS).index(chosen),
+        MARGIN_LABELS.__getitem__,
+        help="The paper keeps the same number of places free in every sector, all day. Margins from flight errors "
+        "follow the flights that are in each sector, and are checked by replay, so the sectors' β holds as promised.",
+        **session.controls.bind("margins", chosen, lambda margins: session.set({"margins": margins})),
+    )
+
+
+def _distributions(session: Session) -> None:
+    """Those that the chosen margins use. With fixed ones, the flights' errors serve only the replay."""
+    is_from_flights, of_flights = session.draft.setting("margins") == "flights", Settings.group("replay")
+    if session.draft.setting("error_distribution") == "empirical":
+        of_flights = ["departure_error_correlation", "error_distribution"]
+    of_resources, stated = Settings.group("distributions"), session.draft.base.uncertainty
+    if is_from_flights:
+        of_resources = [name for name in of_resources if not name.startswith("sector_volume")]
+        stated = stated[stated["kind"] != "sector_volume"]
+    with st.expander("Distributions", expanded=True):
+        if is_from_flights:
+            _number_inputs(session, of_flights)
+        if overridden := stated.groupby(["kind", "name"]).ngroups:
+            st.caption(f"The scenario's uncertainty table overrides the following for {overridden:,} resources.")
+        _number_inputs(session, of_resources, side_by_side=True)  # each μ beside its σ
+    if not is_from_flights:
+        with st.expander("Errors in the replay"):
+            _number_inputs(session, of_flights)
 
 
 def _method_picker(session: Session) -> None:
@@ -164,9 +189,7 @@ def _method_picker(session: Session) -> None:
     st.caption(METHODS[session.method].summary)
 
 
-def _number_inputs(session: Session, group: str) -> None:
-    names = Settings.group(group)
-    side_by_side = group == "distributions"  # each μ beside its σ
+def _number_inputs(session: Session, names: list[str], side_by_side: bool = False) -> None:
     for position, name in enumerate(names):
         if not (side_by_side and position % 2):
             columns = st.columns(2 if side_by_side else 1, gap="xsmall", vertical_alignment="bottom")

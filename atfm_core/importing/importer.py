@@ -114,7 +114,7 @@ def import_file(file: ScheduleFile, reading: ReadingChoices, around: AirspaceCho
     scenario = scenario.with_settings(title=title_of(rows, around), time_limit_seconds=seconds)
     problem = build_problem(scenario)  # this also holds it to the size limits
     if not around.network:
-        scenario = with_capacities_from_demand(problem, airspace.stated_capacities)
+        scenario = with_capacities_from_demand(problem, airspace.stated_capacities).with_settings(margins="flights")
 
     notes = reading_notes(file, rows, reading.timezone) + airspace.notes + about_types + likely_mistakes(problem, rows)
     return Imported(replace(scenario, outlines=airspace.outlines, notes=tuple(notes)), rows.left_out, file.layout.name)

@@ -6,6 +6,7 @@ import numpy as np
 
 from atfm_core.common.compiled import compiled, inner
 from atfm_core.methods.demand import Demand
+from atfm_core.methods.expected_places import bar_crowded_sectors, cheapest_that_fits, fits_expected, hold_expected
 from atfm_core.methods.flat import FlatProblem
 from atfm_core.methods.routing import (
     BARRED,
@@ -16,12 +17,10 @@ from atfm_core.methods.routing import (
     accumulate,
     arrival_cost,
     backward_pass,
-    best_departure,
     clear,
     departure_cost,
     new_router,
     reached_minutes,
-    trace_route,
     window_below,
 )
 from atfm_core.model.counters import cell_from, held_minutes
@@ -44,25 +43,28 @@ def open_bookings(demand: Demand, start: Plan) -> Bookings:
 
 
 @inner
-def _hold(flat: FlatProblem, bookings: Bookings, number: int, places: int) -> tuple[int, Any]:
+def _hold(flat: FlatProblem, bookings: Bookings, number: int, places: int) -> tuple[int, bool]:
     """Take (1), give back (-1) or look at (0) a place in each cell of a flight's trajectory.
 
-    Returns its arrival, and the least that is then spare in any of those cells.
+    Returns its arrival, and whether there is then a place left in each of those that count whole flights.
     """
     counters, aircraft = flat.counters, flat.flows[flat.flights[number].flow].aircraft
-    enters, least_spare = bookings.departures[number], np.int32(1)
+    enters, is_full = bookings.departures[number], False
+    if places:
+        hold_expected(flat, bookings.spare, flat.flights[number], enters, bookings.routes[number], places)
     for link in bookings.routes[number]:
         if link == NO_LINK:
             break
         leaves = enters + flat.minutes[aircraft, link]
         for hold in counters.holds[counters.first_hold[link] : counters.first_hold[link + 1]]:
             counter, (begin, end) = counters.table[hold.counter], held_minutes(hold, enters, leaves)
-            spare = bookings.spare[cell_from(counter, begin) : cell_from(counter, end)]
-            for i in range(len(spare)):
-                spare[i] -= places
-                least_spare = min(least_spare, spare[i])
+            if not counter.is_expected:
+                spare = bookings.spare[cell_from(counter, begin) : cell_from(counter, end)]
+                for i in range(len(spare)):
+                    spare[i] -= np.float32(places)
+                    is_full |= spare[i] <= 0
         enters = leaves
-    return enters, least_spare
+    return enters, not is_full
 
 
 @inner
@@ -78,8 +80,10 @@ def book_first_fit(flat: FlatProblem, bookings: Bookings, order: np.ndarray, del
         planned, fits = bookings.departures[number], False
         for delay in delays:
             bookings.departures[number] = planned + delay
-            arrival, least_spare = _hold(flat, bookings, number, 0)
-            fits = least_spare > 0 and arrival <= flat.flights[number].latest
+            arrival, has_places = _hold(flat, bookings, number, 0)
+            flight, route = flat.flights[number], bookings.routes[number]
+            fits = has_places and arrival <= flight.latest
+            fits = fits and fits_expected(flat, bookings.spare, flight, planned + delay, route)
             if fits:
                 break
         if not fits:
@@ -89,17 +93,17 @@ def book_first_fit(flat: FlatProblem, bookings: Bookings, order: np.ndarray, del
 
 @inner
 def bar_full_cells(flat: FlatProblem, spare: np.ndarray, router: Router, flight: Any, window: DepartureWindow) -> None:
-    """Set the router's tolls: BARRED where nothing is spare, and 0 elsewhere."""
+    """Set the router's tolls: BARRED where no place is spare, and 0 elsewhere. Expected loads get none."""
     flow = flat.flows[flight.flow]
     for number in range(flow.end_reach - flow.first_reach):
         reach = flat.reaches[flow.first_reach + number]
         counter, (begin, end) = flat.counters.table[reach.counter], reached_minutes(reach, flight, window)
         first_cell = cell_from(counter, begin)
-        reached, least_spare = spare[first_cell : cell_from(counter, end)], np.int32(1)
+        reached, is_full = spare[first_cell : cell_from(counter, end)], False
         for i in range(len(reached)):
-            least_spare = min(least_spare, reached[i])
-        router.has_tolls[number] = least_spare <= 0
-        if least_spare <= 0:
+            is_full |= reached[i] <= 0
+        router.has_tolls[number] = is_full and not counter.is_expected
+        if router.has_tolls[number]:
             running = router.running_tolls[number, : end - begin + 1]
             clear(running)
             after_first = (first_cell - counter.first_cell) * counter.period - begin + 1
@@ -133,12 +137,17 @@ def rebook_cheapest(flat: FlatProblem, router: Router, bookings: Bookings, order
         ceiling = min(before, flight.cancellation_cost) * (1 + 3 * ROUNDING) + TIE * 0.75
         window = window_below(flat, flight, ceiling)
         bar_full_cells(flat, bookings.spare, router, flight, window)
-        backward_pass(flat, router, flight, window)
-        value, departure = best_departure(flat, router, flight, window, ceiling)
-        if departure >= 0:
-            bookings.departures[number] = departure
-            trace_route(flat, router, flight, window, departure, route)
-        elif before > flight.cancellation_cost:
+        value, is_moved = ceiling, False
+        for avoids_crowds in (False, True):  # the best route may lie through a full sector, and the next best not
+            if avoids_crowds and not bar_crowded_sectors(flat, bookings.spare, router, flight, window):
+                break
+            backward_pass(flat, router, flight, window)
+            value, departure = cheapest_that_fits(flat, bookings.spare, router, flight, window, value)
+            if departure >= 0:
+                bookings.departures[number], is_moved = departure, True
+                for leg in range(len(route)):
+                    route[leg] = router.route[leg]
+        if not is_moved and before > flight.cancellation_cost:
             _cancel(bookings, number)
         gained += value < before * (1 - ROUNDING) - TIE / 2
         _hold(flat, bookings, number, 1)

@@ -52,6 +52,15 @@ class Demand:
         settings = self.problem.settings
         return 1 if settings.counting == "slot" else settings.slot_minutes // settings.time_step_minutes
 
+    def is_expected(self, counters: np.ndarray) -> np.ndarray:
+        """Whether each counts the chances of flights, and not whole ones."""
+        return self.flat.counters.table["is_expected"][counters] == 1
+
+    def checks_per_cell(self, counters: np.ndarray) -> np.ndarray:
+        """For how many checks of a planned load a cell of each stands: an expected load has a period of its own."""
+        of_expected = self.checks_per_slot * self.flat.spreads.period / self.problem.timeline.slot_minutes
+        return np.where(self.is_expected(counters), of_expected, 1.0)
+
     @property
     def cell_wait_cost(self) -> float:
         """The scale of one cell's price."""

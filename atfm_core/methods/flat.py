@@ -7,6 +7,7 @@ import numpy as np
 from atfm_core.model.counters import Counters, leg_intervals, planning_counters, records
 from atfm_core.model.plan import filed_routes
 from atfm_core.model.problem import Problem
+from atfm_core.model.spreads import NO_SPREADS, SpreadTable
 
 
 def _whole_numbers(*names: str) -> list[tuple[str, str]]:
@@ -21,7 +22,8 @@ ARC = np.dtype(
     align=True,
 )
 # A counter that a corridor touches, and the minutes after departure, [begins, ends), in which a flight can hold it.
-REACH = np.dtype(_whole_numbers("counter", "begins", "ends"), align=True)
+# For an expected load, a flight's spread there is its `first_spread` plus the reach's `stretches`.
+REACH = np.dtype(_whole_numbers("counter", "begins", "ends", "stretches"), align=True)
 # What an arc holds: a reach of its corridor, and the minutes into that reach for a flight with no excess.
 TOLL = np.dtype(_whole_numbers("reach", "begins", "ends"), align=True)
 FLOW = np.dtype(
@@ -29,7 +31,7 @@ FLOW = np.dtype(
     align=True,
 )
 FLIGHT = np.dtype(
-    _whole_numbers("flow", "scheduled", "due", "latest")
+    _whole_numbers("flow", "scheduled", "due", "latest", "first_spread")
     + [(name, "f8") for name in ("departure_cost", "arrival_cost", "cancellation_cost")],
     align=True,
 )
@@ -45,6 +47,7 @@ class FlatProblem(NamedTuple):
     filed: np.ndarray  # [flow, leg]
     flights: np.ndarray  # FLIGHT
     shifts: np.ndarray  # the minutes by which a departure may move, in rising order
+    spreads: SpreadTable
 
 
 def flatten(problem: Problem) -> FlatProblem:
@@ -63,11 +66,16 @@ def flatten(problem: Problem) -> FlatProblem:
     np.maximum.at(ends, reach, held.ends + arcs["most"][held.owners])
     first_reaches = np.searchsorted(keys // count, np.arange(len(flows) + 1))
     flows["first_reach"], flows["end_reach"] = first_reaches[:-1], first_reaches[1:]
+    reaches = records(REACH, counter=keys % count, begins=begins, ends=ends)
+    if problem.spreads:
+        reached = counters.table[reaches["counter"]]
+        is_expected, sectors = reached["is_expected"] == 1, reached["resource"] - problem.resources.rows["sector"].start
+        reaches["stretches"][is_expected] = problem.spreads.stretches(keys[is_expected] // count, sectors[is_expected])
     return FlatProblem(
         counters=counters,
         minutes=np.ascontiguousarray(problem.network.minutes),
         arcs=arcs,
-        reaches=records(REACH, counter=keys % count, begins=begins, ends=ends),
+        reaches=reaches,
         tolls=records(
             TOLL,
             reach=reach - first_reaches[flow_of_arc[held.owners]],
@@ -79,9 +87,11 @@ def flatten(problem: Problem) -> FlatProblem:
         flights=records(
             FLIGHT,
             latest=flights.due + problem.settings.max_arrival_delay_minutes,
-            **{name: getattr(flights, name) for name in FLIGHT.names or () if name != "latest"},
+            first_spread=problem.spreads.first if problem.spreads else 0,
+            **{name: values for name, values in vars(flights).items() if name != "exempt"},
         ),
         shifts=problem.shifts,
+        spreads=problem.spreads.table if problem.spreads else NO_SPREADS,
     )
 
 

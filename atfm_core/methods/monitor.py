@@ -1,7 +1,8 @@
 """How a method keeps time, reports progress and learns that it should stop."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from atfm_core.model.plan import Plan
@@ -65,6 +66,20 @@ class Monitor:
         """The status to end with, if the method must end now."""
         self._stopped = self._stopped or bool(self.stop and self.stop())
         return "stopped" if self._stopped else "time_limit" if not self.seconds_left else None
+
+    @contextmanager
+    def allowing(self, share: float) -> Iterator[None]:
+        """For work that other work must follow. It has this share of the time that is left."""
+        whole, self.time_limit_seconds = self.time_limit_seconds, self.seconds + share * self.seconds_left
+        try:
+            yield
+        finally:
+            self.time_limit_seconds = whole
+
+    def begin_again(self, stage: str) -> None:
+        """The limits have moved, so the cost and the bound so far no longer hold."""
+        self.latest = replace(self.latest, cost=None, lower_bound=None)
+        self.report(stage)
 
     def tick(self) -> None:
         """Let the listeners' clock move, a few times a second at most."""

@@ -36,6 +36,7 @@ class Router(NamedTuple):
     has_tolls: np.ndarray  # by reach. Where it is false, the running tolls are not read
     to_go: np.ndarray  # [node, lag]: the least value from there on
     by_arc: np.ndarray  # by lag
+    route: np.ndarray  # one that is being tried
 
 
 def new_router(flat: FlatProblem) -> Router:
@@ -47,6 +48,7 @@ def new_router(flat: FlatProblem) -> Router:
         has_tolls=np.zeros(most_reaches, bool),
         to_go=np.empty((flows["nodes"].max(initial=0), lags)),
         by_arc=np.empty(lags),
+        route=np.empty(flat.filed.shape[1], np.int32),
     )
 
 

@@ -4,6 +4,7 @@
 |---|---|---|
 | Occupancy | Flights with entry ≤ m < exit | [entry, exit) |
 | Rate | Passages in [m, m + window) | (passage − window, passage] |
+| Expected occupancy | Σ the chance that each flight is inside | [entry, exit), blurred: see spreads.py |
 
 A counter is checked at every multiple of its *period*. A *cell* is one counter at one checked minute; cells are
 numbered counter by counter, so an interval of minutes is a range of cells. A new kind of limit is one more `_Family`.
@@ -19,13 +20,15 @@ import numpy as np
 from atfm_core.common.compiled import compiled, inner
 from atfm_core.model.plan import NO_LINK, Plan, leg_minutes
 from atfm_core.model.problem import Problem
+from atfm_core.model.spreads import GRAINS, chance_inside, possible_minutes
 
 UNLIMITED = 10**9
 ON_THE_LINK, AT_ENTRY, AT_EXIT = 0, 1, 2
 
 # Structured arrays keep what one step of a kernel needs side by side, and keep argument lists short.
 COUNTER = np.dtype(
-    [(name, "i4") for name in ("resource", "first_cell", "end_cell", "period", "window", "is_closure")], align=True
+    [(name, "i4") for name in ("resource", "first_cell", "end_cell", "period", "window", "is_closure", "is_expected")],
+    align=True,
 )
 HOLD = np.dtype([("counter", "i4"), ("where", "i4"), ("window", "i4")], align=True)
 
@@ -131,11 +134,43 @@ def each_in_ranges(firsts: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np
     return positions, np.arange(len(positions)) + np.repeat(firsts - (counts.cumsum() - counts), counts)
 
 
+def spreads_of(problem: Problem, counters: Counters, flights: np.ndarray, intervals: Intervals) -> np.ndarray:
+    """By interval: its owner's spread if it is in a counter of expected load, and else -1."""
+    held, spreads = counters.table[intervals.counters], np.full(len(intervals.owners), -1)
+    if (is_expected := held["is_expected"] == 1).any():
+        sectors = held["resource"][is_expected] - problem.resources.rows["sector"].start
+        spreads[is_expected] = problem.spread_in(flights[intervals.owners[is_expected]], sectors)
+    return spreads
+
+
+def cell_shares(
+    problem: Problem, counters: Counters, flights: np.ndarray, intervals: Intervals
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """(owner, cell, load) for each cell that each interval holds. The load is 1, or the chance of being inside."""
+    spreads = spreads_of(problem, counters, flights, intervals)
+    if not problem.spreads or (spreads < 0).all():
+        interval, cells = each_in_ranges(*cell_ranges(counters, intervals))
+        return intervals.owners[interval], cells, np.ones(len(cells))
+    table = problem.spreads.table
+    begins, ends = np.where(
+        spreads >= 0, possible_minutes(table, spreads, intervals.begins, intervals.ends), intervals[2:]
+    )
+    interval, cells = each_in_ranges(*cell_ranges(counters, intervals._replace(begins=begins, ends=ends)))
+    loads, is_blurred = np.ones(len(cells)), spreads[interval] >= 0
+    blurred, minutes = interval[is_blurred], counters.locate(cells[is_blurred])[1]
+    loads[is_blurred] = chance_inside(
+        table, spreads[blurred], minutes, intervals.begins[blurred], intervals.ends[blurred]
+    )
+    return intervals.owners[interval[loads > 0]], cells[loads > 0], loads[loads > 0]
+
+
 def loaded_cells(problem: Problem, counters: Counters, plan: Plan) -> tuple[np.ndarray, np.ndarray]:
     """The cells that a plan loads, and the load of each."""
     flown = np.flatnonzero(plan.flown)
     intervals = route_intervals(problem, counters, flown, plan.departures[flown], plan.routes[flown])
-    return np.unique(each_in_ranges(*cell_ranges(counters, intervals))[1], return_counts=True)
+    _, cells, loads = cell_shares(problem, counters, flown, intervals)
+    cells, position = np.unique(cells, return_inverse=True)
+    return cells, np.bincount(position, loads)
 
 
 @dataclass(frozen=True)
@@ -147,6 +182,12 @@ class _Family:
     window: int
     period: int
     is_closure: bool = False
+    is_expected: bool = False
+
+
+def _sectors(problem: Problem, period: int) -> _Family:
+    sector, first = problem.network.sector, problem.resources.rows["sector"].start
+    return _Family(np.where(sector >= 0, first + sector, -1), ON_THE_LINK, 1, period)
 
 
 def _families(problem: Problem, occupancy_period: int, rate_period: int) -> Iterator[_Family]:
@@ -156,9 +197,7 @@ def _families(problem: Problem, occupancy_period: int, rate_period: int) -> Iter
         return np.where(points >= network.waypoints, rows[kind].start + points - network.waypoints, -1)
 
     yield _Family(np.arange(len(network.links)), ON_THE_LINK, 1, occupancy_period)
-    yield _Family(
-        np.where(network.sector >= 0, rows["sector"].start + network.sector, -1), ON_THE_LINK, 1, occupancy_period
-    )
+    yield _sectors(problem, occupancy_period)
     yield _Family(
         np.where(network.head < network.waypoints, rows["waypoint"].start + network.head, -1),
         AT_EXIT,
@@ -182,11 +221,8 @@ def _assemble(problem: Problem, families: list[_Family]) -> Counters:
         resources, counter = np.unique(family.resource_of_link[links], return_inverse=True)
         first = sum(len(table) for table in tables)
         holds.append(records(HOLD, counter=first + counter, where=family.where, window=family.window))
-        tables.append(
-            records(
-                COUNTER, resource=resources, period=family.period, window=family.window, is_closure=family.is_closure
-            )
-        )
+        flags = {"is_closure": family.is_closure, "is_expected": family.is_expected}
+        tables.append(records(COUNTER, resource=resources, period=family.period, window=family.window, **flags))
         links_held.append(links)
     table, links = np.concatenate(tables), np.concatenate(links_held)
     sizes = problem.timeline.length_minutes // table["period"]
@@ -216,13 +252,21 @@ def planning_counters(problem: Problem) -> Counters:
         flights_by_link[corridor.links] += flights
     lowest_limit, ever_closed = resources.limit.min(axis=1), (resources.capacity == 0).any(axis=1)
 
+    def most_load(family: _Family) -> np.ndarray:
+        has_one = family.resource_of_link >= 0
+        return np.bincount(family.resource_of_link[has_one], flights_by_link[has_one], len(lowest_limit))
+
     families = []
     for family in _families(problem, period, period):
-        has_one = family.resource_of_link >= 0
-        most_load = np.bincount(family.resource_of_link[has_one], flights_by_link[has_one], len(lowest_limit))
-        families.append(_Family(_keeping(family, most_load > lowest_limit), family.where, family.window, period))
+        most = most_load(family)
+        families.append(_Family(_keeping(family, most > lowest_limit), family.where, family.window, period))
         if family.where == ON_THE_LINK:  # a closure holds at every minute, however loads are counted
-            families.append(_Family(_keeping(family, ever_closed & (most_load > 0)), ON_THE_LINK, 1, step, True))
+            families.append(_Family(_keeping(family, ever_closed & (most > 0)), ON_THE_LINK, 1, step, True))
+    if problem.spreads and problem.expected_limits is not None:
+        family = _sectors(problem, problem.spreads.table.period)
+        lowest_limit[resources.rows["sector"]] = problem.expected_limits.min(axis=1)
+        at_risk = _keeping(family, most_load(family) > lowest_limit)
+        families.append(_Family(at_risk, ON_THE_LINK, 1, family.period, is_expected=True))
     return _assemble(problem, families)
 
 
@@ -234,14 +278,17 @@ def observing_counters(problem: Problem) -> Counters:
 def cell_limits(problem: Problem, counters: Counters) -> np.ndarray:
     """By cell: the greater of the limits of the slots that hold the first and the last minute of its window."""
     resources, timeline, table = problem.resources, problem.timeline, counters.table
-    limits = np.empty(counters.cells, np.int32)
-    kinds = table[["period", "window", "is_closure"]]
+    limits = np.empty(counters.cells, np.float32)
+    kinds = table[["period", "window", "is_closure", "is_expected"]]
     starts = np.flatnonzero(np.append(True, kinds[1:] != kinds[:-1])) if len(table) else np.zeros(0, int)
     for alike in np.split(table, starts)[1:]:
         if alike["is_closure"][0]:
-            by_slot = np.where(resources.capacity[alike["resource"]] == 0, 0, UNLIMITED).astype(np.int32)
+            by_slot = np.where(resources.capacity[alike["resource"]] == 0, 0, UNLIMITED).astype(np.float32)
+        elif alike["is_expected"][0] and problem.expected_limits is not None:
+            stated = problem.expected_limits[alike["resource"] - resources.rows["sector"].start]
+            by_slot = (np.floor(np.minimum(stated, UNLIMITED) * GRAINS) / GRAINS).astype(np.float32)
         else:
-            by_slot = np.minimum(resources.limit[alike["resource"]], UNLIMITED).astype(np.int32)
+            by_slot = np.minimum(resources.limit[alike["resource"]], UNLIMITED).astype(np.float32)
         minutes = np.arange(0, timeline.length_minutes, alike["period"][0])
         last_minutes = np.minimum(minutes + alike["window"][0], timeline.length_minutes) - 1
         block = limits[alike["first_cell"][0] : alike["end_cell"][-1]].reshape(len(alike), -1)

@@ -12,6 +12,7 @@ from cachetools import LRUCache, cached
 from atfm_core.model.corridors import Corridor, build_corridors
 from atfm_core.model.network import Network, build_network
 from atfm_core.model.resources import Resources, build_resources
+from atfm_core.model.spreads import Spreads, build_spreads
 from atfm_core.model.timeline import Timeline, round_to_step
 from atfm_core.scenario.scenario import Scenario
 from atfm_core.scenario.settings import Settings
@@ -47,6 +48,8 @@ class Problem:
     corridors: list[Corridor]  # one for each flow
     flights: Flights
     resources: Resources
+    spreads: Spreads | None = None  # with margins from flights
+    expected_limits: np.ndarray | None = None  # [sector, slot]: on the expected load, once a replay has set them
 
     @property
     def settings(self) -> Settings:
@@ -64,12 +67,18 @@ class Problem:
         """Each flight's type."""
         return np.array([corridor.aircraft for corridor in self.corridors], np.int64)[self.flights.flow]
 
+    def spread_in(self, flights: np.ndarray, sectors: np.ndarray) -> np.ndarray:
+        """The spread of each of `flights` in the sector beside it. Only with margins from flights."""
+        assert self.spreads
+        return self.spreads.first[flights] + self.spreads.stretches(self.flights.flow[flights], sectors)
+
     @cached_property
     def sub_flow(self) -> np.ndarray:
         """Each flight's sub-flow: flights that are interchangeable share one. Exempt flights have -1."""
         flights = self.flights
         costs = flights.departure_cost, flights.arrival_cost, flights.cancellation_cost
-        keys = np.column_stack([flights.scheduled, flights.flow, flights.due, *costs])
+        spreads = [self.spreads.first] if self.spreads else []
+        keys = np.column_stack([flights.scheduled, flights.flow, flights.due, *costs, *spreads])
         sub_flow = np.full(len(flights), -1)
         sub_flow[~flights.exempt] = np.unique(keys[~flights.exempt], axis=0, return_inverse=True)[1]
         return sub_flow
@@ -100,7 +109,9 @@ def build_problem(scenario: Scenario) -> Problem:
         cancellation_cost=priority * table["cancellation_cost"].fillna(settings.cancellation_cost).to_numpy(),
         exempt=table["exempt"].to_numpy(),
     )
-    return Problem(scenario, timeline, network, corridors, flights, build_resources(scenario, network, timeline))
+    resources = build_resources(scenario, network, timeline)
+    spreads = build_spreads(scenario, network, corridors, flow) if settings.margins == "flights" else None
+    return Problem(scenario, timeline, network, corridors, flights, resources, spreads)
 
 
 def _routing_key(scenario: Scenario) -> str:

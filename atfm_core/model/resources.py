@@ -78,10 +78,15 @@ def sector_error(volume: NormalError, capacity: NormalError) -> NormalError:
     return NormalError(volume.mean - capacity.mean, np.hypot(volume.sigma, capacity.sigma))
 
 
-def build_resources(scenario: Scenario, network: Network, timeline: Timeline, check_size: bool = True) -> Resources:
+def build_resources(
+    scenario: Scenario, network: Network, timeline: Timeline, only: dict[str, np.ndarray] | None = None
+) -> Resources:
+    """Every resource; or for a replay, `only` those of each kind where it is true, numbered afresh."""
     stated = _usual_capacities(scenario, network)
+    if only:
+        stated = {kind: stated[kind][only[kind]] for kind in KINDS}
     counts = [len(stated[kind]) for kind in KINDS]
-    if check_size and sum(counts) * timeline.slots > MAX_RESOURCE_SLOTS:
+    if not only and sum(counts) * timeline.slots > MAX_RESOURCE_SLOTS:
         raise InputError(
             f"{sum(counts):,} resources × {timeline.slots:,} slots is past the limit of {MAX_RESOURCE_SLOTS:,}. "
             "Use a longer slot_minutes, fewer days or a smaller network."
@@ -99,6 +104,8 @@ def build_resources(scenario: Scenario, network: Network, timeline: Timeline, ch
     for kind, of in (("link", "link"), ("sector", "sector_volume"), ("waypoint", "waypoint")):
         error = errors(of, kind)
         load_error.mean[rows[kind]], load_error.sigma[rows[kind]] = error.mean, error.sigma
+        if kind == "sector" and scenario.settings.margins == "flights":
+            continue  # the margin is on the expected load, and the planned load has only to keep within capacity
         if kind == "sector":
             error = sector_error(error, capacity_error)
         beta = getattr(scenario.settings, f"beta_{kind}")
@@ -136,7 +143,8 @@ def _with_events(scenario: Scenario, timeline: Timeline, kind: str, usual: pd.Se
     """An event replaces C, downward or upward. Of overlapping events the lowest holds."""
     capacity = np.repeat(usual.to_numpy(float)[:, None], timeline.slots, axis=1)
     if (is_of_kind := scenario.events["kind"] == kind).any():
-        events = scenario.events[is_of_kind].sort_values("capacity", ascending=False)
+        events = scenario.events[is_of_kind & scenario.events["name"].isin(usual.index)]
+        events = events.sort_values("capacity", ascending=False)
         for name, start, end, value in zip(*(events[c] for c in ("name", "start", "end", "capacity")), strict=True):
             capacity[usual.index.get_loc(name), timeline.slots_touched(start, end)] = value
     return capacity
@@ -147,7 +155,7 @@ def _errors(scenario: Scenario, timeline: Timeline, of: str, names: pd.Index) ->
     shape = (len(names), timeline.slots)
     errors = NormalError(*(np.full(shape, getattr(scenario.settings, f"{of}_{part}")) for part in ("mean", "sigma")))
     stated = scenario.uncertainty[scenario.uncertainty["kind"] == of]
-    if stated.empty:
+    if stated.empty or (stated := stated[stated["name"].isin(names)]).empty:
         return errors
     first = np.nan_to_num(np.floor(timeline.minutes(stated["start"]) / timeline.slot_minutes), nan=0)
     last = np.nan_to_num(np.ceil(timeline.minutes(stated["end"]) / timeline.slot_minutes), nan=timeline.slots)

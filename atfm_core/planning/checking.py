@@ -8,6 +8,7 @@ import numpy as np
 from atfm_core.common.errors import Fault, InputError
 from atfm_core.methods.monitor import relative_gap
 from atfm_core.model.problem import build_problem
+from atfm_core.planning.expected_loads import with_limits
 from atfm_core.planning.plan_tables import load_table, slot_values
 from atfm_core.planning.recount import Recount, recount
 from atfm_core.planning.result import Result
@@ -24,7 +25,7 @@ def check(result: Result) -> Recount:
         The recount. `ok` says whether the plan keeps the model and the summary and loads tell the truth about it,
         `problems` has a sentence for each thing that is wrong, and `cost` is what the plan really costs.
     """
-    problem = build_problem(result.scenario)
+    problem = with_limits(build_problem(result.scenario), result.limits)
     found = recount(problem, result.schedule, result.trajectories)
     figures = headline_figures(result.schedule) | {
         "cost": found.cost,
@@ -37,6 +38,8 @@ def check(result: Result) -> Recount:
     ]
     if (result.lower_bound or 0) > found.cost * (1 + 1e-9):
         errors.append("the summary's lower_bound is above the plan's cost.")
+    if problem.expected_limits is not None and (lacking := int(np.isinf(problem.expected_limits).sum())):
+        errors.append(f"the limits table gives no limit for {lacking:,} sector slots.")
     loads = load_table(problem, found.load)
     for column in ("load", "limit", "capacity"):
         stated, true = (slot_values(problem, table, column) for table in (result.loads, loads))

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from atfm_core.model.problem import Problem
+from atfm_core.planning.expected_loads import ExpectedLoads
 
 _SLOTS_AT_A_TIME = 100_000
 
@@ -70,6 +71,11 @@ class Loads:
     def exempt(self) -> "Loads":
         """The part of these loads that exempt flights make."""
         return Loads(self.problem, self.legs[self.problem.flights.exempt[self.legs["flight"]]])
+
+    @cached_property
+    def expected(self) -> ExpectedLoads:
+        """Only with margins from flights."""
+        return ExpectedLoads.of(self.problem, self.visits)
 
     def is_rate(self, resources: np.ndarray) -> np.ndarray:
         return self.problem.resources.is_rate(resources)

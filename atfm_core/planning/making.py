@@ -10,6 +10,7 @@ from atfm_core.common.version import __version__
 from atfm_core.methods.monitor import Monitor, relative_gap
 from atfm_core.methods.outcome import Outcome
 from atfm_core.model.problem import Problem, build_problem
+from atfm_core.planning.expected_loads import limit_table, with_limits
 from atfm_core.planning.plan_tables import load_table, schedule_table, slot_table, trajectory_table
 from atfm_core.planning.recount import recount
 from atfm_core.planning.result import Result
@@ -55,12 +56,13 @@ def make_result(problem: Problem, method: str, outcome: Outcome, monitor: Monito
         trajectories,
         loads,
         slot_table(problem, prices > 0, price=prices),
+        limit_table(problem),
     )
 
 
 def restated(result: Result, scenario: Scenario) -> Result:
     """The same plan as a result of `scenario`, which has the same limits. It is recounted there."""
-    problem = build_problem(scenario)
+    problem = with_limits(build_problem(scenario), result.limits)
     found = recount(problem, result.schedule, result.trajectories)
     if found.errors or (found.overloads and result.method != "as-filed"):
         raise SolveError(f"A reused plan failed its recount, which is a bug in atfm: {found.problems[0]}")

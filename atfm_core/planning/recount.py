@@ -106,7 +106,7 @@ def recount(problem: Problem, schedule: pd.DataFrame, trajectories: pd.DataFrame
     costs[flown] = problem.flights.cost(flown, trips["departure"].to_numpy(), trips["arrival"].to_numpy())
     return Recount(
         errors=tuple(errors),
-        overloads=(*_overloads(loads, peaks), *_closures(problem, entries[~by_exempt])),
+        overloads=(*_overloads(loads, peaks), *_expected_overloads(loads), *_closures(problem, entries[~by_exempt])),
         exempt_overloads=(
             *_overloads(loads.exempt, loads.exempt.peaks(counting)),
             *_closures(problem, entries[by_exempt]),
@@ -130,6 +130,21 @@ def _overloads(loads: Loads, peaks: Peaks) -> Iterator[str]:
         resources, times, loads.at(resources, minutes), loads.limit_at(resources, minutes), strict=True
     ):
         yield f"{problem.resources.describe(int(resource))} at {time}: load {load}, limit {limit:.0f}."
+
+
+def _expected_overloads(loads: Loads) -> Iterator[str]:
+    """A line for each slot whose expected load is over its limit, and over what exempt flights make it."""
+    problem, limits = loads.problem, loads.problem.expected_limits
+    if limits is None:
+        return
+    load, names = loads.expected.by_check, problem.resources.names[problem.resources.rows["sector"]]
+    over = np.where(load > np.maximum(limits[:, :, None], loads.exempt.expected.by_check), load, 0).max(axis=2)
+    times = _slot_names(problem)
+    for sector, slot in np.argwhere(over).tolist():
+        yield (
+            f"sector {names[sector]} at {times[slot]}: "
+            f"expected load {over[sector, slot]:.3f}, limit {limits[sector, slot]:.2f}."
+        )
 
 
 def _closures(problem: Problem, entries: pd.DataFrame) -> Iterator[str]:

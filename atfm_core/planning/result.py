@@ -1,7 +1,7 @@
 """A plan with its figures and the scenario that it was made for."""
 
 import os
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,11 +11,14 @@ import pandas as pd
 
 from atfm_core.files.atomic import write_output
 from atfm_core.model.problem import Problem, build_problem
+from atfm_core.planning.expected_loads import with_limits
 from atfm_core.planning.loads import Loads, Peaks
 from atfm_core.planning.plan_tables import slot_values
 from atfm_core.planning.recount import flown_legs, loads_of_legs
 from atfm_core.planning.result_files import RESULT_TABLES, StoredResult, result_files
 from atfm_core.scenario.scenario import Scenario
+
+_AS_GOOD_AS_FULL = 0.2  # aircraft under the limit on an expected load
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,6 +34,7 @@ class Result:
         trajectories: The time at which each flown flight passes each point of its route.
         loads: The load, limit and capacity of each resource, in each slot that has any load.
         prices: What one more place in a slot would save, where the method found that it would save anything.
+        limits: With margins from flights, the limit on each sector's expected load, period by period.
     """
 
     scenario: Scenario
@@ -39,6 +43,7 @@ class Result:
     trajectories: pd.DataFrame
     loads: pd.DataFrame
     prices: pd.DataFrame
+    limits: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=["sector", "start", "end", "limit"]))
 
     @property
     def method(self) -> str:
@@ -81,7 +86,7 @@ class Result:
 
     @cached_property
     def _problem(self) -> Problem:
-        return build_problem(self.scenario)
+        return with_limits(build_problem(self.scenario), self.limits)
 
     @cached_property
     def _loads(self) -> Loads:
@@ -110,8 +115,25 @@ def minute_loads_of(result: Result) -> Loads:
 
 
 def peaks_of(result: Result) -> Peaks:
-    """The worst of each slot's checked minutes."""
-    return result._loads.peaks(result.scenario.settings.counting)
+    """The worst of each slot's checked minutes. With margins from flights, a sector's load is its expected one."""
+    peaks, problem = result._loads.peaks(result.scenario.settings.counting), result._problem
+    if (limits := problem.expected_limits) is None:
+        return peaks
+    sectors, expected = problem.resources.rows["sector"], result._loads.expected.peak
+    load, excess, is_full = peaks.load.astype(float), peaks.excess.astype(float), peaks.is_full.copy()
+    load[sectors], excess[sectors] = expected.round(1), np.maximum(excess[sectors], expected - limits)
+    is_full[sectors] |= (expected > 0) & (expected > limits - _AS_GOOD_AS_FULL)
+    return replace(peaks, load=load, excess=excess, is_full=is_full)
+
+
+def limits_of(result: Result) -> np.ndarray:
+    """[resource, slot]: what `peaks_of` is held against."""
+    problem = result._problem
+    if problem.expected_limits is None:
+        return problem.resources.limit
+    limits = problem.resources.limit.copy()
+    limits[problem.resources.rows["sector"]] = problem.expected_limits
+    return limits
 
 
 def promised_risk(result: Result) -> float:

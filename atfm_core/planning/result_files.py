@@ -58,6 +58,16 @@ RESULT_TABLES = (
         ),
     ),
     Table("prices", (*_RESOURCE_SLOT, Column("price", "figure", required=True)), required=False),
+    Table(
+        "limits",
+        (
+            Column("sector", required=True),
+            Column("start", "time", required=True),
+            Column("end", "time", required=True),
+            Column("limit", "figure", required=True),
+        ),
+        required=False,
+    ),
 )
 
 

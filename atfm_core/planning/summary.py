@@ -68,6 +68,7 @@ class Summary(BaseModel):
     versions: dict[str, str]
     stages: list[StageGain] = Field([], exclude_if=lambda stages: not stages)
     true_peaks: _TruePeaks | None = Field(None, exclude_if=lambda record: record is None)
+    margin_rounds: int | None = Field(None, exclude_if=lambda rounds: rounds is None)
     tuning: TuningRecord | None = Field(None, exclude_if=lambda record: record is None)
 
 
@@ -105,6 +106,9 @@ def with_true_peaks(summary: dict[str, Any], loads: Loads) -> dict[str, Any]:
 def plan_warnings(found: Recount) -> list[str]:
     resources, warnings = found.loads.problem.resources, []
     shut_by_margin = ((resources.limit == 0) & (resources.capacity >= 1)).any(axis=1)
+    if (limits := found.loads.problem.expected_limits) is not None:
+        sectors = resources.rows["sector"]
+        shut_by_margin[sectors] = ((limits == 0) & (resources.capacity[sectors] >= 1)).any(axis=1)
     for kind, rows in resources.rows.items():
         if names := resources.names[rows][shut_by_margin[rows]].tolist():
             warnings.append(

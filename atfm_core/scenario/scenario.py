@@ -129,7 +129,9 @@ class Scenario:
 
     def fingerprint(self, tables: Iterable[str] = TABLES, settings: Iterable[str] = Settings.model_fields) -> str:
         """A digest of the named tables and settings; by default, of all."""
-        digest = hashlib.sha256(repr([getattr(self.settings, name) for name in settings]).encode())
+        # Saved runs and sweep points are named after this, and those from before there was a choice had fixed margins.
+        named = [name for name in settings if name != "margins" or self.settings.margins != "fixed"]
+        digest = hashlib.sha256(repr([getattr(self.settings, name) for name in named]).encode())
         for name in tables:
             for header, values in getattr(self, name).items():
                 digest.update(f"{name}.{header}".encode())

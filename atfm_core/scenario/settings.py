@@ -12,6 +12,7 @@ from atfm_core.common.wording import did_you_mean, quoted
 FORMAT_VERSION = 2
 _MOST_PATIENCE = 1000
 BETAS = ("beta_sector", "beta_waypoint", "beta_link")
+MARGIN_LABELS = {"fixed": "The paper's fixed margins", "flights": "From flight errors"}
 
 _PROBABILITY = {"gt": 0, "lt": 1}
 _WINDOW = {"ge": 0, "le": 1440}
@@ -43,22 +44,28 @@ class Settings(BaseModel):
     beta_link: float = _setting(
         0.9, "confidence", "Links, β", "Probability that a link stays within capacity.", _PROBABILITY)
 
+    margins: Literal["fixed", "flights"] = _setting(
+        "fixed", "margins", "Sector margins",
+        "`fixed`: the paper's μ and σ. `flights`: a sector's margin follows from the errors of the flights in it.", {})
+
     sector_volume_mean: float = _setting(
-        0.0, "distributions", "Sector load μ", "Mean error of a sector's load, in aircraft.", _MEAN)
+        0.0, "distributions", "Sector load μ (aircraft)",
+        "With fixed margins: the mean error of a sector's load.", _MEAN)
     sector_volume_sigma: float = _setting(
-        4.6, "distributions", "Sector load σ", "Standard deviation of a sector's load.", _SIGMA)
+        4.6, "distributions", "Sector load σ (aircraft)",
+        "With fixed margins: the standard deviation of a sector's load.", _SIGMA)
     sector_capacity_mean: float = _setting(
-        0.0, "distributions", "Sector capacity μ", "Mean error of a sector's capacity, in aircraft.", _MEAN)
+        0.0, "distributions", "Sector capacity μ (aircraft)", "Mean error of a sector's capacity, in aircraft.", _MEAN)
     sector_capacity_sigma: float = _setting(
-        1.0, "distributions", "Sector capacity σ", "Standard deviation of a sector's capacity.", _SIGMA)
+        1.0, "distributions", "Sector capacity σ (aircraft)", "Standard deviation of a sector's capacity.", _SIGMA)
     waypoint_mean: float = _setting(
-        0.0, "distributions", "Waypoint μ", "Mean error of a waypoint's crossings in a slot.", _MEAN)
+        0.0, "distributions", "Waypoint μ (per slot)", "Mean error of a waypoint's crossings in a slot.", _MEAN)
     waypoint_sigma: float = _setting(
-        0.3, "distributions", "Waypoint σ", "Standard deviation of a waypoint's crossings.", _SIGMA)
+        0.3, "distributions", "Waypoint σ (per slot)", "Standard deviation of a waypoint's crossings.", _SIGMA)
     link_mean: float = _setting(
-        0.0, "distributions", "Link μ", "Mean error of a link's load, in aircraft.", _MEAN)
+        0.0, "distributions", "Link μ (aircraft)", "Mean error of a link's load, in aircraft.", _MEAN)
     link_sigma: float = _setting(
-        1.3, "distributions", "Link σ", "Standard deviation of a link's load.", _SIGMA)
+        1.3, "distributions", "Link σ (aircraft)", "Standard deviation of a link's load.", _SIGMA)
 
     separation_nm: float = _setting(
         10.0, "separations", "In trail (NM)", "Spacing on a link. It sets the link's capacity.",
@@ -71,7 +78,7 @@ class Settings(BaseModel):
         "minute", "windows", "Limits hold",
         "At every minute; or only at the start of each slot, as the paper counts, with departures moved by slots.", {})
     slot_minutes: int = _setting(
-        10, "windows", "Slot (min)", "Capacities are stated by slots of this length, and a rate is flights in as long.",
+        10, "windows", "Slot (min)", "The length of a slot. Waypoint and airport capacities are flights per slot.",
         {"ge": 1, "le": 240})
     departure_step_minutes: int = _setting(
         1, "windows", "Departure step (min)",
@@ -99,25 +106,25 @@ class Settings(BaseModel):
         50000.0, "costs", "Cancellation", "Cost of cancelling a flight that states none of its own.", _COST)
 
     departure_error_mean_minutes: float = _setting(
-        0.0, "replay", "Departure error μ (min)", "Mean of actual less planned departure, in replay.", _MEAN)
+        0.0, "replay", "Departure error μ (min)", "Mean of actual less planned departure.", _MEAN)
     departure_error_sigma_minutes: float = _setting(
         8.0, "replay", "Departure error σ (min)", "Standard deviation of the departure error.", _SIGMA)
     speed_error_sigma: float = _setting(
-        0.02, "replay", "Speed error σ", "Standard deviation of a flight's speed, as a share of its cruise.",
-        {"ge": 0, "le": 1})
+        0.02, "replay", "Speed error σ (share of cruise)",
+        "Standard deviation of a flight's speed, as a share of its cruise.", {"ge": 0, "le": 1})
     departure_error_correlation: float = _setting(
-        0.0, "replay", "Shared by an airport",
+        0.0, "replay", "Delay shared by an airport (0 to 1)",
         "Correlation between the departure errors of two flights from one airport on one day.", {"ge": 0, "le": 1})
     error_distribution: Literal["normal", "empirical"] = _setting(
         "normal", "replay", "Errors follow",
-        "In replay: `normal`, by the settings above, or `empirical`, by quantiles.csv.", {})
+        "Departure and speed errors are `normal`, by the settings above, or `empirical`, by quantiles.csv.", {})
 
     gap: float = _setting(
         0.01, "solver", "Gap to prove", "Stop once (cost − lower bound) / cost is at most this.",
         {"ge": 0, "le": 1})
     patience: int = _setting(
         1, "solver", "Patience (rounds)",
-        "Stop once this many rounds of the search in a row have each brought little. More finds cheaper plans.",
+        "Stop after this many rounds in a row that barely narrow the gap. More may find a cheaper plan.",
         {"ge": 1, "le": _MOST_PATIENCE})
     time_limit_seconds: float = _setting(
         60.0, "solver", "Time limit (s)", "Stop with the best plan after this long.", {"gt": 0, "le": 1e6})
@@ -132,7 +139,7 @@ class Settings(BaseModel):
             raise ValueError("must not be true or false")
         return value
 
-    @field_validator("counting", "error_distribution", mode="before")
+    @field_validator("counting", "error_distribution", "margins", mode="before")
     @classmethod
     def _in_any_letter_case(cls, choice: object) -> object:
         return choice.strip().casefold() if isinstance(choice, str) else choice

@@ -1,10 +1,12 @@
 """Checks across cells and tables: duplicates, unknown names, impossible periods, pairs with no route."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from zoneinfo import available_timezones
 
+import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order
 
 from atfm_core.common.errors import MOST_FAULTS_SHOWN, Fault
 from atfm_core.common.size_limits import MAX_SPAN_DAYS
@@ -160,15 +162,14 @@ class Validation:
 
 def reachable_airports(directed: pd.DataFrame, airports: set[str], origins: set[str]) -> dict[str, set[str]]:
     """The airports that can be flown to from each origin, over waypoints alone."""
-    onward = defaultdict(set)
-    for tail, head in zip(directed["from"].tolist(), directed["to"].tolist(), strict=True):
-        onward[tail].add(head)
+    ends, points = pd.factorize(pd.concat([directed["from"], directed["to"], pd.Series(list(origins), dtype="str")]))
+    tails, heads, count = ends[: len(directed)], ends[len(directed) : 2 * len(directed)], len(points)
+    is_airport = points.isin(airports)
+    # Links leave an airport from a twin of it, which no link enters. So no way leads through one.
+    twins = np.where(is_airport[tails], tails + count, tails)
+    graph, names = csr_array((np.ones(len(tails)), (twins, heads)), (2 * count, 2 * count)), points.to_numpy(object)
     reachable = {}
     for origin in origins:
-        seen, frontier = {origin}, {origin}
-        while frontier:
-            found = set().union(*(onward[point] for point in frontier)) - seen
-            seen |= found
-            frontier = found - airports
-        reachable[origin] = seen & airports
+        found = breadth_first_order(graph, points.get_loc(origin) + count, return_predecessors=False)[1:]
+        reachable[origin] = {origin, *names[found[is_airport[found]]]}
     return reachable

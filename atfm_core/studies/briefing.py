@@ -12,10 +12,12 @@ from atfm_core.methods.monitor import Monitor
 from atfm_core.model.problem import Problem
 from atfm_core.planning.making import make_result
 from atfm_core.planning.recount import flown_legs
-from atfm_core.planning.result import Result, load_of, minute_loads_of, peaks_of, problem_of
+from atfm_core.planning.result import Result, limits_of, load_of, minute_loads_of, peaks_of, problem_of
 from atfm_core.planning.summary import STATUS_WORDS
 from atfm_core.planning.true_peaks import true_peak_table
+from atfm_core.risk.promise import broken_promise
 from atfm_core.risk.replays.replay import Replay, replay
+from atfm_core.risk.replays.worst_slot import WorstSlot, usual_draws, worst_slot
 from atfm_core.studies.what_ifs.kinds import WhatIf
 
 
@@ -38,8 +40,10 @@ class Briefing:
             method += f", tuned to a risk of {100 * tuning['risk']:g}%"
             if not tuning["reached"]:
                 method += " (not reached)"
+        margins = "Margins from flight errors · " if settings.margins == "flights" else ""
         return (
-            f"β {settings.beta_sector:g} sectors, {settings.beta_waypoint:g} waypoints, {settings.beta_link:g} links · "
+            f"{margins}β {settings.beta_sector:g} sectors, {settings.beta_waypoint:g} waypoints, "
+            f"{settings.beta_link:g} links · "
             f"{method}: {STATUS_WORDS.get(result.status, result.status)}{gap}, {result.summary['seconds']:.1f} s"
         )
 
@@ -70,18 +74,21 @@ class Briefing:
     def filed_replay(self) -> Replay:
         return replay(self.filed, draws=self.draws)
 
+    @cached_property
+    def worst_slot(self) -> WorstSlot:
+        """A tuned plan brings its own figures, from more draws."""
+        if tuning := self.result.summary.get("tuning"):
+            risk, low, high = (tuning[f"replayed_risk{end}"] for end in ("", "_low", "_high"))
+            return WorstSlot(None, None, risk, low, high, tuning["draws"])
+        return worst_slot(self.result, usual_draws(self.result))
+
     @property
-    def replayed_risk(self) -> tuple[float, float, float, int]:
-        """The worst sector slot's, its 95% interval and the draws. A tuned plan brings its own, from more draws."""
-        tuning = self.result.summary.get("tuning")
-        figures, name = (
-            (tuning, "replayed_risk") if tuning else (self.replay.summary, "worst_sector_overload_probability")
-        )
-        return figures[name], figures[f"{name}_low"], figures[f"{name}_high"], figures["draws"]
+    def broken_promise(self) -> str:
+        return broken_promise(self.result, self.worst_slot.risk, self.worst_slot.low)
 
     def prepare(self) -> None:
         """Work out ahead of time what the pages will ask for."""
-        for name in ("filed_legs", "pressure", "against_baselines", "replay", "filed_replay"):
+        for name in ("filed_legs", "pressure", "against_baselines", "worst_slot", "replay", "filed_replay"):
             getattr(self, name)
 
     @cached_property
@@ -91,6 +98,19 @@ class Briefing:
     @cached_property
     def filed_load(self) -> np.ndarray:
         return load_of(self.filed)
+
+    @cached_property
+    def limit(self) -> np.ndarray:
+        """[resource, slot]. With margins from flights, a sector's is on its expected load."""
+        return limits_of(self.result)
+
+    def limits_expected_load(self, resource: int) -> bool:
+        return self.problem.spreads is not None and self.problem.resources.kinds[resource] == "sector"
+
+    def _limited_load(self, result: Result, load: np.ndarray) -> np.ndarray:
+        """What `limit` is a limit on."""
+        is_sector = (self.problem.resources.kinds == "sector")[:, None]
+        return np.where(is_sector, peaks_of(result).load, load) if self.problem.spreads else load
 
     @cached_property
     def legs(self) -> pd.DataFrame:
@@ -121,16 +141,17 @@ class Briefing:
         """A row for each sector and each other resource with traffic, by its number; the most pressed first."""
         resources = self.problem.resources
         excess = peaks_of(self.filed).excess
-        worst = np.argmax(self.filed_load - np.minimum(resources.limit, 1e6), axis=1)
+        filed, planned = self._limited_load(self.filed, self.filed_load), self._limited_load(self.result, self.load)
+        worst = np.argmax(filed - np.minimum(self.limit, 1e6), axis=1)
         at_worst = np.arange(len(worst)), worst
         table = pd.DataFrame(
             {
                 "kind": resources.kinds,
                 "name": resources.names,
                 "worst_slot": self.problem.timeline.slot_starts[worst],
-                "filed_load": self.filed_load[at_worst],
-                "planned_load": self.load[at_worst],
-                "limit": resources.limit[at_worst],
+                "filed_load": filed[at_worst].round(1),
+                "planned_load": planned[at_worst].round(1),
+                "limit": self.limit[at_worst],
                 "capacity": resources.capacity[at_worst],
                 "slots_over_as_filed": (excess > 0).sum(axis=1),
                 "slots_full": peaks_of(self.result).is_full.sum(axis=1),

@@ -31,7 +31,7 @@ FIGURE_FORMATS = {
 def figures_of(briefing: Briefing) -> dict[str, float]:
     figures = headline(briefing.result) | briefing.replay.summary
     figures["promised_risk"] = promised_risk(briefing.result)
-    figures["worst_sector_overload_probability"] = briefing.replayed_risk[0]
+    figures["worst_sector_overload_probability"] = briefing.worst_slot.risk
     return {name: figures[name] for name in FIGURE_FORMATS}
 
 
@@ -112,6 +112,6 @@ class Comparison:
         table = self.b.pressure[["kind", "name"]]
         in_a = self.a.problem.resources.find_all(table)
         table, in_a = table[in_a >= 0], in_a[in_a >= 0]
-        tightest_a = self.a.problem.resources.limit[in_a].min(axis=1)
-        tightest_b = self.b.problem.resources.limit[table.index].min(axis=1)
+        tightest_a = self.a.limit[in_a].min(axis=1)
+        tightest_b = self.b.limit[table.index].min(axis=1)
         return table.iloc[np.argsort(tightest_a == tightest_b, kind="stable")]

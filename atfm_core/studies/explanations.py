@@ -49,6 +49,8 @@ def obstacles(briefing: Briefing, flight: int) -> pd.DataFrame:
         )
         .sort_values(["first", "resource"])
     )
+    if problem.spreads:
+        runs = pd.concat([runs, _expected_obstacles(loads, filed, flown)]).sort_values(["first", "resource"])
     at = runs["resource"].to_numpy()
     return pd.DataFrame(
         {
@@ -60,6 +62,26 @@ def obstacles(briefing: Briefing, flight: int) -> pd.DataFrame:
         },
         index=at,
     )
+
+
+def _expected_obstacles(loads: Loads, filed: Loads, flown: Loads) -> pd.DataFrame:
+    """A row for each sector whose expected load has no room for the flight's share, at the worst such check."""
+    problem, own = loads.problem, filed.expected.by_check
+    assert problem.expected_limits is not None
+    others = loads.expected.by_check - flown.expected.by_check
+    excess = others + own - problem.expected_limits[:, :, None]
+    sectors, slots, checks = at = np.nonzero((own > 0) & (excess > 0))
+    full = pd.DataFrame(
+        {
+            "resource": problem.resources.rows["sector"].start + sectors,
+            "state": "full",
+            "limit": problem.expected_limits[sectors, slots],
+            "other_flights": others[at].round(2),
+            "minute": loads.expected.minutes[slots, checks],
+        }
+    ).iloc[np.argsort(-excess[at])]
+    worst = {column: (column, "first") for column in ("state", "limit", "other_flights")}
+    return full.groupby("resource", as_index=False).agg(**worst, first=("minute", "min"), last=("minute", "max"))
 
 
 def verdict(briefing: Briefing, flight: int) -> str:

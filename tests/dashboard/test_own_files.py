@@ -13,7 +13,7 @@ def test_a_real_day_goes_from_its_file_to_a_recounted_plan(arrive, tmp_path):
     user.upload(NYC_FLIGHTS)
     assert user.metric("Flights") == "1,014"
     user.press("Import and solve")
-    assert "2013-11-27, generated network · β" in user.wait_for_plan()
+    assert "2013-11-27, generated network · Margins from flight errors · β" in user.wait_for_plan()
     assert user.metric("Delayed").endswith("of 1,014")
     user.go_to("scenario", "Saved work")
     saved = atfm.load_result(user.download("zip-run", tmp_path / "run.zip"))
@@ -42,7 +42,7 @@ def test_a_mapping_is_corrected_an_ambiguity_settled_and_a_workbook_comes_back(a
     assert "Five · β 0.05" in user.wait_for_plan()
 
 
-def test_a_history_is_fitted_and_the_plan_is_tuned_to_a_risk(arrive, tmp_path):
+def test_a_history_is_fitted_and_the_plan_keeps_its_promise_under_those_errors(arrive, tmp_path):
     history(20).to_csv(tmp_path / "history.csv", index=False)
     user = arrive("scenario", "sample=grid&beta=0.25&gap=0.2")
     user.go_to("scenario", "Fit to history")
@@ -50,8 +50,12 @@ def test_a_history_is_fitted_and_the_plan_is_tuned_to_a_risk(arrive, tmp_path):
     assert "Departure error (n = 1,200)" in user.words()
     user.press("Use the fit and solve")
     assert "uncertainty table overrides" in user.words("sidebar")
-    user.set("number_input", "Risk in each slot (%)", 20.0)
-    user.press("Tune the limits")
-    assert "Limits tuned to 20%" in user.wait_for_plan()
-    assert re.fullmatch(r"1\d\.\d% / 20%", user.metric("Risk"))
+    user.wait_for_plan()
+    user.set("select_slider", "Sectors", 0.8)
+    user.set("radio", "Sector margins", "flights")
+    labels = " ".join(field.label for field in user.app.number_input)
+    assert ("Sector load" in labels, "Departure error" in labels, "Sector capacity σ" in labels) == (False, False, True)
+    user.press("Solve")
+    assert "Margins from flight errors" in user.wait_for_plan()
+    assert re.fullmatch(r"(1\d|20)\.\d% / 20%", user.metric("Risk"))
     assert "The settings have changed" not in user.words()

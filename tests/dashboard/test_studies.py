@@ -56,3 +56,27 @@ def test_the_papers_values_can_be_marked_on_a_sweep_of_beta(arrive):
     assert marks() == []
     user.set("toggle", "Mark the paper's values", True)
     assert marks() == [[18, 5], [79, 15], [6]]
+
+
+def test_a_broken_promise_is_told_and_its_cure_is_a_button(arrive):
+    user = arrive("overview", "sample=grid&beta=0.8&sector_volume_sigma=0&gap=0.2")
+    assert "riskier than it promises" in user.wait_for_plan()
+    user.press("Use margins from flight errors")
+    assert "riskier than it promises" not in user.wait_for_plan()
+    assert user.find("radio", "Sector margins").value == "flights"
+    for page in ("map", "schedule", "compare", "capacity"):
+        user.go_to(page)
+    assert "expected load" in user.words()
+
+
+def test_trade_offs_draws_both_margins_on_one_chart(arrive):
+    user = arrive("tradeoffs", "sample=grid&gap=0.2")
+    user.wait_for_plan()
+    user.set("selectbox", "Vary", "margins beta_sector")
+    user.set("text_input", "Values", "0.6")
+    user.press("Run the sweep")
+    wait_until(user.app.session_state["sweep"].done.is_set)
+    user.run()
+    (chart,) = user.app.get("plotly_chart")
+    names = [trace["name"] for trace in json.loads(chart.proto.spec)["data"]]
+    assert names[:2] == ["The paper's fixed margins", "From flight errors"]

@@ -2,10 +2,14 @@ import itertools
 import json
 from statistics import NormalDist
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import atfm_core as atfm
+from atfm_core.risk.replays.by_flights import FlightsReplay
+from atfm_core.risk.replays.planned_day import PlannedDay
+from atfm_core.risk.replays.running import run_draws, run_in_halves
 from tests.support.scenarios import by_slot, flights, line, random_scenario
 
 PHI = NormalDist().cdf
@@ -105,3 +109,29 @@ def test_the_command_writes_the_figures_and_refuses_a_tampered_plan(run, grid_re
     assert [run("replay", out, *flags)[0] for flags in (["--draws", 0], ["--noise", "wind"], ["--out", out])] == [2] * 3
     (out / "trajectories.csv").write_text((out / "trajectories.csv").read_text().replace("W33", "W11"))
     assert "fails its recount" in run("replay", out)[2]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_replay_of_the_sectors_alone_meets_the_same_days(seed):
+    scenario = random_scenario(seed, most_flights=12).with_settings(departure_error_correlation=0.3)
+    result = atfm.solve(scenario, "as-filed")
+    whole, alone = PlannedDay.of(result, 0), PlannedDay.of_sectors(result, 0)
+    tally, of_sectors = run_draws(FlightsReplay(whole), range(200)), run_in_halves(FlightsReplay(alone), range(200))
+    assert tally.overloads[whole.sectors].any()
+    assert np.array_equal(tally.overloads[whole.sectors], of_sectors.overloads)
+    assert np.array_equal(tally.load[whole.sectors], of_sectors.load)
+
+
+def test_the_worst_of_many_equal_slots_is_not_made_worse_by_chance():
+    days = [f"F{hour},AAA,BBB,SLOW,{pd.Timestamp('2026-01-05') + pd.Timedelta(hours=hour)}" for hour in range(150)]
+    timetable = "\n".join(["flight,origin,destination,aircraft,departure", *days])
+    scenario = line(flights=timetable, sectors="sector,capacity\nMID,2\nNORTH,2\n")
+    result = atfm.solve(scenario.with_settings(**STILL | {"sector_capacity_sigma": 1}), "as-filed")
+    replays = [atfm.replay(result, draws=100, seed=seed) for seed in range(10)]
+    assert np.mean([each.slots["overload_probability"].max() for each in replays]) > PHI(-1) + 0.08
+    assert np.mean([each.worst_sector_overload_probability for each in replays]) == pytest.approx(PHI(-1), abs=0.03)
+
+
+def test_a_replay_holds_only_what_the_flights_use():
+    day = PlannedDay.of(atfm.solve(line()), 0)
+    assert day.problem.resources.names.tolist() == ["AAA>P", "P>Q", "Q>BBB", "MID", "P", "Q", "AAA", "BBB"]

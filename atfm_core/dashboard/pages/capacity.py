@@ -6,6 +6,7 @@ from atfm_core.charts.loads import KIND_LABELS, fullness_map, load_chart
 from atfm_core.charts.risk import band_chart, overload_chart
 from atfm_core.dashboard import shell
 from atfm_core.dashboard.session import current
+from atfm_core.dashboard.views.promise import promise_notice
 from atfm_core.dashboard.widgets import csv_button, show_chart, show_table
 
 briefing, zone = shell.plan_on_show(), current().zone
@@ -46,13 +47,20 @@ name = names.selectbox("Name, the most pressed first", pressure["name"])
 resource = briefing.problem.resources.find(str(kind), name)
 
 show_chart(load_chart(briefing, resource, zone), key="load")
-st.caption("The limit is the capacity less the safety margin that β asks for.")
+if briefing.limits_expected_load(resource):
+    st.caption(
+        "The **expected load** counts each flight by its chance of being in the sector. The **margin** is the room "
+        "that the real load needs above that. It varies with the capacity, and with how surely the flights are inside."
+    )
+else:
+    st.caption("The limit is the capacity less the safety margin that β asks for.")
 
 st.subheader("The risk, in replay")
 st.caption(
     f"{briefing.draws:,} days with random departure times, speeds and sector capacities; the same for both plans."
 )
 if kind == "sector":
+    promise_notice(current(), briefing)
     for column, filed in zip(st.columns(2), (False, True), strict=True):
         with column:
             show_chart(band_chart(briefing, resource, zone, filed), key=f"bands-{filed}")

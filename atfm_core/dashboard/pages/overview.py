@@ -9,12 +9,14 @@ from atfm_core.dashboard import shell
 from atfm_core.dashboard.session import current
 from atfm_core.dashboard.views.bottlenecks import bottleneck_list
 from atfm_core.dashboard.views.maps import show_map
+from atfm_core.dashboard.views.promise import promise_notice
 from atfm_core.dashboard.widgets import download, show_chart, show_table
 from atfm_core.planning.result import promised_risk
 
 briefing, session = shell.plan_on_show(), current()
 zone = session.zone
 figures = briefing.result.summary
+notice = st.container()
 
 with st.container(horizontal=True, vertical_alignment="center"):
     st.metric("Cost", f"{figures['cost']:,.0f}", help="Squared minutes of delay, plus the cost of cancellations.")
@@ -43,6 +45,7 @@ if trouble.empty:
 else:
     st.caption(
         "Resources that the flights would overload as filed, the worst first. Loads are those of the worst slot."
+        + (" A sector's is its expected load." if briefing.problem.spreads else "")
     )
     show_table(trouble.head(8).drop(columns=["excess_as_filed", "slots_full"]), "Overloaded as filed")
     for column, resource in zip(st.columns(2), trouble.index, strict=False):
@@ -52,10 +55,12 @@ else:
 st.subheader("Where would more capacity pay?")
 bottleneck_list(session, briefing)
 
-replayed, low, high, draws = briefing.replayed_risk
+worst = briefing.worst_slot
 risk.metric(
     "Risk replayed / promised",
-    f"{replayed:.1%} / {100 * promised_risk(briefing.result):.3g}%",
-    help=f"The worst sector slot is overloaded in {low:.1%} to {high:.1%} of {draws:,} replays (95% interval). "
-    "The promise is 1 − β_S, or the risk that the plan was tuned to.",
+    f"{worst.risk:.1%} / {100 * promised_risk(briefing.result):.3g}%",
+    help=f"The worst sector slot is overloaded on {worst.low:.1%} to {worst.high:.1%} of days (a 95% interval, from "
+    f"{worst.draws:,} replays other than those that found the slot). The promise is 100% less the sectors' β.",
 )
+with notice:
+    promise_notice(session, briefing)

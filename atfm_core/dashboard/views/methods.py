@@ -62,6 +62,8 @@ def _our_methods(session: Session) -> None:
     # A new key for each new row, or the columns would keep the widths that suited the first.
     show_table(shown.drop(columns="mean_arrival_delay_minutes"), key=f"methods-{len(shown)}")
     st.caption(_TWO_GAPS)
+    if settings.margins == "flights":
+        st.caption("With margins from flight errors, each method's plan sets its own limits, so the gaps are rough.")
     for job in finished.values():
         if job.error:
             st.info(literal(job.error))

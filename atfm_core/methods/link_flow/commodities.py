@@ -76,10 +76,11 @@ class Commodity:
 def empty_commodities(demand: Demand) -> list[Commodity]:
     """Each flight that may move is in one of them, but none may enter a link yet."""
     problem, step = demand.problem, demand.problem.settings.minutes_between_departures
-    commodities: dict[tuple[int, int], Commodity] = {}
+    commodities: dict[tuple[int, int, int], Commodity] = {}
     for flight, sub_flow in zip(demand.flights.tolist(), demand.sub_flow.tolist(), strict=True):
         flow = int(problem.flights.flow[flight])
-        if (key := (flow, int(problem.flights.scheduled[flight]) % step)) not in commodities:
+        spread = int(demand.flat.flights["first_spread"][flight])
+        if (key := (flow, int(problem.flights.scheduled[flight]) % step, spread)) not in commodities:
             corridor = problem.corridors[flow]
             minutes = problem.network.minutes[corridor.aircraft, corridor.links]
             commodities[key] = Commodity(corridor, dict(zip(corridor.links.tolist(), minutes.tolist(), strict=True)))

@@ -69,7 +69,9 @@ def commodities_in_play(demand: Demand, duals: Duals, breadth: Breadth) -> list[
             first, lags = _mark_entries(flat, duals.rows, duals.prices, flight, ceiling, margin, router, choices)
             bits = np.packbits(choices.is_entered[: len(links), :lags], axis=1, bitorder="little")
             for arc in np.flatnonzero(bits.any(axis=1)).tolist():
-                minutes = int.from_bytes(bits[arc].tobytes(), "little") << (first + int(to_tails[arc]))
+                # On a detour, lag 0 is sooner than any flight can be there, and may lie before the day begins.
+                lags_used, at_lag_0 = int.from_bytes(bits[arc].tobytes(), "little"), first + int(to_tails[arc])
+                minutes = lags_used << at_lag_0 if at_lag_0 >= 0 else lags_used >> -at_lag_0
                 commodity.allow(sub_flow, links[arc], minutes)
     return commodities
 

@@ -13,7 +13,7 @@ import pyomo.core as pyo
 
 from atfm_core.methods.demand import Demand
 from atfm_core.methods.link_flow.commodities import ARRIVAL, DEPARTURE, Commodity, SubFlow, minutes_in
-from atfm_core.model.counters import cell_ranges, each_in_ranges, leg_intervals
+from atfm_core.model.counters import cell_shares, leg_intervals
 from atfm_core.model.problem import Problem
 
 MODEL_NAME = "atfm_link_flow"
@@ -39,14 +39,13 @@ class LinkFlow:
     def problem(self) -> Problem:
         return self.demand.problem
 
-    def cells_held(self, entries: list[tuple[int, int, int]]) -> tuple[np.ndarray, np.ndarray]:
-        """(position in `entries`, cell) for each cell that an entry (c, j, t), into link j at minute t, holds."""
+    def cells_held(self, entries: list[tuple[int, int, int]]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """(position in `entries`, cell, load) for each cell that an entry (c, j, t), into link j at minute t, holds."""
         commodities, links, enters = np.array(entries, np.int64).reshape(-1, 3).T
-        aircraft = np.array([commodity.corridor.aircraft for commodity in self.commodities], np.int64)[commodities]
+        flights = np.array([commodity.flights[0] for commodity in self.commodities], np.int64)[commodities]
+        leaves = enters + self.problem.network.minutes[self.problem.aircraft[flights], links]
         counters = self.demand.flat.counters
-        held = leg_intervals(counters, links, enters, enters + self.problem.network.minutes[aircraft, links])
-        interval, cells = each_in_ranges(*cell_ranges(counters, held))
-        return held.owners[interval], cells
+        return cell_shares(self.problem, counters, flights, leg_intervals(counters, links, enters, leaves))
 
 
 def turn_variables(ilp: LinkFlow) -> None:
@@ -65,15 +64,17 @@ def flow_dynamics(ilp: LinkFlow) -> None:
         ilp.inflow[c, onward, t].append(flow)
         ilp.outflow[c, link, t].append(flow)
     entries, counters = [key for key in ilp.inflow if key[1] != ARRIVAL], ilp.demand.flat.counters
-    entry, cells = ilp.cells_held(entries)
+    entry, cells, loads = ilp.cells_held(entries)
     holders = np.unique(cells * len(ilp.commodities) + np.array([c for c, _, _ in entries], np.int64)[entry])
     held, commodity = np.divmod(holders, len(ilp.commodities))
     flights = np.array([len(each.flights) for each in ilp.commodities])
     can_bind = np.bincount(held, flights[commodity])[cells] > ilp.demand.limits[cells]
-    entry, cells = entry[can_bind], cells[can_bind]
-    kinds = ilp.problem.resources.kinds[counters.table["resource"][counters.locate(cells)[0]]]
-    for i, cell, kind in zip(entry.tolist(), cells.tolist(), kinds.tolist(), strict=True):
-        ilp.loads[kind][cell] += ilp.inflow[entries[i]]
+    entry, cells, loads = entry[can_bind], cells[can_bind], loads[can_bind]
+    held = counters.table[counters.locate(cells)[0]]
+    kinds = np.where(held["is_expected"], "expected", ilp.problem.resources.kinds[held["resource"]])
+    for i, cell, kind, load in zip(entry.tolist(), cells.tolist(), kinds.tolist(), loads.tolist(), strict=True):
+        flows = ilp.inflow[entries[i]]
+        ilp.loads[kind][cell] += flows if load == 1 else [load * flow for flow in flows]
 
 
 def flow_shift(ilp: LinkFlow) -> None:
@@ -92,10 +93,10 @@ def _within_limits(ilp: LinkFlow, kind: str) -> Any:
     """load ≤ limit for each resource of this kind, by its number, at each checked minute."""
     loads, counters, resources = ilp.loads[kind], ilp.demand.flat.counters, ilp.problem.resources
     counter, minutes = counters.locate(np.array(list(loads), np.int64))
-    numbers = counters.table["resource"][counter] - resources.rows[kind].start
+    numbers = counters.table["resource"][counter] - resources.rows["sector" if kind == "expected" else kind].start
     cells = dict(zip(zip(numbers.tolist(), minutes.tolist(), strict=True), loads, strict=True))
     return pyo.Constraint(
-        list(cells), rule=lambda _, *at: pyo.quicksum(loads[cells[at]]) <= int(ilp.demand.limits[cells[at]])
+        list(cells), rule=lambda _, *at: pyo.quicksum(loads[cells[at]]) <= float(ilp.demand.limits[cells[at]])
     )
 
 
@@ -107,6 +108,8 @@ def link_capacity(ilp: LinkFlow) -> None:
 def sector_capacity(ilp: LinkFlow) -> None:
     """(3e) V_s(t) ≤ C_s(t) − μ − σ · Φ⁻¹(β_S), where V_s is the sum of the sector's link volumes."""
     ilp.model.sector_capacity = _within_limits(ilp, "sector")
+    if ilp.problem.spreads:  # with margins from flights, the margin is on the expected volume instead
+        ilp.model.expected_sector_load = _within_limits(ilp, "expected")
 
 
 def waypoint_rate(ilp: LinkFlow) -> None:

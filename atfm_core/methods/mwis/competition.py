@@ -19,6 +19,7 @@ from atfm_core.methods.routing import (
     window_below,
 )
 from atfm_core.model.counters import cell_from, each_in_ranges
+from atfm_core.model.spreads import possible_minutes
 
 
 def contested_cells(demand: Demand) -> sparse.csr_array:
@@ -82,13 +83,17 @@ def _list_ranges(
     for position in range(flow.end_reach - flow.first_reach):
         reach = flat.reaches[flow.first_reach + position]
         counter, (begin, end) = flat.counters.table[reach.counter], reached_minutes(reach, flight, window)
-        holders = 0
+        holders, sooner, later = 0, 0, 0
+        if counter.is_expected:
+            sooner, later = possible_minutes(flat.spreads, flight.first_spread + reach.stretches, 0, 0)
         for minute in range(end - begin + 1):
             before, holders = holders, holders + changes[position, minute]
             changes[position, minute] = 0
             if before == 0 and holders > 0:
-                ranges[count, 0] = cell_from(counter, begin + minute)
+                # Blurred ranges may overlap, and a flight must count only once in a cell.
+                first_cell = cell_from(counter, begin + minute + sooner)
+                ranges[count, 0] = max(first_cell, ranges[count - 1, 1]) if count else first_cell
             elif before > 0 and holders == 0:
-                ranges[count, 1] = cell_from(counter, begin + minute)
+                ranges[count, 1] = cell_from(counter, begin + minute + later)
                 count += ranges[count, 0] < ranges[count, 1]
     return count

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -49,7 +49,9 @@ class Guide:
 
     @cached_property
     def smooth_prices(self) -> np.ndarray:
-        return smoothed(self.pool.demand, self.rows, self.lp_prices, self.parameters.smoothing_slots)
+        demand = self.pool.demand
+        by_check = self.lp_prices / demand.checks_per_cell(self.rows.counters)
+        return smoothed(demand, self.rows, by_check, self.parameters.smoothing_slots)
 
     @cached_property
     def typical_price(self) -> float:
@@ -64,8 +66,24 @@ class Guide:
         slopes = parameters.slope_floor + parameters.slope_per_price * self.smooth_prices / scale
         cancellation = np.median(demand.flat.flights["cancellation_cost"][demand.flights]) / demand.checks_per_slot
         last_places = np.interp(self.smooth_prices, (0, cancellation), parameters.last_place)
-        columns = self.lp_prices / scale, slopes, self.lp_prices / scale, last_places
+        return self.row_prices(self.rows, self.lp_prices / scale, slopes, last_places)
+
+    def row_prices(self, rows: Rows, prices: Any, slopes: Any, last_places: Any) -> RowPrices:
+        """Each is by row or one for all. An expected load has no last place, but aims a little under its limit."""
+        is_expected = self.pool.demand.is_expected(rows.counters)
+        columns = np.broadcast_arrays(
+            prices,
+            slopes * self.slope_factors(rows),
+            prices,
+            np.where(is_expected, 0, last_places),
+            np.where(is_expected, self.parameters.headroom, 0),
+        )
         return RowPrices(*(column.astype(np.float32) for column in columns))
+
+    def slope_factors(self, rows: Rows) -> np.ndarray:
+        demand = self.pool.demand
+        of_expected = demand.checks_per_cell(rows.counters) * self.parameters.expected_slope
+        return np.where(demand.is_expected(rows.counters), of_expected, 1)
 
 
 class Chain:
@@ -74,7 +92,7 @@ class Chain:
     def __init__(self, guide: Guide, start: Trajectories, passes: int, levels: int, seed: int) -> None:
         self.parameters, self.demand, self.scale = guide.parameters, guide.pool.demand, guide.typical_price
         self.passes, self.levels, self.random = passes, levels, np.random.default_rng(seed)
-        self.row_prices = guide.first_row_prices()
+        self.guide, self.row_prices = guide, guide.first_row_prices()
         self.master = master_of(guide.pool, guide.rows, start)
         self.choices = self.master.find(start)
         self.discounts = np.zeros(len(self.master.matrix.costs))
@@ -141,11 +159,13 @@ class Chain:
         choices = present.find(flown)
         excess = present.load(np.bincount(choices)) - present.matrix.limits
         next_prices = prices + stiffness * slopes * (excess + self.row_prices.last_places)
-        own_prices = (next_prices - stiffness * slopes).clip(0)  # in a row that the flight already loads
+        own_place = np.where(demand.is_expected(rows.counters), 0, stiffness * slopes)
+        own_prices = (next_prices - own_place).clip(0)  # in a row that the flight already loads
         own_values = present.values(own_prices)
 
         # The steeper the slopes that a sub-flow meets, the further it may be pushed from its present option.
-        own_slopes = present.sums(slopes**2.0) / np.maximum(present.sums(slopes), 1e-9 * self.scale)
+        alike = slopes / self.guide.slope_factors(rows).astype(np.float32)
+        own_slopes = present.sums(alike**2.0) / np.maximum(present.sums(alike), 1e-9 * self.scale)
         self._local_slopes = np.maximum(present.most(own_slopes) / self.scale, parameters.slope_floor)
         steepness = self._local_slopes**parameters.margin_power * stiffness**parameters.margin_growth
         margins = parameters.option_margin * demand.checks_per_slot * self.scale * steepness
@@ -164,7 +184,8 @@ class Chain:
             return earlier
         new = cells_around(self.demand, overloaded, parameters.new_row_slots)
         rows = Rows.of(self.demand, np.concatenate([earlier.cells, new]))
-        carried = zip(self.row_prices, (0, parameters.slope_floor, 0, parameters.last_place[0]), strict=True)
+        unpriced = self.guide.row_prices(rows, 0, parameters.slope_floor, parameters.last_place[0])
+        carried = zip(self.row_prices, unpriced, strict=True)
         self.row_prices = RowPrices(*(rows.carry(earlier, *each).astype(np.float32) for each in carried))
         return rows
 

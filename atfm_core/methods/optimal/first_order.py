@@ -45,6 +45,7 @@ def iterate(
     """
     x, next_x, prices, next_prices = x_anchor.copy(), x_anchor.copy(), price_anchor.copy(), price_anchor.copy()
     running, load_change = np.zeros(len(prices) + 1), np.zeros(len(prices) + 1)
+    expected_load = np.zeros(len(prices))
     for step in range(steps):
         pull = 1 / (step + 2)
         for row in range(len(prices)):
@@ -55,6 +56,8 @@ def iterate(
                 value = matrix.costs[option]
                 for held in range(matrix.first_range[option], matrix.first_range[option + 1]):
                     value += running[matrix.ends[held]] - running[matrix.begins[held]]
+                for held in range(matrix.first_share[option], matrix.first_share[option + 1]):
+                    value += matrix.shares[held] * prices[matrix.share_rows[held]]
                 next_x[option] = x[option] - x_step[sub_flow] * value
             project(next_x[first:last], matrix.sizes[sub_flow])
             for option in range(first, last):
@@ -64,10 +67,13 @@ def iterate(
                     for held in range(matrix.first_range[option], matrix.first_range[option + 1]):
                         load_change[matrix.begins[held]] += reflected
                         load_change[matrix.ends[held]] -= reflected
+                    for held in range(matrix.first_share[option], matrix.first_share[option + 1]):
+                        expected_load[matrix.share_rows[held]] += reflected * matrix.shares[held]
         load = 0.0
         for row in range(len(prices)):
             load, load_change[row] = load + load_change[row], 0.0
-            next_prices[row] = max(0.0, prices[row] + price_step[row] * (load - matrix.limits[row]))
+            excess, expected_load[row] = load + expected_load[row] - matrix.limits[row], 0.0
+            next_prices[row] = max(0.0, prices[row] + price_step[row] * excess)
             reflected = 2 * next_prices[row] - prices[row]
             prices[row] = reflected + pull * (price_anchor[row] - reflected)
     return next_x, next_prices
@@ -81,6 +87,7 @@ def contested_rows(matrix: Matrix, weights: np.ndarray) -> tuple[np.ndarray, np.
     and row sums of diagonal preconditioning (Pock and Chambolle, 2011), without the loads that no choice can change.
     """
     by_sub_flow, by_row, users = np.zeros(len(matrix.sizes)), np.zeros(len(weights)), np.zeros(len(weights), np.int32)
+    least, most = np.ones(len(weights)), np.zeros(len(weights))
     for sub_flow in range(len(matrix.sizes)):
         first, last = matrix.first_option[sub_flow], matrix.first_option[sub_flow + 1]
         for held in range(matrix.first_range[first], matrix.first_range[last]):
@@ -92,6 +99,16 @@ def contested_rows(matrix: Matrix, weights: np.ndarray) -> tuple[np.ndarray, np.
                     by_sub_flow[sub_flow] += weights[row]
                     by_row[row] += 1
                 users[row] = 0
+        # An expected load is contested by as much as the options' shares of it differ.
+        for held in range(matrix.first_share[first], matrix.first_share[last]):
+            row, share = matrix.share_rows[held], matrix.shares[held]
+            users[row], least[row], most[row] = users[row] + 1, min(least[row], share), max(most[row], share)
+        for held in range(matrix.first_share[first], matrix.first_share[last]):
+            row = matrix.share_rows[held]
+            difference = most[row] - (least[row] if users[row] == last - first else 0.0)
+            by_sub_flow[sub_flow] += difference * weights[row]
+            by_row[row] += difference
+            users[row], least[row], most[row] = 0, 1.0, 0.0
     return by_sub_flow, by_row
 
 

@@ -2,6 +2,7 @@
 
 The draw is Gibbs sampling (Geman and Geman, 1984). The prices are those of an augmented Lagrangian (Hestenes, 1969):
 one more flight in a row pays max(0, π + ρ · (the others' load − the limit + last place)), with price π and slope ρ.
+A share w of an expected load pays that price as it rises, integrated from the others' load to that load + w.
 """
 
 from typing import NamedTuple
@@ -35,6 +36,7 @@ class RowPrices(NamedTuple):
     slopes: np.ndarray  # ρ, before the level's stiffness
     lp_prices: np.ndarray
     last_places: np.ndarray  # in slopes: what the first flight over the limit pays above π
+    headroom: np.ndarray  # in aircraft: how far under its limit a row's price tries to hold it
 
 
 class Level(NamedTuple):
@@ -96,6 +98,9 @@ def _shift(matrix: Matrix, option: int, flights: np.float32, slopes: np.ndarray,
     for held in range(matrix.first_range[option], matrix.first_range[option + 1]):
         for row in range(matrix.begins[held], matrix.ends[held]):
             next_price[row] += flights * slopes[row]
+    for held in range(matrix.first_share[option], matrix.first_share[option + 1]):
+        row = matrix.share_rows[held]
+        next_price[row] += flights * matrix.shares[held] * slopes[row]
 
 
 @inner
@@ -105,6 +110,7 @@ def option_values(
     sub_flow: int,
     costs: np.ndarray,
     prices: np.ndarray,
+    slopes: np.ndarray,
     sums: np.ndarray,
     values: np.ndarray,
 ) -> np.float32:
@@ -120,6 +126,11 @@ def option_values(
         value = costs[option]
         for held in range(matrix.first_range[option], matrix.first_range[option + 1]):
             value += sums[spans.sum_after[held]] - sums[spans.sum_before[held]]
+        for held in range(matrix.first_share[option], matrix.first_share[option + 1]):
+            row = matrix.share_rows[held]
+            before = max(prices[row], np.float32(0))
+            after = max(prices[row] + matrix.shares[held] * slopes[row], np.float32(0))
+            value += (after - before) * (after + before) / (slopes[row] + slopes[row])
         values[option - first], least = value, min(least, value)
     return least
 
@@ -140,20 +151,25 @@ def draw(values: np.ndarray, least: np.float32, temperature: float, chance: floa
 
 
 @inner
-def _count_excess(matrix: Matrix, choices: np.ndarray, excess: np.ndarray) -> int:
-    """excess = load − limit, by row. Returns the greatest, or 0."""
+def _count_excess(matrix: Matrix, choices: np.ndarray, excess: np.ndarray) -> bool:
+    """excess = load − limit, by row. Returns whether every row keeps its limit."""
+    one = np.float32(1)
     for row in range(len(excess)):
         excess[row] = 0
     for option in choices:
         for held in range(matrix.first_range[option], matrix.first_range[option + 1]):
-            excess[matrix.begins[held]] += 1
-            excess[matrix.ends[held]] -= 1
-    load, greatest = 0, 0
+            excess[matrix.begins[held]] += one
+            excess[matrix.ends[held]] -= one
+    load, is_over = np.float32(0), False
     for row in range(len(matrix.limits)):
         load += excess[row]
         excess[row] = load - matrix.limits[row]
-        greatest = max(greatest, excess[row])
-    return greatest
+    for option in choices:
+        for held in range(matrix.first_share[option], matrix.first_share[option + 1]):
+            excess[matrix.share_rows[held]] += matrix.shares[held]
+    for row in range(len(matrix.limits)):
+        is_over |= excess[row] > 0
+    return not is_over
 
 
 @inner
@@ -171,9 +187,11 @@ def update_prices(
         over, price = np.float32(excess[row]), rows.prices[row]
         rows.slopes[row] *= growth if over > zero else one
         slopes[row] = stiffness * rows.slopes[row]
-        price += (overload_step if over > zero else step) * slopes[row] * over + pull * (rows.lp_prices[row] - price)
+        price += (overload_step if over > zero else step) * slopes[row] * (over + rows.headroom[row]) + pull * (
+            rows.lp_prices[row] - price
+        )
         rows.prices[row] = max(zero, price)
-        next_price[row] = rows.prices[row] + slopes[row] * (over + rows.last_places[row])
+        next_price[row] = rows.prices[row] + slopes[row] * (over + rows.headroom[row] + rows.last_places[row])
 
 
 @compiled
@@ -193,7 +211,7 @@ def redraw(
     choices, best_cost, row_count = draws.choices, np.inf, len(matrix.limits)
     slopes, next_price = np.empty(row_count, np.float32), np.empty(row_count, np.float32)
     sums, values = np.zeros(row_count + 1, np.float32), np.empty(len(costs), np.float32)
-    excess = np.empty(row_count + 1, np.int32)
+    excess = np.empty(row_count + 1, np.float32)
     _count_excess(matrix, choices, excess)
     repeats = np.zeros(len(choices), np.int32)  # by flight: draws in a row that have changed nothing
     for number in range(passes):
@@ -206,14 +224,14 @@ def redraw(
             if end - first > 1 and not is_resting:
                 before = choices[flight]
                 _shift(matrix, before, np.float32(-1), slopes, next_price)
-                least = option_values(matrix, spans, sub_flow, costs, next_price, sums, values)
+                least = option_values(matrix, spans, sub_flow, costs, next_price, slopes, sums, values)
                 chance = np.random.random()  # noqa: NPY002
                 choices[flight] = first + draw(values[: end - first], least, level.temperatures[sub_flow], chance)
                 _shift(matrix, choices[flight], np.float32(1), slopes, next_price)
                 repeats[flight] = repeats[flight] + 1 if choices[flight] == before else 0
             draws.counts[choices[flight]] += 1
             cost += matrix.costs[choices[flight]]
-        if _count_excess(matrix, choices, excess) == 0 and cost < best_cost:
+        if _count_excess(matrix, choices, excess) and cost < best_cost:
             best_cost = cost
             for flight in range(len(choices)):
                 draws.best_choices[flight] = choices[flight]

@@ -15,6 +15,7 @@ from scipy import sparse
 from atfm_core.methods.highs import Answer, HighsSolver
 from atfm_core.methods.monitor import Monitor
 from atfm_core.methods.optimal.master import Master
+from atfm_core.model.spreads import GRAINS
 
 
 class Moves(NamedTuple):
@@ -23,7 +24,7 @@ class Moves(NamedTuple):
     extra_costs: np.ndarray  # by move
     members: sparse.csr_array  # [sub-flow, move]
     sizes: np.ndarray
-    changes: sparse.csr_array  # [row, move]: +1 where the move adds load, and −1 where it takes load away
+    changes: sparse.csr_array  # [row, move]: the load that the move adds, or takes away
     spare: np.ndarray  # by row, when every flight takes its base option
 
 
@@ -54,17 +55,19 @@ def moves_model(moves: Moves) -> Any:
     return model
 
 
-def _usage(master: Master, options: np.ndarray) -> sparse.csr_array:
-    owners, rows = master.entries(options)
-    return sparse.csr_array((np.ones(len(rows), int), (owners, rows)), (len(options), len(master.rows.cells)))
+def _grains(master: Master) -> np.ndarray:
+    """By row: the factor that makes its loads whole numbers."""
+    return np.where(master.pool.demand.is_expected(master.rows.counters), GRAINS, 1)
 
 
 def _moves(master: Master, targets: np.ndarray, bases: np.ndarray, spare: np.ndarray) -> Moves:
     """The moves from `bases` to `targets`, with only the rows that they could overload, and no row twice."""
     sub_flows, member_of = np.unique(master.sub_flow[targets], return_inverse=True)
     members = sparse.csr_array((np.ones(len(targets), int), (member_of, np.arange(len(targets)))))
-    sizes, changes = master.matrix.sizes[sub_flows], _usage(master, targets) - _usage(master, bases)
-    at_risk = np.flatnonzero(((members @ (changes > 0)) > 0).T @ sizes > spare)
+    sizes, grains = master.matrix.sizes[sub_flows], _grains(master)
+    changes = ((master.usage(targets) - master.usage(bases)) * grains).tocsr().astype(int)
+    spare = (spare * grains).round().astype(int)
+    at_risk = np.flatnonzero(grains * (((members @ (changes > 0)) > 0).T @ sizes) > spare)
     at_risk = at_risk[np.argsort(spare[at_risk], kind="stable")]
     fingerprints = changes.T @ np.random.default_rng(0).integers(2**63, size=len(targets))
     rows = np.sort(at_risk[np.unique(fingerprints[at_risk], return_index=True)[1]])
@@ -109,7 +112,7 @@ def solve_master(
         )
         return answer, [round(variable.value) for variable in model.flights.values()]
 
-    bases, spare = base_of[sub_flow[targets]], (matrix.limits - master.load(flights)).round().astype(int)
+    bases, spare = base_of[sub_flow[targets]], matrix.limits - master.load(flights)
     with PauseGC():  # a model's many small objects would set off full collections, each dearer than the solve
         answer, flights[targets] = best_moves(_moves(master, targets, bases, spare))
     if answer.cost is None:

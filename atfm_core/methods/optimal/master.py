@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from atfm_core.common.compiled import compiled, inner
 from atfm_core.methods.flat import FlatProblem
@@ -12,6 +13,7 @@ from atfm_core.methods.optimal.routes import RoutePool, Stays, Trajectories
 from atfm_core.methods.optimal.rows import Rows, row_range
 from atfm_core.methods.routing import arrival_cost, departure_cost
 from atfm_core.model.counters import each_in_ranges
+from atfm_core.model.spreads import chance_inside, possible_minutes
 
 
 class Matrix(NamedTuple):
@@ -27,6 +29,9 @@ class Matrix(NamedTuple):
     begins: np.ndarray  # by range, in rising order within an option: it loads the rows [begins, ends)
     ends: np.ndarray
     limits: np.ndarray
+    first_share: np.ndarray  # by option. One more entry ends the last.
+    share_rows: np.ndarray  # by share, in rising order within an option: a row of expected load
+    shares: np.ndarray  # and the chance with which the option loads it
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,12 +78,17 @@ class Master:
         matrix = self.matrix
         firsts, ends = matrix.first_range[options].astype(int), matrix.first_range[options + 1].astype(int)
         ranges = each_in_ranges(firsts, ends)[1]
+        first_shares, end_shares = matrix.first_share[options].astype(int), matrix.first_share[options + 1].astype(int)
+        shares = each_in_ranges(first_shares, end_shares)[1]
         matrix = matrix._replace(
             first_option=np.searchsorted(options, matrix.first_option).astype(np.uint32),
             costs=matrix.costs[options],
             first_range=np.append(0, (ends - firsts).cumsum()).astype(np.uint32),
             begins=matrix.begins[ranges],
             ends=matrix.ends[ranges],
+            first_share=np.append(0, (end_shares - first_shares).cumsum()).astype(np.uint32),
+            share_rows=matrix.share_rows[shares],
+            shares=matrix.shares[shares],
         )
         return Master(self.pool, self.rows, self.options.take(options), matrix)
 
@@ -89,15 +99,32 @@ class Master:
     def sums(self, by_row: np.ndarray) -> np.ndarray:
         """By option: the sum of a figure over the rows that it loads."""
         matrix, running = self.matrix, np.append(0, by_row.cumsum(dtype=float))
-        return np.bincount(self._option_of_range, running[matrix.ends] - running[matrix.begins], len(matrix.costs))
+        whole = np.bincount(self._option_of_range, running[matrix.ends] - running[matrix.begins], len(matrix.costs))
+        return whole + self.shares @ by_row if len(matrix.shares) else whole
 
     def load(self, flights: np.ndarray) -> np.ndarray:
         """By row, when so many `flights` take each option."""
         matrix, weights, count = self.matrix, flights[self._option_of_range], len(self.matrix.limits) + 1
-        return (np.bincount(matrix.begins, weights, count) - np.bincount(matrix.ends, weights, count)).cumsum()[:-1]
+        whole = (np.bincount(matrix.begins, weights, count) - np.bincount(matrix.ends, weights, count)).cumsum()[:-1]
+        if not len(matrix.shares):
+            return whole
+        return whole + self.shares.T @ np.pad(flights, (0, len(matrix.costs) - len(flights)))
+
+    @cached_property
+    def shares(self) -> sparse.csr_array:
+        """[option, row]: what it adds to each expected load."""
+        matrix = self.matrix
+        parts = matrix.shares.astype(float), matrix.share_rows.astype(np.int32), matrix.first_share.astype(np.int32)
+        return sparse.csr_array(parts, (len(matrix.costs), len(matrix.limits)))
+
+    def usage(self, options: np.ndarray) -> sparse.csr_array:
+        """[position in `options`, row]: the load of one flight."""
+        owners, rows = self.entries(options)
+        whole = sparse.csr_array((np.ones(len(rows)), (owners, rows)), (len(options), len(self.matrix.limits)))
+        return whole + self.shares[options] if len(self.matrix.shares) else whole
 
     def entries(self, options: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """(position in `options`, row) for each row that each of them loads."""
+        """(position in `options`, row) for each row that each of them loads with a whole flight."""
         matrix = self.matrix
         owners, ranges = each_in_ranges(matrix.first_range[options].astype(int), matrix.first_range[options + 1])
         of_range, rows = each_in_ranges(matrix.begins[ranges].astype(int), matrix.ends[ranges])
@@ -143,6 +170,7 @@ def build_master(
 
     # Memory that is never written costs nothing, so a generous first guess is free.
     most_ranges, buffer_size = int(np.diff(stays.first).max(initial=0)), 64 * len(pool) + len(keys)
+    share_rows = int(demand.is_expected(rows.counters).sum())
     while True:
         options = Trajectories(np.empty(buffer_size, np.int64), np.empty(buffer_size, np.int64))
         matrix = Matrix(
@@ -153,16 +181,24 @@ def build_master(
             np.empty(4 * buffer_size + most_ranges, np.uint32),
             np.empty(4 * buffer_size + most_ranges, np.uint32),
             demand.limits[rows.cells],
+            np.zeros(buffer_size + 1, np.uint32),
+            np.empty(min(share_rows, 32) * buffer_size + share_rows, np.uint32),
+            np.empty(min(share_rows, 32) * buffer_size + share_rows, np.float32),
         )
-        if (count := _list_options(demand.flat, menus, rows, running, ceilings, keys, options, matrix)) >= 0:
+        if (
+            count := _list_options(demand.flat, menus, rows, running, ceilings, keys, share_rows, options, matrix)
+        ) >= 0:
             break
         buffer_size *= 4
-    ranges = matrix.first_range[count]
+    ranges, shares = matrix.first_range[count], matrix.first_share[count]
     matrix = matrix._replace(
         costs=matrix.costs[:count].copy(),
         first_range=matrix.first_range[: count + 1].copy(),
         begins=matrix.begins[:ranges].copy(),
         ends=matrix.ends[:ranges].copy(),
+        first_share=matrix.first_share[: count + 1].copy(),
+        share_rows=matrix.share_rows[:shares].copy(),
+        shares=matrix.shares[:shares].copy(),
     )
     return Master(pool, rows, options.take(np.arange(count)), matrix)
 
@@ -187,7 +223,7 @@ def _write_ranges(
     at = first
     for stay in stays:
         begin, end = row_range(rows, rows.lane[stay.counter], departure + stay.begins, departure + stay.ends)
-        if begin < end:
+        if begin < end and stay.spread < 0:
             price += np.inf if counters[stay.counter].is_closure else running[end] - running[begin]
             matrix.begins[at], matrix.ends[at] = begin, end
             at += 1
@@ -196,8 +232,32 @@ def _write_ranges(
 
 
 @inner
+def _write_shares(
+    flat: FlatProblem, stays: np.ndarray, departure: int, rows: Rows, running: np.ndarray, matrix: Matrix, option: int
+) -> float:
+    """Write an option's shares of the expected loads. Returns the sum of their prices."""
+    at, written_to, price = np.int64(matrix.first_share[option]), 0, 0.0
+    for stay in stays:
+        if stay.spread < 0:
+            continue
+        begin, end = departure + stay.begins, departure + stay.ends
+        soonest, latest = possible_minutes(flat.spreads, stay.spread, begin, end)
+        first_row, end_row = row_range(rows, rows.lane[stay.counter], soonest, latest)
+        for row in range(first_row, end_row):
+            share = chance_inside(flat.spreads, stay.spread, rows.minutes[row], begin, end)
+            price += share * (running[row + 1] - running[row])
+            if row < written_to:  # the flight has come back to a sector, and may be in it on either visit
+                matrix.shares[at - (written_to - row)] += share
+            else:
+                matrix.share_rows[at], matrix.shares[at] = row, share
+                at, written_to = at + 1, row + 1
+    matrix.first_share[option + 1] = at
+    return price
+
+
+@inner
 def _dominates(matrix: Matrix, one: int, other: int) -> bool:
-    """Whether `one` costs no more than `other`, and each of its ranges lies within one of the other's."""
+    """Whether `one` costs no more than `other`, and loads no row by more."""
     if matrix.costs[one] > matrix.costs[other]:
         return False
     at, end = np.int64(matrix.first_range[other]), matrix.first_range[other + 1]
@@ -205,6 +265,12 @@ def _dominates(matrix: Matrix, one: int, other: int) -> bool:
         while at < end and matrix.ends[at] < matrix.ends[own]:
             at += 1
         if at == end or matrix.begins[at] > matrix.begins[own]:
+            return False
+    at, end = np.int64(matrix.first_share[other]), matrix.first_share[other + 1]
+    for own in range(matrix.first_share[one], matrix.first_share[one + 1]):
+        while at < end and matrix.share_rows[at] < matrix.share_rows[own]:
+            at += 1
+        if at == end or matrix.share_rows[at] > matrix.share_rows[own] or matrix.shares[at] < matrix.shares[own]:
             return False
     return True
 
@@ -224,6 +290,7 @@ def _list_options(
     running: np.ndarray,
     ceilings: np.ndarray,
     required: np.ndarray,
+    share_rows: int,
     options: Trajectories,
     matrix: Matrix,
 ) -> int:
@@ -249,14 +316,16 @@ def _list_options(
                 stays = menus.stays.table[menus.stays.first[route] : menus.stays.first[route + 1]]
                 if count == len(matrix.costs) or matrix.first_range[count] + len(stays) > len(matrix.begins):
                     return -1
+                if matrix.first_share[count] + share_rows > len(matrix.shares):
+                    return -1
                 options.routes[count], options.departures[count], matrix.costs[count] = route, departure, cost
-                is_kept = (
-                    cost + _write_ranges(flat.counters.table, stays, departure, rows, running, matrix, count) <= ceiling
-                )
+                value = cost + _write_ranges(flat.counters.table, stays, departure, rows, running, matrix, count)
+                is_kept = value + _write_shares(flat, stays, departure, rows, running, matrix, count) <= ceiling
                 for other in range(first_at_this_time, count):
                     is_kept = is_kept and not _dominates(matrix, other, count)
                 if is_kept or is_required:
-                    if matrix.first_range[count] == matrix.first_range[count + 1]:
+                    has_shares = matrix.first_share[count] < matrix.first_share[count + 1]
+                    if matrix.first_range[count] == matrix.first_range[count + 1] and not has_shares:
                         free_cost = min(free_cost, cost)
                     count += 1
         matrix.first_option[sub_flow + 1] = count

@@ -41,6 +41,8 @@ class SolverParameters(BaseModel):
     """Or by this share of the gap to prove, if that is less."""
     rough_lp_tolerance: Share = 0.01
     """The same, for the pause in which the brief run is made."""
+    pricing_share_of_time: Share = 1.0
+    """Of the time that is left. It is less where the LP's answer, only repaired, would make a poor plan."""
 
     # The length of the search. A *pass* redraws each flight once, and a *level* is one temperature of the schedule.
     levels: Annotated[int, Field(ge=2)] = 30
@@ -110,6 +112,11 @@ class SolverParameters(BaseModel):
     pull_to_lp: Schedule = (0.035, 0.015)
     """The share of its distance from the LP's price that a price gives up after each pass."""
 
+    expected_slope: Positive = 2.0
+    """The factor on the slope of an expected load, which a move of a minute changes far less than a planned one."""
+    headroom: Share = 0.03
+    """In aircraft: how far under its limit an expected load is held. Its price alone would leave it as often over."""
+
     # How a flight draws
     temperature: Schedule = (0.0055, 0.0036)
     """In slot prices."""
@@ -129,7 +136,7 @@ class SolverParameters(BaseModel):
     """A plan is combined with the best unless it is dearer by this many times the best's distance from the bound."""
     most_combined: Count = 1500
     """Plans that differ on more sub-flows than this are not combined: HiGHS's root alone would outlast a round."""
-    most_windows: Count = 20
+    most_windows: Annotated[int, Field(ge=0)] = 20
     """How many windows a solve may try."""
     windows_patience: Count = 3
     """It ends sooner when this many in a row have gained little."""
@@ -154,7 +161,10 @@ class SolverParameters(BaseModel):
     def suited_to(cls, settings: Settings) -> Self:
         """The defaults suit departures that move by minutes. Whole slots are far coarser steps, and need others."""
         moves_by_slots = settings.minutes_between_departures >= settings.slot_minutes
-        return cls.model_validate(_FOR_WHOLE_SLOTS if moves_by_slots else {})
+        changes = _FOR_WHOLE_SLOTS if moves_by_slots else {}
+        if settings.margins == "flights":
+            changes = {"option_margin": _NARROW_OPTION_MARGIN} | changes | _FOR_EXPECTED_LOADS
+        return cls.model_validate(changes)
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -205,3 +215,19 @@ _FOR_WHOLE_SLOTS = {
     "window_options": 10,
     "window_margin": 2.0,
 }
+
+# Expected loads are smooth, so the LP's answer is nearly a plan and a short run finishes it. Each of their rows holds
+# fractions of many flights, which makes HiGHS slow for what it gains.
+_FOR_EXPECTED_LOADS = {
+    "lp_tolerance": 0.004,
+    "lp_share_of_gap": 0.4,
+    "pricing_share_of_time": 0.5,
+    "passes": 360,
+    "fewest_passes": 120,
+    "most_runs_per_round": 1,
+    "stall_share": 1.0,
+    "most_windows": 0,
+    "most_combined": 300,
+    "proof_options": 150,
+}
+_NARROW_OPTION_MARGIN = 0.1  # for those, unless departures move by whole slots

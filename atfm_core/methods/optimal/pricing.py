@@ -22,6 +22,7 @@ from atfm_core.methods.routing import (
     trace_route,
     window_below,
 )
+from atfm_core.model.spreads import SpreadTable, chance_inside, possible_minutes
 
 MOST_OFFERS = 5
 
@@ -50,6 +51,27 @@ class Offers(NamedTuple):
 
 
 @inner
+def _blur_prices(
+    spreads: SpreadTable, spread: int, rows: Rows, lane: int, prices: np.ndarray, begin: int, running: np.ndarray
+) -> None:
+    """Running tolls from `begin`. A planned minute pays each row's price × the chance that it puts the flight there."""
+    end = begin + len(running) - 1
+    first_minute, last_minute = possible_minutes(spreads, spread, begin, end)
+    first, last = row_range(rows, lane, first_minute, last_minute)
+    clear(running)
+    for row in range(first, last):
+        if prices[row] > 0:
+            check = rows.minutes[row] + spreads.period // 2
+            for minute in range(
+                max(begin, check - spreads.latest[spread]), min(end, check - spreads.earliest[spread] + 1)
+            ):
+                running[minute - begin + 1] += prices[row] * chance_inside(
+                    spreads, spread, rows.minutes[row], minute, minute + 1
+                )
+    accumulate(running)
+
+
+@inner
 def set_tolls(
     flat: FlatProblem, rows: Rows, prices: np.ndarray, router: Router, flight: Any, window: DepartureWindow
 ) -> None:
@@ -61,6 +83,11 @@ def set_tolls(
         if rows.lane[reach.counter] < 0:
             continue
         begin, end = reached_minutes(reach, flight, window)
+        if flat.counters.table[reach.counter].is_expected:
+            lane, running = rows.lane[reach.counter], router.running_tolls[number, : end - begin + 1]
+            _blur_prices(flat.spreads, flight.first_spread + reach.stretches, rows, lane, prices, begin, running)
+            router.has_tolls[number] = running[end - begin] > 0
+            continue
         first, last = row_range(rows, rows.lane[reach.counter], begin, min(end, flight.latest + 1))
         if first >= last:
             continue

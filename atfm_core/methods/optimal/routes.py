@@ -8,11 +8,13 @@ import numpy as np
 
 from atfm_core.common.compiled import compiled
 from atfm_core.methods.demand import Demand
-from atfm_core.model.counters import cell_from, records, route_intervals
+from atfm_core.methods.flat import FlatProblem
+from atfm_core.model.counters import cell_from, records, route_intervals, spreads_of
 from atfm_core.model.plan import NO_LINK, Plan, leg_minutes
+from atfm_core.model.spreads import GRAINS, chance_inside, possible_minutes
 
-# A route holds a counter over [begins, ends), in minutes after its departure.
-STAY = np.dtype([("counter", "i4"), ("begins", "i4"), ("ends", "i4")], align=True)
+# A route holds a counter over [begins, ends), in minutes after its departure. Only an expected load has a spread.
+STAY = np.dtype([("counter", "i4"), ("begins", "i4"), ("ends", "i4"), ("spread", "i4")], align=True)
 
 
 class Trajectories(NamedTuple):
@@ -54,7 +56,8 @@ class RoutePool:
     def _of(cls, demand: Demand, sub_flow: np.ndarray, links: np.ndarray) -> Self:
         problem, leaders = demand.problem, demand.leaders[sub_flow]
         held = route_intervals(problem, demand.flat.counters, leaders, np.zeros(len(links), np.int64), links)
-        table = records(STAY, counter=held.counters, begins=held.begins, ends=held.ends)
+        spreads = spreads_of(problem, demand.flat.counters, leaders, held)
+        table = records(STAY, counter=held.counters, begins=held.begins, ends=held.ends, spread=spreads)
         stays = Stays(table, np.searchsorted(held.owners, np.arange(len(links) + 1)))
         minutes = leg_minutes(problem, leaders, links).sum(axis=1)
         return cls(demand, sub_flow, links, minutes, _hashes(sub_flow, links), stays)
@@ -114,10 +117,10 @@ class RoutePool:
 
     def overloads(self, flown: Trajectories, flights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The cells that are over their limit when so many `flights` take each trajectory, and by how much."""
-        limits, counters = self.demand.limits, self.demand.flat.counters.table
+        limits, flat = self.demand.limits, self.demand.flat
         cells, excess = np.empty(len(limits), np.int32), np.empty(len(limits), np.float32)
         load = np.zeros(len(limits), np.float32)
-        count = _list_overloads(counters, limits, self.stays, flown, flights.astype(np.float32), load, cells, excess)
+        count = _list_overloads(flat, limits, self.stays, flown, flights.astype(np.float32), load, cells, excess)
         return cells[:count].astype(np.int64), excess[:count].astype(float)
 
 
@@ -128,7 +131,7 @@ def _hashes(sub_flow: np.ndarray, links: np.ndarray) -> np.ndarray:
 
 @compiled
 def _list_overloads(
-    counters: np.ndarray,
+    flat: FlatProblem,
     limits: np.ndarray,
     stays: Stays,
     flown: Trajectories,
@@ -146,12 +149,19 @@ def _list_overloads(
         for i in range(len(flights)):
             route, departure = flown.routes[i], flown.departures[i]
             for stay in stays.table[stays.first[route] : stays.first[route + 1]]:
-                first = cell_from(counters[stay.counter], departure + stay.begins)
-                held = load[first : cell_from(counters[stay.counter], departure + stay.ends)]
+                counter, begin, end = flat.counters.table[stay.counter], departure + stay.begins, departure + stay.ends
+                soonest, latest = (
+                    possible_minutes(flat.spreads, stay.spread, begin, end) if stay.spread >= 0 else (begin, end)
+                )
+                first, noise = cell_from(counter, soonest), 0.5 / GRAINS if stay.spread >= 0 else 1e-3
+                held = load[first : cell_from(counter, latest)]
                 for k in range(len(held)):
-                    if is_adding:
+                    if is_adding and stay.spread >= 0:
+                        minute = (first + k - counter.first_cell) * counter.period
+                        held[k] += flights[i] * chance_inside(flat.spreads, stay.spread, minute, begin, end)
+                    elif is_adding:
                         held[k] += flights[i]
-                    elif held[k] > limits[first + k] + 1e-3:
+                    elif held[k] > limits[first + k] + noise:
                         cells[count], excess[count], held[k] = first + k, held[k] - limits[first + k], 0
                         count += 1
     return count

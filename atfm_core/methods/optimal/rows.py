@@ -46,7 +46,8 @@ class Rows(NamedTuple):
 @inner
 def row_range(rows: Rows, lane: int, begin: int, end: int) -> tuple[int, int]:
     """The rows [first, last) of one counter's minutes [begin, end)."""
-    return rows.before[lane, max(begin, 0)], rows.before[lane, max(end, 0)]
+    last = rows.before.shape[1] - 1
+    return rows.before[lane, min(max(begin, 0), last)], rows.before[lane, min(max(end, 0), last)]
 
 
 def _distinct(cells: np.ndarray) -> np.ndarray:
@@ -88,7 +89,10 @@ def spread_over_cells(demand: Demand, by_slot: np.ndarray | None) -> tuple[Rows,
         rows = Rows.of(demand, np.zeros(0, np.int64))
         return rows, np.zeros(len(rows.cells))
     table, slot_minutes = demand.flat.counters.table, demand.problem.timeline.slot_minutes
-    counters, slots = np.nonzero((by_slot > 0)[table["resource"]] & (table["is_closure"] == 0)[:, None])
+    # A sector with a limit on its expected load is seldom held back by the one on its planned load.
+    has_expected = np.isin(table["resource"], table["resource"][table["is_expected"] == 1])
+    is_priced = (table["is_closure"] == 0) & (has_expected == (table["is_expected"] == 1))
+    counters, slots = np.nonzero((by_slot > 0)[table["resource"]] & is_priced[:, None])
     minutes = Intervals(counters, counters, slots * slot_minutes, (slots + 1) * slot_minutes)
     owners, cells = each_in_ranges(*cell_ranges(demand.flat.counters, minutes))
     rows = Rows.of(demand, cells)

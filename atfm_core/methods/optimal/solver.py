@@ -34,11 +34,26 @@ def optimal(problem: Problem, monitor: Monitor, start: Start | None) -> Outcome:
             with stages.running(PRICING):
                 price_until_settled(relaxation, best, parameters.rough_lp_tolerance)
             search.run_briefly()
-        with stages.running(PRICING):
+        with stages.running(PRICING), monitor.allowing(parameters.pricing_share_of_time):
             price_until_settled(relaxation, best, _tolerance(best, parameters))
         _search_until_stalled(search, start)
     prices = sum_by_slot(demand, relaxation.best.rows, relaxation.best.prices)
     return Outcome(best.plan, best.status or "stalled", best.bound, prices, tuple(stages.gains.values()))
+
+
+def sketch(problem: Problem, monitor: Monitor, start: Start | None) -> Outcome:
+    """The LP's answer, roughly solved and rounded. It may pass its limits a little, but shows where flights will go."""
+    demand, parameters = Demand.of(problem), SolverParameters.suited_to(problem.settings)
+    if not len(demand.flights):
+        return Outcome(demand.base_plan)
+    with ThreadPoolExecutor(CHAINS) as threads:
+        relaxation = Relaxation(demand, parameters, threads, start)
+        relaxation.step()
+        while not monitor.interruption and not relaxation.is_settled(parameters.rough_lp_tolerance):
+            relaxation.step()
+            monitor.tick()
+    prices = sum_by_slot(demand, relaxation.best.rows, relaxation.best.prices)
+    return Outcome(relaxation.pool.plan(relaxation.rounded()), prices=prices)
 
 
 def _tolerance(best: Incumbent, parameters: SolverParameters) -> float:

@@ -52,7 +52,7 @@ def _free_sub_flows(
     if not len(weights):
         return is_free
     centre = random.choice(len(weights), p=weights / weights.sum())
-    owners, held = master.entries(choices)
+    owners, held = master.usage(choices).nonzero()
     minutes_away = np.abs(rows.minutes[held] - rows.minutes[centre]).astype(float)
     on_counter = rows.counters[held] == rows.counters[centre]
     distances = np.full(len(is_free), np.inf)

@@ -16,7 +16,7 @@ class CountsReplay:
         keys = keys_of(day.seed, "load", map(resources.describe, range(len(resources.names))))
         self.keys = keys_at(keys[self.loaded[0]], day.problem.timeline.slot_starts[self.loaded[1]])
         self.is_sector, self.is_waypoint = (resources.kinds[self.loaded[0]] == kind for kind in ("sector", "waypoint"))
-        self.numbers_per_draw = len(self.keys) + day.planned[day.sectors].size
+        self.numbers_per_draw = 2 * len(self.keys)
 
     def run(self, draws: range, tally: Tally) -> None:
         day, loaded, resources = self.day, self.loaded, self.day.problem.resources
@@ -24,13 +24,14 @@ class CountsReplay:
         load = day.planned[loaded] + error.mean[loaded] + error.sigma[loaded] * normal(self.keys, draws)
         capacity = np.tile(resources.capacity[loaded], (len(draws), 1))
         sector, slot = loaded[0][self.is_sector] - day.sectors.start, loaded[1][self.is_sector]
-        capacity[:, self.is_sector] = day.sector_capacities(draws)[:, sector, slot]
+        mean, sigma, keys = (values[sector, slot] for values in day.sector_capacities)
+        capacity[:, self.is_sector] = mean + sigma * normal(keys, draws)
         over = load > capacity + 1e-9
 
         tally.load[loaded] += load.sum(axis=0)
         tally.load_squared[loaded] += (load**2).sum(axis=0)
         tally.overloads[loaded] += over.sum(axis=0)
-        whole = load[:, self.is_sector].round().clip(0, tally.sector_loads.shape[2] - 1).astype(int)
-        np.add.at(tally.sector_loads, (sector, slot, whole), 1)
+        whole = load[:, self.is_sector].round().clip(0, len(tally.sector_loads) - 1).astype(int)
+        np.add.at(tally.sector_loads, (whole, sector, slot), 1)
         pairs = np.where(over, pairs_beyond(np.ceil(load), capacity + 1e-9), 0)[:, self.is_waypoint]
         tally.add_totals(over[:, self.is_sector].sum(axis=1), over[:, self.is_waypoint].sum(axis=1), pairs.sum(axis=1))

@@ -3,21 +3,26 @@
 A link or a sector is counted at every minute, however the plan was, and its load in a slot is its peak.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from atfm_core.common.compiled import compiled, inner
-from atfm_core.model.counters import ON_THE_LINK, cell_from, each_in_ranges, held_minutes, observing_counters
+from atfm_core.model.counters import ON_THE_LINK, cell_from, each_in_ranges, held_minutes
+from atfm_core.risk.replays.draws import uniform_at
 from atfm_core.risk.replays.flight_errors import FlightErrors
-from atfm_core.risk.replays.planned_day import PlannedDay
+from atfm_core.risk.replays.planned_day import PlannedDay, SectorCapacities
 from atfm_core.risk.replays.tally import Tally, pairs_beyond
+
+_OUT_OF_REACH = 7  # standard deviations
 
 
 class _Legs(NamedTuple):
     """By leg, in flying order."""
 
-    flight: np.ndarray
+    flight: np.ndarray  # as a column of the errors
     enters: np.ndarray
     minutes: np.ndarray
     speed: np.ndarray  # as planned
@@ -40,8 +45,9 @@ class _Stays(NamedTuple):
 class _Counts(NamedTuple):
     """One counter's loads in one draw. All are 0 again before the next is counted."""
 
-    load: np.ndarray  # by checked minute
-    peak: np.ndarray  # by slot
+    change: np.ndarray  # by checked minute: flights that come, less those that go
+    carried_in: np.ndarray  # by slot: flights that came in an earlier one, and are still there at its start
+    is_busy: np.ndarray  # by slot
     busy_slots: np.ndarray
 
 
@@ -59,20 +65,46 @@ def _fly(legs: _Legs, delays: np.ndarray, speeds: np.ndarray, enters: np.ndarray
 
 
 @inner
-def _count_peaks(stays: _Stays, number: int, enters: np.ndarray, leaves: np.ndarray, count: _Counts) -> int:
-    """One counter's peak in each slot. Returns how many of `count.busy_slots` were written."""
+def _mark_stays(stays: _Stays, number: int, enters: np.ndarray, leaves: np.ndarray, count: _Counts) -> int:
+    """Enter one counter's stays in `count`. Returns how many of `count.busy_slots` were written."""
     counter, busy = stays.counters[number], 0
+    period, length = counter.period, len(stays.slot_of) - 1
     for stay in range(stays.first_stay[number], stays.first_stay[number + 1]):
         begin, end = held_minutes(stays.holds[number], enters[stays.first_leg[stay]], leaves[stays.last_leg[stay]])
-        first, last = cell_from(counter, begin) - counter.first_cell, cell_from(counter, end) - counter.first_cell
+        first, last = min(max(begin, 0), length), min(max(end, 0), length)
+        if period > 1:
+            first, last = cell_from(counter, begin) - counter.first_cell, cell_from(counter, end) - counter.first_cell
+        if first >= last:
+            continue
+        first_slot, last_slot = stays.slot_of[first * period], stays.slot_of[(last - 1) * period]
+        count.change[first] += 1
+        count.change[last] -= stays.slot_of[last * period] == last_slot
         # Unsigned indices spare a check for negative ones.
-        for check in range(np.uint32(first), np.uint32(last)):
-            slot = stays.slot_of[check * np.uint32(counter.period)]
-            count.load[check] += 1
+        for slot in range(first_slot, last_slot + np.uint32(1)):
+            count.carried_in[slot] += slot > first_slot
             count.busy_slots[np.uint32(busy)] = slot
-            busy += count.peak[slot] == 0
-            count.peak[slot] = max(count.peak[slot], count.load[check])
+            busy += not count.is_busy[slot]
+            count.is_busy[slot] = True
     return busy
+
+
+@inner
+def _take_peak(count: _Counts, slot: int, checks: int) -> int:
+    """The greatest load at any of the slot's `checks`. It leaves the slot's counts at 0."""
+    load, peak = np.int64(count.carried_in[slot]), 0
+    for check in range(np.uint32(slot * checks), np.uint32((slot + 1) * checks)):
+        load, count.change[check] = load + count.change[check], 0
+        peak = max(peak, load)
+    count.carried_in[slot], count.is_busy[slot] = 0, False
+    return peak
+
+
+@inner
+def _chance_above(load: int, mean: float, sigma: float) -> float:
+    """That a load is above a normally distributed capacity."""
+    if abs(load - mean) >= _OUT_OF_REACH * sigma:
+        return 1.0 if load > mean else 0.0
+    return math.erfc((mean - load) / (sigma * math.sqrt(2))) / 2
 
 
 @inner
@@ -101,7 +133,8 @@ def _run(
     speeds: np.ndarray,
     separation: float,
     capacity: np.ndarray,
-    sector_capacities: np.ndarray,
+    sectors: SectorCapacities,
+    first_draw: int,
     first_sector: int,
     end_waypoint: int,
     count: _Counts,
@@ -116,70 +149,84 @@ def _run(
         for number in range(len(stays.counters)):
             counter = stays.counters[number]
             resource, sector = counter.resource, counter.resource - first_sector
-            checks = len(count.load) // len(count.peak) // counter.period  # in one slot
-            for busy in range(_count_peaks(stays, number, enters, leaves, count)):
+            checks = (len(stays.slot_of) - 1) // len(count.is_busy) // counter.period  # in one slot
+            for busy in range(_mark_stays(stays, number, enters, leaves, count)):
                 slot = count.busy_slots[busy]
-                load, count.peak[slot] = count.peak[slot], 0
-                for check in range(np.uint32(slot * checks), np.uint32((slot + 1) * checks)):
-                    count.load[check] = 0
-                most = capacity[resource, slot]
-                if 0 <= sector < sector_capacities.shape[1]:
-                    most = sector_capacities[draw, sector, slot]
-                    violations[draw] += load > most
-                    tally.sector_loads[sector, slot, min(load, tally.sector_loads.shape[2] - 1)] += 1
-                    tally.sector_loads[sector, slot, 0] -= 1
-                elif load > most and first_sector <= resource < end_waypoint:  # the waypoints follow the sectors
-                    pairs[draw] += pairs_beyond(load, most)
+                load = _take_peak(count, slot, checks)
+                is_over = load > capacity[resource, slot]
+                if 0 <= sector < len(sectors.mean):
+                    chance = _chance_above(load, sectors.mean[sector, slot], sectors.sigma[sector, slot])
+                    is_over = chance > 0 and uniform_at(sectors.keys[sector, slot], first_draw + draw) < chance
+                    violations[draw] += is_over
+                    tally.overload_chances[sector, slot] += chance
+                    tally.sector_loads[min(load, len(tally.sector_loads) - 1), sector, slot] += 1
+                elif is_over and first_sector <= resource < end_waypoint:  # the waypoints follow the sectors
+                    pairs[draw] += pairs_beyond(load, capacity[resource, slot])
                 tally.load[resource, slot] += load
                 tally.load_squared[resource, slot] += load**2
-                tally.overloads[resource, slot] += load > most
+                tally.overloads[resource, slot] += is_over
     return violations, conflicts, pairs
 
 
 class FlightsReplay:
     def __init__(self, day: PlannedDay) -> None:
-        problem = day.problem
-        self.day, self.legs, self.errors = day, _legs_of(day), FlightErrors(problem, day.seed)
-        self.stays, timeline = _stays_of(day), problem.timeline
-        self.count = _Counts(
-            np.zeros(timeline.length_minutes, np.int32),
-            np.zeros(timeline.slots, np.int32),
-            np.zeros(timeline.slots + 1, np.uint32),
-        )
-        self.numbers_per_draw = 2 * len(problem.flights) + day.planned[day.sectors].size
+        table = _sector_legs(day) if day.has_sectors_only else day.legs
+        flights, position = np.unique(table["flight"].to_numpy(), return_inverse=True)
+        self.day, self.errors = day, FlightErrors(day.problem, day.seed, flights)
+        self.legs, self.stays = _legs_of(day, table, position), _stays_of(day, table)
+        self.numbers_per_draw, self.capacity = 2 * len(flights), day.problem.resources.capacity + 1e-9
 
     def run(self, draws: range, tally: Tally) -> None:
-        self.fly(self.errors.delays(draws), self.errors.speeds(draws), self.day.sector_capacities(draws), tally)
+        self.fly(self.errors.delays(draws), self.errors.speeds(draws), draws.start, tally)
 
-    def fly(self, delays: np.ndarray, speeds: np.ndarray, sector_capacities: np.ndarray, tally: Tally) -> None:
-        problem = self.day.problem
-        tally.sector_loads[:, :, 0] += len(delays)  # the kernel moves those that turn out to have a load
-        separation, capacity = problem.settings.separation_minutes - 1e-9, problem.resources.capacity + 1e-9
-        capacities = capacity, sector_capacities, self.day.sectors.start, problem.resources.rows["waypoint"].stop
-        tally.add_totals(*_run(self.legs, self.stays, delays, speeds, separation, *capacities, self.count, tally))
+    def fly(self, delays: np.ndarray, speeds: np.ndarray, first_draw: int, tally: Tally) -> None:
+        day, timeline = self.day, self.day.problem.timeline
+        count = _Counts(
+            np.zeros(timeline.length_minutes + 1, np.int32),
+            np.zeros(timeline.slots, np.int32),
+            np.zeros(timeline.slots, bool),
+            np.zeros(timeline.slots + 1, np.uint32),
+        )
+        flights = self.legs, self.stays, delays, speeds, day.problem.settings.separation_minutes - 1e-9
+        kinds = day.sectors.start, day.problem.resources.rows["waypoint"].stop
+        tally.add_totals(*_run(*flights, self.capacity, day.sector_capacities, first_draw, *kinds, count, tally))
 
 
-def _legs_of(day: PlannedDay) -> _Legs:
+def _sector_legs(day: PlannedDay) -> pd.DataFrame:
+    """The legs of the flights that use the day's sectors, joined where neither the sector nor the speed changes."""
+    legs, network = day.legs, day.problem.network
+    sector = network.sector[legs["link"]]
+    sector = np.where(np.isin(sector, day.numbers - len(network.links)), sector, -1)
+    alike = np.array([legs["flight"], sector, network.speed_limit_kt[legs["link"]]])
+    opens = np.ones(len(legs) + 1, bool)
+    opens[1:-1] = (alike[:, 1:] != alike[:, :-1]).any(axis=0)
+    joined = legs[opens[:-1]].assign(leaves=legs["leaves"].to_numpy()[opens[1:]])
+    return joined[joined["flight"].isin(legs["flight"][sector >= 0])]
+
+
+def _legs_of(day: PlannedDay, table: pd.DataFrame, position: np.ndarray) -> _Legs:
     problem, network = day.problem, day.problem.network
-    flight, head, link, enters, leaves = (
-        day.legs[column].to_numpy(np.int64, copy=True) for column in ("flight", "head", "link", "enters", "leaves")
+    head, link, enters, leaves = (
+        table[column].to_numpy(np.int64, copy=True) for column in ("head", "link", "enters", "leaves")
     )
     by_waypoint = np.lexsort((leaves, head))
     return _Legs(
-        flight=flight,
+        flight=position,
         enters=enters,
         minutes=leaves - enters,
-        speed=network.speed_kt[problem.aircraft[flight], link],
+        speed=network.speed_kt[problem.aircraft[table["flight"]], link],
         speed_limit=network.speed_limit_kt[link],
         head=head,
-        crossings=by_waypoint[head[by_waypoint] < network.waypoints],
+        crossings=by_waypoint[(head[by_waypoint] < network.waypoints) & (not day.has_sectors_only)],
     )
 
 
-def _stays_of(day: PlannedDay) -> _Stays:
-    counters, timeline = observing_counters(day.problem), day.problem.timeline
-    flight, link = (day.legs[column].to_numpy(np.int64) for column in ("flight", "link"))
+def _stays_of(day: PlannedDay, table: pd.DataFrame) -> _Stays:
+    counters, timeline = day.counters, day.problem.timeline
+    flight, link = (table[column].to_numpy(np.int64) for column in ("flight", "link"))
     legs, holds = each_in_ranges(counters.first_hold[link], counters.first_hold[link + 1])
+    is_counted = counters.table["resource"][counters.holds["counter"][holds]] >= 0
+    legs, holds = legs[is_counted], holds[is_counted]
     order = np.argsort(counters.holds["counter"][holds], kind="stable")
     legs, holds = legs[order], counters.holds[holds[order]]
     opens = np.ones(len(legs) + 1, bool)  # consecutive links in one sector make one stay
@@ -193,5 +240,5 @@ def _stays_of(day: PlannedDay) -> _Stays:
         first_stay=np.append(first_stay, len(holds)),
         first_leg=legs[opens[:-1]],
         last_leg=legs[opens[1:]],
-        slot_of=np.arange(timeline.length_minutes, dtype=np.uint32) // np.uint32(timeline.slot_minutes),
+        slot_of=np.arange(timeline.length_minutes + 1, dtype=np.uint32) // np.uint32(timeline.slot_minutes),
     )

@@ -15,20 +15,22 @@ from atfm_core.common.size_limits import MAX_DRAWS
 from atfm_core.common.wording import quoted
 from atfm_core.files.atomic import write_output
 from atfm_core.files.documents import json_bytes
+from atfm_core.files.times import TIME_FORMAT
 from atfm_core.files.writing import csv_bytes
 from atfm_core.planning.plan_tables import slot_table
 from atfm_core.planning.result import Result
 from atfm_core.risk.replays.by_counts import CountsReplay
 from atfm_core.risk.replays.by_flights import FlightsReplay
 from atfm_core.risk.replays.planned_day import PlannedDay
+from atfm_core.risk.replays.running import run_draws
 from atfm_core.risk.replays.tally import Tally, mean_interval, share_interval
+from atfm_core.risk.replays.worst_slot import WorstSlot, measured_again
 from atfm_core.scenario.settings import Settings
 
 REPLAY_FORMAT_VERSION = 2
 REPLAY_FILE = "replay.json"
 FIGURES = ("sector_violations", "merging_conflicts", "pairs_over_capacity", "worst_sector_overload_probability")
 _NOISES: dict[str, type[FlightsReplay | CountsReplay]] = {"flights": FlightsReplay, "counts": CountsReplay}
-_NUMBERS_AT_A_TIME = 250_000
 _BANDS = (5, 25, 50, 75, 95)
 
 
@@ -61,7 +63,7 @@ class Replay:
 
     @property
     def worst_sector_overload_probability(self) -> float:
-        """The share of days on which the worst sector slot was over capacity."""
+        """The share of days on which the worst sector slot was over capacity, measured on fresh draws."""
         return self.summary["worst_sector_overload_probability"]
 
     def save(self, path: str | os.PathLike[str]) -> Path:
@@ -120,24 +122,15 @@ def replay(
     for name in errors.keys() - (allowed := Settings.group("replay")):
         raise InputError(f"a replay can change only {', '.join(allowed)}; not {quoted(name)}.")
     day = PlannedDay.of(replace(result, scenario=result.scenario.with_settings(**errors)) if errors else result, seed)
-    tally = run_draws(_NOISES[noise](day), range(draws), progress)
-    return replay_of(day, tally, noise, int(draws))
+    disturbed = _NOISES[noise](day)
+    tally = run_draws(disturbed, range(draws), progress)
+    return _replay_of(day, tally, measured_again(disturbed, tally, int(draws)), noise, int(draws))
 
 
-def run_draws(kind: FlightsReplay | CountsReplay, draws: range, progress: Callable[[int], None] | None = None) -> Tally:
-    tally, batch = kind.day.new_tally(), max(1, _NUMBERS_AT_A_TIME // max(kind.numbers_per_draw, 1))
-    for first in range(0, len(draws), batch):
-        kind.run(draws[first : first + batch], tally)
-        if progress:
-            progress(min(first + batch, len(draws)))
-    return tally
-
-
-def replay_of(day: PlannedDay, tally: Tally, noise: str, draws: int) -> Replay:
-    worst = tally.overloads[day.sectors].max(initial=0)
-    intervals: list[tuple[Any, ...]] = [
+def _replay_of(day: PlannedDay, tally: Tally, worst: WorstSlot, noise: str, draws: int) -> Replay:
+    intervals = [
         *(mean_interval(total, squares, draws) for total, squares in tally.totals),
-        share_interval(worst, draws),
+        (worst.risk, worst.low, worst.high),
     ]
     summary: dict[str, Any] = {
         "format_version": REPLAY_FORMAT_VERSION,
@@ -149,19 +142,16 @@ def replay_of(day: PlannedDay, tally: Tally, noise: str, draws: int) -> Replay:
         summary |= {name: getattr(day.problem.settings, name) for name in Settings.group("replay")}
     for name, interval in zip(FIGURES, intervals, strict=True):
         summary |= {name + end: float(value) for end, value in zip(("", "_low", "_high"), interval, strict=True)}
+    summary |= {"worst_sector": worst.sector, "worst_slot_start": worst.start and f"{worst.start:{TIME_FORMAT}}"}
 
-    bands = {f"load_p{band:02}": np.full(tally.load.shape, np.nan, np.float32) for band in _BANDS}
-    for band, values in zip(_BANDS, bands.values(), strict=True):
-        values[day.sectors] = tally.sector_quantile(band / 100)
     chosen = (tally.load_squared > 0) | (day.planned > 0)
     table = slot_table(
-        day.problem,
-        chosen,
-        planned_load=day.planned,
-        capacity=day.problem.resources.capacity,
-        mean_load=tally.load / draws,
-        **bands,
+        day.problem, chosen, planned_load=day.planned, capacity=day.problem.resources.capacity, mean_load=tally.load
     )
+    table["mean_load"] /= draws
+    quantiles = tally.sector_quantiles(np.array(_BANDS) / 100, draws, *np.nonzero(chosen[day.sectors]))
+    for band, values in zip(_BANDS, quantiles, strict=True):
+        table[f"load_p{band:02}"] = pd.Series(values, table.index[table["kind"] == "sector"], float)
     for end, values in zip(("", "_low", "_high"), share_interval(tally.overloads[chosen], draws), strict=True):
         table[f"overload_probability{end}"] = values.round(6)
     return Replay(summary, table.replace(np.inf, np.nan))

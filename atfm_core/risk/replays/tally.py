@@ -13,23 +13,30 @@ class Tally(NamedTuple):
     load: np.ndarray  # [resource, slot]: the sum over draws
     load_squared: np.ndarray
     overloads: np.ndarray  # [resource, slot]: how many draws passed capacity
-    sector_loads: np.ndarray  # [sector, slot, load]: how many draws had that load
+    overload_chances: np.ndarray  # [sector, slot]: as that, but averaged over the capacity's error, so less noisy
+    # [load, sector, slot]: how many draws had that load. The last also counts any greater, and 0 is not kept up.
+    # The load comes first because memory that is never written costs nothing.
+    sector_loads: np.ndarray
     totals: np.ndarray  # [(sector violations, merging conflicts, pairs over capacity), (sum, sum of squares)]
 
     @classmethod
     def empty(cls, shape: tuple[int, ...], sectors: int, most_load: int) -> Self:
-        histogram = np.zeros((sectors, shape[1], most_load + 1), np.int32)
-        return cls(np.zeros(shape), np.zeros(shape), np.zeros(shape, np.int64), histogram, np.zeros((3, 2)))
+        chances, histogram = np.zeros((sectors, shape[1])), np.zeros((most_load + 1, sectors, shape[1]), np.int32)
+        return cls(np.zeros(shape), np.zeros(shape), np.zeros(shape, np.int64), chances, histogram, np.zeros((3, 2)))
 
     def add_totals(self, violations: np.ndarray, conflicts: np.ndarray, pairs: np.ndarray) -> None:
         """Each is by draw."""
         for total, counts in zip(self.totals, (violations, conflicts, pairs), strict=True):
             total += counts.sum(), (counts.astype(float) ** 2).sum()
 
-    def sector_quantile(self, share: float) -> np.ndarray:
-        """[sector, slot]"""
-        at_most = self.sector_loads.cumsum(axis=2)
-        return (at_most < share * at_most[:, :, -1:]).sum(axis=2)
+    def sector_quantiles(self, shares: np.ndarray, draws: int, sectors: np.ndarray, slots: np.ndarray) -> np.ndarray:
+        """[share, position in `sectors` and `slots`]"""
+        quantiles, at_least = np.zeros((len(shares), len(slots)), np.float32), np.zeros(len(slots), np.int64)
+        for histogram in self.sector_loads[:0:-1]:
+            if histogram.any():
+                at_least += histogram[sectors, slots]
+            quantiles += draws - at_least < shares[:, None] * draws
+        return quantiles
 
 
 @inner

@@ -18,6 +18,7 @@ from atfm_core.scenario.settings import BETAS, Settings
 
 SWEEPABLE = ["beta", *(name for name, field in Settings.model_fields.items() if field.annotation in (int, float))]
 SWEEPABLE.remove("format_version")
+_CHOICES = ("margins",)  # these can be varied too, but make no curve of their own
 # These reach the solver only through the limits, or not at all.
 _NOT_FOR_THE_SOLVER = {
     *BETAS,
@@ -42,7 +43,7 @@ def sweep_points(scenario: Scenario, vary: Mapping[str, Any]) -> list[Point]:
     faults = [
         Fault(f"{quoted(name)} cannot be varied.{did_you_mean(name, SWEEPABLE)}")
         for name in lists
-        if name not in SWEEPABLE
+        if name not in (*SWEEPABLE, *_CHOICES)
     ]
     faults += [Fault(f"{name} has no values.") for name, values in lists.items() if not values]
     if (count := math.prod(map(len, lists.values()))) > MAX_SWEEP_POINTS:
@@ -75,8 +76,8 @@ def same_solves(points: list[Point]) -> list[list[Point]]:
     for point in points:
         resources = build_problem(point.scenario).resources
         limits = hashlib.sha256(resources.limit.tobytes() + (resources.capacity == 0).tobytes()).digest()
-        rest = point.scenario.fingerprint(
-            [], [name for name in Settings.model_fields if name not in _NOT_FOR_THE_SOLVER]
-        )
+        # Limits from flights are not known before the solve, and any setting of the replay may move them.
+        passed_over = _NOT_FOR_THE_SOLVER if point.scenario.settings.margins == "fixed" else ()
+        rest = point.scenario.fingerprint([], [name for name in Settings.model_fields if name not in passed_over])
         groups.setdefault((rest, limits), []).append(point)
     return list(groups.values())

@@ -53,6 +53,11 @@ class Sweep:
             rows.append(values | {f"{name}_reached" if name in values else name: figures[name] for name in figures})
         return pd.DataFrame(rows, [number for number, _ in finished]) if rows else pd.DataFrame(columns=self.names)
 
+    @property
+    def promises(self) -> pd.Series:
+        """By point: the risk of a sector's overload that it promises."""
+        return pd.Series([round(1 - point.scenario.settings.beta_sector, 12) for point in self.points])
+
     def result(self, number: int) -> Result:
         return self.store.result(self.points[number])
 

@@ -7,9 +7,8 @@ from typing import Any
 
 from atfm_core.common.errors import Fault, InputError
 from atfm_core.common.wording import quoted
-from atfm_core.risk.tuning.limits import tuned_rows
 from atfm_core.scenario.scenario import Scenario
-from atfm_core.studies.what_ifs.kinds import TunedLimits, WhatIf
+from atfm_core.studies.what_ifs.kinds import WhatIf
 
 # Flights first, as they decide the timeline; closures last, so that nothing reopens them.
 _ORDER = ("growth", "flights", "capacity", "storm", "tuned")
@@ -48,11 +47,6 @@ class Draft:
     @property
     def untuned(self) -> "Draft":
         return replace(self, what_ifs=tuple(what_if for what_if in self.what_ifs if what_if.type != "tuned"))
-
-    def tuned_as(self, scenario: Scenario, name: str) -> "Draft":
-        """This draft with the tuned limits of `scenario` as a what-if."""
-        limits = TunedLimits(name=name, rows=tuple(tuned_rows(scenario).itertuples(index=False, name=None)))
-        return replace(self, what_ifs=(*self.untuned.what_ifs, limits)).leading_to(scenario)
 
     def leading_to(self, scenario: Scenario) -> "Draft":
         """This draft with the settings of `scenario`; or, if that does not give it, `scenario` as a new base."""

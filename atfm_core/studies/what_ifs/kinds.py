@@ -12,7 +12,7 @@ from atfm_core.common.errors import InputError
 from atfm_core.common.geography import distance_nm, distance_to_arcs_nm
 from atfm_core.common.wording import did_you_mean, quoted
 from atfm_core.model.problem import build_problem
-from atfm_core.risk.tuning.limits import TUNED_COLUMNS, with_tuned_rows
+from atfm_core.risk.tuned_rows import TUNED_COLUMNS, with_tuned_rows
 from atfm_core.scenario.scenario import Scenario
 from atfm_core.studies.what_ifs.capacities import with_capacities
 
@@ -141,7 +141,7 @@ class FlightRule(_WhatIf):
 
 
 class TunedLimits(_WhatIf):
-    """The sector limits that tuning found, as (sector, μ, σ, start, end) for uncertainty.csv."""
+    """The sector limits that an earlier release's tuning found, as (sector, μ, σ, start, end) for uncertainty.csv."""
 
     type: Literal["tuned"] = "tuned"
     rows: tuple[tuple[str, float, float, datetime, datetime], ...]

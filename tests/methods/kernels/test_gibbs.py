@@ -34,7 +34,8 @@ def test_an_options_value_is_its_cost_plus_the_positive_prices_of_its_rows(small
     sums, values = np.zeros(len(prices) + 1, np.float32), np.empty(len(expected), np.float32)
     for sub_flow in range(len(matrix.sizes)):
         own = expected[master.sub_flow == sub_flow]
-        least = option_values(matrix, spans, sub_flow, matrix.costs.astype(np.float32), prices, sums, values)
+        costs, slopes = matrix.costs.astype(np.float32), np.ones_like(prices)
+        least = option_values(matrix, spans, sub_flow, costs, prices, slopes, sums, values)
         assert [least, *values[: len(own)]] == pytest.approx([own.min(), *own], abs=0.01)
 
 
@@ -46,7 +47,13 @@ def test_draws_follow_the_boltzmann_distribution():
 
 
 def test_prices_move_as_worked_by_hand():
-    rows = RowPrices(singles(4, 4, 0.1), singles(1, 1, 1), lp_prices=singles(2, 4, 0), last_places=singles(0.5, 0.5, 1))
+    rows = RowPrices(
+        singles(4, 4, 0.1),
+        singles(1, 1, 1),
+        lp_prices=singles(2, 4, 0),
+        last_places=singles(0.5, 0.5, 1),
+        headroom=singles(0, 0, 0),
+    )
     slopes, next_price = singles(0, 0, 0), singles(0, 0, 0)
     update_prices(rows, LEVEL, np.array([2, -1, -3]), slopes, next_price)
     assert slopes.tolist() == [3, 2, 2]  # only the overloaded row has steepened
@@ -58,7 +65,7 @@ def test_redrawing_keeps_the_cheapest_plan_that_it_met_within_the_limits(small, 
     matrix, sub_flows, passes = master.matrix, small.demand.sub_flow, 300
     cancelled = master.find(master.pool.cancellations)[sub_flows]
     draws = Draws(cancelled.copy(), cancelled.copy(), np.zeros(len(matrix.costs), np.int32))
-    rows = RowPrices(*np.zeros((4, len(matrix.limits)), np.float32))
+    rows = RowPrices(*np.zeros((5, len(matrix.limits)), np.float32))
     rows.slopes[:], rows.last_places[:] = 5, 1
     level = LEVEL._replace(temperatures=np.ones(len(matrix.sizes)), pull_to_lp=0.0, slope_growth=1.1)
     cost = redraw(matrix, spans_of(master), sub_flows, matrix.costs.astype(np.float32), rows, level, passes, 0, draws)

@@ -8,6 +8,8 @@ from atfm_core.files.atomic import check_own_file, write_file
 from atfm_core.methods.link_flow.export import model_file
 from atfm_core.methods.link_flow.model import MODEL_NAME
 from atfm_core.model.problem import build_problem
+from atfm_core.planning.result import problem_of
+from atfm_core.risk.solving import solve
 from atfm_core.scenario.scenario import Scenario
 
 
@@ -30,5 +32,7 @@ def export_model(scenario: Scenario, path: str | os.PathLike[str]) -> Path:
     if scenario.flights["exempt"].all():
         raise InputError("the scenario has no flight to decide on, so the model would be empty.")
     check_own_file(path, MODEL_NAME)
-    write_file(path, model_file(build_problem(scenario), path.suffix.lower()))
+    # Limits from flights are known only once a plan has been replayed.
+    problem = problem_of(solve(scenario)) if scenario.settings.margins == "flights" else build_problem(scenario)
+    write_file(path, model_file(problem, path.suffix.lower()))
     return path

@@ -1,0 +1,21 @@
+"""Saying that a plan is riskier than it promises, and offering the cure."""
+
+import streamlit as st
+
+from atfm_core.dashboard.session import Session
+from atfm_core.risk.promise import can_be_cured
+from atfm_core.studies.briefing import Briefing
+
+
+def promise_notice(session: Session, briefing: Briefing) -> None:
+    """It waits for the replay, so draw it last, into a container that was set aside."""
+    if session.job or not briefing.broken_promise:
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.warning(briefing.broken_promise)
+        if can_be_cured(briefing.result):
+            st.button(
+                "Use margins from flight errors",
+                on_click=session.use_margins_from_flights,
+                help="Plans again, with each sector's margin set so that the replay keeps the promise.",
+            )

@@ -1,0 +1,21 @@
+"""Holding a plan's replayed risk against the risk that it was promised to have."""
+
+from atfm_core.planning.result import Result, promised_risk
+
+
+def broken_promise(result: Result, risk: float, low: float) -> str:
+    """A sentence if the worst slot's `risk` is above the promise; `low` is the lower end of its interval."""
+    promised = promised_risk(result)
+    # Margins from flights aim just under the promise, so a short replay often lands a little above it by chance.
+    evidence = low if result.scenario.settings.margins == "flights" else risk
+    if result.method == "as-filed" or evidence <= promised:
+        return ""
+    return (
+        f"This plan is riskier than it promises. Its worst sector slot is overloaded on {risk:.1%} of the replayed "
+        f"days, against a promise of {100 * promised:.3g}%."
+    )
+
+
+def can_be_cured(result: Result) -> bool:
+    """Whether margins from flights are still to be tried."""
+    return result.scenario.settings.margins == "fixed"
