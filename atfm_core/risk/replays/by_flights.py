@@ -16,7 +16,8 @@ from atfm_core.risk.replays.flight_errors import FlightErrors
 from atfm_core.risk.replays.planned_day import PlannedDay, SectorCapacities
 from atfm_core.risk.replays.tally import Tally, pairs_beyond
 
-_OUT_OF_REACH = 7  # standard deviations
+_OUT_OF_REACH = 5.5  # standard deviations: a chance of 2 in 100 million
+_DRAWS_TOGETHER = 8  # each counter is counted for so many in a row, while its part of the tally is in the cache
 
 
 class _Legs(NamedTuple):
@@ -53,15 +54,14 @@ class _Counts(NamedTuple):
 
 @inner
 def _fly(legs: _Legs, delays: np.ndarray, speeds: np.ndarray, enters: np.ndarray, leaves: np.ndarray) -> None:
-    """When each leg begins and ends in one draw. A leg takes its planned time × planned speed / actual speed."""
-    now = 0.0
+    """When each leg begins and ends, as [leg, draw]. A leg takes its planned time × planned speed / actual speed."""
     for leg in range(len(legs.flight)):
         flight = legs.flight[leg]
-        if leg == 0 or legs.flight[leg - 1] != flight:
-            now = legs.enters[leg] + delays[flight]
-        enters[leg] = now
-        now += legs.minutes[leg] * (legs.speed[leg] / min(speeds[flight], legs.speed_limit[leg]))
-        leaves[leg] = now
+        is_first = leg == 0 or legs.flight[leg - 1] != flight
+        for draw in range(len(delays)):
+            enters[leg, draw] = legs.enters[leg] + delays[draw, flight] if is_first else leaves[leg - 1, draw]
+            speed = min(speeds[draw, flight], legs.speed_limit[leg])
+            leaves[leg, draw] = enters[leg, draw] + legs.minutes[leg] * (legs.speed[leg] / speed)
 
 
 @inner
@@ -100,11 +100,15 @@ def _take_peak(count: _Counts, slot: int, checks: int) -> int:
 
 
 @inner
-def _chance_above(load: int, mean: float, sigma: float) -> float:
-    """That a load is above a normally distributed capacity."""
-    if abs(load - mean) >= _OUT_OF_REACH * sigma:
-        return 1.0 if load > mean else 0.0
-    return math.erfc((mean - load) / (sigma * math.sqrt(2))) / 2
+def _tally_sector(sectors: SectorCapacities, sector: int, slot: int, load: int, draw: int, tally: Tally) -> bool:
+    """Returns whether the load is above the capacity of this draw. That is drawn only if it could matter."""
+    tally.sector_loads[min(load, len(tally.sector_loads) - 1), sector, slot] += 1
+    excess, sigma = load - sectors.mean[sector, slot], sectors.sigma[sector, slot]
+    if excess <= -_OUT_OF_REACH * sigma:
+        return False
+    chance = math.erfc(-excess / (sigma * math.sqrt(2))) / 2 if sigma > 0 else 1.0
+    tally.overload_chances[sector, slot] += chance
+    return uniform_at(sectors.keys[sector, slot], draw) < chance
 
 
 @inner
@@ -142,29 +146,30 @@ def _run(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Add each draw to the tally. Returns each one's sector violations, merging conflicts and pairs over capacity."""
     violations, conflicts, pairs = np.zeros(len(delays)), np.zeros(len(delays)), np.zeros(len(delays))
-    enters, leaves, times = np.empty(len(legs.flight)), np.empty(len(legs.flight)), np.empty(len(legs.flight))
-    for draw in range(len(delays)):
-        _fly(legs, delays[draw], speeds[draw], enters, leaves)
-        conflicts[draw] = _conflicts(legs, leaves, separation, times)
+    enters, leaves = np.empty((len(legs.flight), _DRAWS_TOGETHER)), np.empty((len(legs.flight), _DRAWS_TOGETHER))
+    times = np.empty(len(legs.flight))
+    for first in range(0, len(delays), _DRAWS_TOGETHER):
+        draws = range(first, min(first + _DRAWS_TOGETHER, len(delays)))
+        _fly(legs, delays[first : draws.stop], speeds[first : draws.stop], enters, leaves)
+        for draw in draws:
+            conflicts[draw] = _conflicts(legs, leaves[:, draw - first], separation, times)
         for number in range(len(stays.counters)):
-            counter = stays.counters[number]
-            resource, sector = counter.resource, counter.resource - first_sector
-            checks = (len(stays.slot_of) - 1) // len(count.is_busy) // counter.period  # in one slot
-            for busy in range(_mark_stays(stays, number, enters, leaves, count)):
-                slot = count.busy_slots[busy]
-                load = _take_peak(count, slot, checks)
-                is_over = load > capacity[resource, slot]
-                if 0 <= sector < len(sectors.mean):
-                    chance = _chance_above(load, sectors.mean[sector, slot], sectors.sigma[sector, slot])
-                    is_over = chance > 0 and uniform_at(sectors.keys[sector, slot], first_draw + draw) < chance
-                    violations[draw] += is_over
-                    tally.overload_chances[sector, slot] += chance
-                    tally.sector_loads[min(load, len(tally.sector_loads) - 1), sector, slot] += 1
-                elif is_over and first_sector <= resource < end_waypoint:  # the waypoints follow the sectors
-                    pairs[draw] += pairs_beyond(load, capacity[resource, slot])
-                tally.load[resource, slot] += load
-                tally.load_squared[resource, slot] += load**2
-                tally.overloads[resource, slot] += is_over
+            resource, sector = stays.counters[number].resource, stays.counters[number].resource - first_sector
+            checks = (len(stays.slot_of) - 1) // len(count.is_busy) // stays.counters[number].period  # in one slot
+            for draw in draws:
+                for busy in range(_mark_stays(stays, number, enters[:, draw - first], leaves[:, draw - first], count)):
+                    slot = count.busy_slots[busy]
+                    load = _take_peak(count, slot, checks)
+                    is_over = load > capacity[resource, slot]
+                    if 0 <= sector < len(sectors.mean):
+                        is_over = _tally_sector(sectors, sector, slot, load, first_draw + draw, tally)
+                        violations[draw] += is_over
+                    elif is_over and first_sector <= resource < end_waypoint:  # the waypoints follow the sectors
+                        pairs[draw] += pairs_beyond(load, capacity[resource, slot])
+                    tally.load[resource, slot] += load
+                    tally.load_squared[resource, slot] += load**2
+                    if is_over:
+                        tally.overloads[resource, slot] += 1
     return violations, conflicts, pairs
 
 
