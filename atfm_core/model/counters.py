@@ -22,7 +22,7 @@ from atfm_core.model.plan import NO_LINK, Plan, leg_minutes
 from atfm_core.model.problem import Problem
 from atfm_core.model.spreads import GRAINS, chance_inside, possible_minutes
 
-UNLIMITED = 10**9
+UNLIMITED = 2**23  # far above any load, and small enough for single precision to count down from
 ON_THE_LINK, AT_ENTRY, AT_EXIT = 0, 1, 2
 
 # Structured arrays keep what one step of a kernel needs side by side, and keep argument lists short.

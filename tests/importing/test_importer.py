@@ -44,7 +44,8 @@ def test_a_generated_network_is_labelled_and_its_limits_follow_the_filed_peak(tm
     scenario = imported(tmp_path, "flight,from,to,departure\n" + rows).scenario
     assert "generated" in scenario.settings.title
     assert {*scenario.links["provenance"], *scenario.waypoints["provenance"]} == {"generated"}
-    loads = atfm.solve(scenario, "as-filed").loads
+    assert scenario.settings.margins == "flights"
+    loads = atfm.solve(scenario.with_settings(margins="fixed"), "as-filed").loads
     peaks = loads[loads["kind"] == "sector"].groupby("name")[["load", "limit"]].max().query("load >= 10")
     assert len(peaks) > 1
     assert (peaks["limit"] == np.ceil(0.9 * peaks["load"])).all()
