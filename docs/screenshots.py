@@ -38,6 +38,11 @@ def main() -> None:
         visitor.press("Solve")
         visitor.wait_for_plan("β 0.95 sectors")
         take(visitor, "guide-promise")
+        visitor.visit(f"{server.url}/capacity?margins=flights")
+        visitor.choose("Name, the most pressed first", "WSJC")
+        visitor.page.mouse.move(0, 0)
+        visitor.page.wait_for_timeout(1000)
+        visitor.page.locator(".st-key-chart-load").screenshot(path=IMAGES / "margin.png")
 
 
 if __name__ == "__main__":

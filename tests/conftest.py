@@ -1,4 +1,5 @@
 import os
+from types import SimpleNamespace
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
@@ -33,3 +34,12 @@ def run(capsys, monkeypatch):
         return ending.value.code, *capsys.readouterr()
 
     return run_command
+
+
+@pytest.fixture
+def warm_workers(monkeypatch):
+    """Sweeps borrow the dashboard's workers, which outlive a test. Starting their own takes longer than their work."""
+    from atfm_core.dashboard.solver_pool import POOL
+
+    borrowed = SimpleNamespace(size=POOL.size, submit=POOL.submit, close=lambda: None)
+    monkeypatch.setattr("atfm_core.studies.sweeps.sweep.WorkerPool", lambda _: borrowed)

@@ -67,6 +67,7 @@ def test_a_workspace_opens_with_its_what_ifs_and_is_not_changed_by_it(copy_of):
     assert {path.name: path.read_bytes() for path in workspace.folder.iterdir()} == before
 
 
+@pytest.mark.usefixtures("warm_workers")
 def test_a_sweep_reuses_its_plans_by_slot_but_never_by_minute(copy_of):
     folder, scenario = copy_of("sweep"), atfm.load(SAVED / "scenario.zip")
     old = pd.read_csv(folder / "sweep.csv")

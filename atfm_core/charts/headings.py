@@ -19,6 +19,8 @@ _COLUMNS = {
     "merging_conflicts": ("Merging conflicts", ".1f"),
     "pairs_over_capacity": ("Pairs over capacity", ".1f"),
     "worst_sector_overload_probability": ("Worst slot's risk", ".1%"),
+    "beta_sector": ("Sectors, β_S", ""),
+    "beta_waypoint": ("Waypoints, β_W", ""),
     "promised_risk": ("Promised risk", ".1%"),
     "scheduled_departure": ("Scheduled", ""),
     "minutes_over": ("Minutes over the limit", ",.0f"),

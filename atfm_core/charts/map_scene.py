@@ -123,6 +123,15 @@ class Scene:
         point = network.points.get_loc(name)
         return [self._circle(network.lat[point], network.lon[point], (self.frame.east - self.frame.west) / 2)[::4]]
 
+    def _expected_sector_loads(self) -> tuple[np.ndarray, np.ndarray]:
+        """With margins from flights, the limits are on these. Both are given to a tenth of an aircraft."""
+        problem, expected = self.briefing.problem, minute_loads_of(self.briefing.result).expected
+        load = expected.by_check.reshape(-1, expected.minutes.size)
+        limit = self.briefing.limit[problem.resources.rows["sector"]].repeat(expected.minutes.shape[1], axis=1)
+        fullest = (load / np.maximum(limit, 0.1)).argmax(axis=1)
+        at = np.arange(len(load)), fullest if self.minute is None else np.abs(expected.minutes - self.minute).argmin()
+        return load[at].round(1), limit[at].round(1)
+
     def sectors(self) -> pd.DataFrame:
         """Each sector with its load and limit: at the minute shown, or when it is fullest."""
         problem = self.briefing.problem
@@ -138,13 +147,14 @@ class Scene:
         else:
             loads, minute = minute_loads_of(self.briefing.result), min(self.minute, problem.timeline.length_minutes - 1)
             load, limit = loads.at(resources, minute), loads.limit_at(resources, minute)
+        load, limit = self._expected_sector_loads() if problem.spreads else (load.astype(int), limit.astype(int))
         names = problem.resources.names[rows]
         return pd.DataFrame(
             {
                 "resource": resources,
                 "name": names,
-                "load": load.astype(int),
-                "limit": limit.astype(int),
+                "load": load,
+                "limit": limit,
                 "share": _share(load, limit),
                 "rings": [self._sector_rings(number, name) for number, name in enumerate(names)],
             }

@@ -152,9 +152,13 @@ def margins_chart(table: pd.DataFrame) -> Chart:
     risk, figure = "worst_sector_overload_probability", go.Figure()
     for margins, colour, dash in (("fixed", style.LIMIT, "dash"), ("flights", style.PLAN, "solid")):
         points = table[table["margins"] == margins].sort_values("beta_sector")
+        promises = points["beta_sector"].map(lambda beta: f"{100 * (1 - beta):.3g}%").astype("str")
+        is_repeated = points.duplicated([risk, "cost"])  # several β can give the same fixed limits
+        labels = promises.groupby([points[risk], points["cost"]]).transform(", ".join)
+        points = points[~is_repeated]
         curve = _curve(points, risk, "cost", MARGIN_LABELS[margins], colour, dash).update(
             mode="lines+markers+text",
-            text=[f"{100 * (1 - beta):.3g}%" for beta in points["beta_sector"]],
+            text=labels[~is_repeated],
             textposition="top right" if margins == "fixed" else "bottom left",
             hovertemplate="Promised %{text}, replayed %{x:.1%}, cost %{y:,.0f}",
         )

@@ -113,7 +113,7 @@ class Settings(BaseModel):
         0.02, "replay", "Speed error σ (share of cruise)",
         "Standard deviation of a flight's speed, as a share of its cruise.", {"ge": 0, "le": 1})
     departure_error_correlation: float = _setting(
-        0.0, "replay", "Delay shared by an airport (0 to 1)",
+        0.0, "replay", "Delay shared at an airport",
         "Correlation between the departure errors of two flights from one airport on one day.", {"ge": 0, "le": 1})
     error_distribution: Literal["normal", "empirical"] = _setting(
         "normal", "replay", "Errors follow",

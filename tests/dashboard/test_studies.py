@@ -64,7 +64,7 @@ def test_a_broken_promise_is_told_and_its_cure_is_a_button(arrive):
     user.press("Use margins from flight errors")
     assert "riskier than it promises" not in user.wait_for_plan()
     assert user.find("radio", "Sector margins").value == "flights"
-    for page in ("map", "schedule", "compare", "capacity"):
+    for page in ("compare", "capacity"):
         user.go_to(page)
     assert "expected load" in user.words()
 

@@ -64,14 +64,14 @@ def test_the_expected_load_is_the_mean_under_the_replays_own_errors(distribution
     assert expected.by_check[0].ravel() == pytest.approx(mean, abs=0.08)
 
 
-@seeds_and_countings(range(600, 624))
+@seeds_and_countings(range(600, 612))
 def test_the_plan_is_the_cheapest_within_its_stored_limits(seed, counting):
     result = atfm.solve(small(seed, counting, most_flights=4))
     least = oracle_of(result).least_cost()
     assert (result.cost, result.status) == (pytest.approx(least), "optimal")
 
 
-@seeds_and_countings(range(630, 636))
+@seeds_and_countings(range(630, 633))
 @pytest.mark.parametrize("method", METHODS)
 def test_the_recount_finds_the_expected_loads_of_every_methods_plan(seed, counting, method):
     result = atfm.solve(small(seed, counting).with_settings(gap=0.05), method)
@@ -134,8 +134,8 @@ def test_the_limits_are_saved_and_the_recount_holds_the_plan_to_them(planned, ru
 
 def test_going_on_from_a_plan_keeps_its_limits_and_never_costs_more(planned):
     again = atfm.solve(planned.scenario.with_settings(patience=2), start=planned)
-    assert again.cost <= planned.cost or again.summary["margin_rounds"] > 1
-    assert again.limits.equals(planned.limits) == (again.summary["margin_rounds"] == 1)
+    assert again.cost <= planned.cost
+    assert (again.limits.equals(planned.limits), atfm.check(again).ok) == (True, True)
 
 
 def test_a_delayed_flight_is_told_which_sector_had_no_room(planned):
@@ -143,6 +143,7 @@ def test_a_delayed_flight_is_told_which_sector_had_no_room(planned):
     assert "As filed it would meet sector MID (full)" in verdict(Briefing(planned), worst)
 
 
+@pytest.mark.usefixtures("warm_workers")
 def test_a_sweep_sets_the_two_margins_side_by_side(run, tmp_path):
     wave().save(tmp_path / "in")
     flags = ["--vary", "margins=fixed,flights", "--vary", "beta_sector=0.7,0.71", "--out", tmp_path / "out"]

@@ -17,6 +17,7 @@ def test_on_the_grid_safety_rises_with_beta_and_so_does_its_price():
     assert table["cancelled"].iloc[-1] > table["cancelled"][0] == 0
 
 
+@pytest.mark.usefixtures("warm_workers")
 def test_a_stopped_sweep_keeps_its_points_and_a_second_run_does_only_the_rest(run, tmp_path):
     folder = write_folder(tmp_path / "line", LINE | {"flights.csv": flights(*["08:00"] * 4)})
     out, tables = tmp_path / "sweep", []
@@ -37,6 +38,7 @@ def test_a_stopped_sweep_keeps_its_points_and_a_second_run_does_only_the_rest(ru
     assert table["cost"].nunique() > 2
 
 
+@pytest.mark.usefixtures("warm_workers")
 def test_a_point_whose_replay_lacks_a_figure_keeps_its_plan_and_is_replayed_again(tmp_path, monkeypatch):
     scenario, keep = line(flights=flights(*["08:00"] * 6)), PointStore.keep
 
@@ -51,6 +53,7 @@ def test_a_point_whose_replay_lacks_a_figure_keeps_its_plan_and_is_replayed_agai
     assert again["pairs_over_capacity"][0] == first["pairs_over_capacity"][0] > 0
 
 
+@pytest.mark.usefixtures("warm_workers")
 def test_points_that_end_at_the_time_limit_are_marked():
     table = atfm.sweep(atfm.load("asean").with_settings(gap=0, time_limit_seconds=0.2), beta=[0.95], draws=10)
     assert table["short_of_gap"].tolist() == [True]

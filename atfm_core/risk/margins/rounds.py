@@ -13,7 +13,7 @@ from atfm_core.methods.outcome import Outcome, Start
 from atfm_core.model.plan import filed_plan
 from atfm_core.model.problem import Problem
 from atfm_core.planning.expected_loads import with_limits
-from atfm_core.planning.making import make_result
+from atfm_core.planning.making import make_result, restated
 from atfm_core.planning.result import Result, problem_of
 from atfm_core.planning.solve import carried_over, is_same_problem, solve_problem
 from atfm_core.risk.margins.limits import limits_for
@@ -60,17 +60,17 @@ def solve_to_the_promise(
     problem: Problem, method: str, monitor: Monitor, earlier: Result | None, preview: Callable[[Result], None] | None
 ) -> Result:
     """The cheapest plan found whose replayed risk is within 1 − β_S; or else the safest, with a warning."""
-    target = Target.of(problem)
+    target, trials = Target.of(problem), []
     if earlier and earlier.method == method != "as-filed" and is_same_problem(earlier.scenario, problem.scenario):
         problem = with_limits(problem, earlier.limits)
         start: Start | None = carried_over(earlier, problem)
+        trials.append(_Trial(restated(earlier, problem.scenario), SlotRisks.of(earlier, target.draws)))
     else:
         earlier = None if method == "as-filed" else earlier
         problem, start = _first_limits(problem, method, monitor, earlier, target)
     if method == "as-filed":
         return solve_problem(problem, method, monitor)
 
-    trials: list[_Trial] = []
     for number in range(MOST_SOLVES):
         monitor.begin_again("Planning within the margins")
         with monitor.allowing(_SOLVE_SHARE):
@@ -84,7 +84,7 @@ def solve_to_the_promise(
             break
         problem = replace(problem, expected_limits=limits)
         start = carried_over(result, problem)
-    return _chosen(trials, target, monitor)
+    return _chosen(trials, number + 1, target, monitor)
 
 
 def _first_limits(
@@ -130,16 +130,16 @@ def _just_under(loads: np.ndarray) -> np.ndarray:
     return (np.ceil(100 * loads) - 1).clip(0) / 100
 
 
-def _chosen(trials: list[_Trial], target: Target, monitor: Monitor) -> Result:
+def _chosen(trials: list[_Trial], solves: int, target: Target, monitor: Monitor) -> Result:
     # A solve that was cut short can be far dearer than the one before, which may have kept the promise narrowly.
     is_cut_short = len(trials) > 1 and trials[-1].result.status in ("time_limit", "stopped")
     enough = target.promise if is_cut_short else target.passing
-    best = min(trials, key=lambda trial: (max(trial.risks.worst_movable, enough), trial.result.cost))
-    summary = best.result.summary | {"seconds": round(monitor.seconds, 3), "margin_rounds": len(trials)}
+    best = min(reversed(trials), key=lambda trial: (max(trial.risks.worst_movable, enough), trial.result.cost))
+    summary = best.result.summary | {"seconds": round(monitor.seconds, 3), "margin_rounds": solves}
     if monitor.interruption == "stopped":
         summary["status"] = "stopped"
     if best.risks.worst > target.promise:
-        summary["warnings"] = [_shortfall(best, target, monitor, len(trials)), *best.result.summary["warnings"]]
+        summary["warnings"] = [_shortfall(best, target, monitor, solves), *best.result.summary["warnings"]]
     return replace(best.result, summary=summary)
 
 
