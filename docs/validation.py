@@ -36,28 +36,54 @@ MODELS = {
 BINS = [0, 0.01, 0.05, 0.2, 1]
 
 
-def one_day(scenario: atfm.Scenario, actual: pd.DataFrame) -> pd.DataFrame:
-    """For each sector slot that the day's timetable loads: each model's risk, and whether it was overloaded."""
+def risks(result: atfm.Result, actual: pd.DataFrame, models: dict[str, dict]) -> pd.DataFrame:
+    """For each sector slot that the plan loads: each model's risk, and whether the day's real errors overload it."""
+    day = PlannedDay.of_sectors(result, 0)
+    replay, tally, loaded = FlightsReplay(day), day.new_tally(), day.planned > 0
+    flown = actual.iloc[replay.errors.flights]
+    speeds = replay.errors.speeds_with(flown["speed_error"].fillna(0).to_numpy()[None])
+    replay.fly(flown["departure_error"].to_numpy()[None].copy(), speeds, 0, tally)
+    columns = {"Observed": tally.overloads[loaded]}
+    for name, settings in models.items():
+        day = PlannedDay.of_sectors(replace(result, scenario=result.scenario.with_settings(**settings)), 0)
+        columns[name] = run_draws(FlightsReplay(day), range(DRAWS)).overloads[loaded] / DRAWS
+    return pd.DataFrame(columns)
+
+
+def one_day(scenario: atfm.Scenario, actual: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """`risks` as filed, and as planned with margins from flights."""
     numbers = scenario.flights["flight"].str.split().str[0]  # without the number of the leg
     keys = ["number", "origin", "destination", "departure"]
     # Cancelled flights have no errors to replay, so they drop out of both sides.
     both = scenario.flights.assign(number=numbers).merge(actual.rename(columns={"flight": "number"}), on=keys)
-    filed = atfm.solve(scenario.with_tables(flights=both[scenario.flights.columns]), "as-filed")
-    day = PlannedDay.of(filed, 0)
-    replay, tally, loaded = FlightsReplay(day), day.new_tally(), day.planned[day.sectors] > 0
-    speeds = replay.errors.speeds_with(both["speed_error"].fillna(0).to_numpy()[None])
-    replay.fly(both["departure_error"].to_numpy()[None].copy(), speeds, 0, tally)
-    columns = {"Observed": tally.overloads[day.sectors][loaded]}
-    for name, settings in MODELS.items():
-        day = PlannedDay.of(replace(filed, scenario=filed.scenario.with_settings(**settings)), 0)
-        columns[name] = run_draws(FlightsReplay(day), range(DRAWS)).overloads[day.sectors][loaded] / DRAWS
-    return pd.DataFrame(columns)
+    scenario = scenario.with_tables(flights=both[scenario.flights.columns])
+    planned = atfm.solve(scenario.with_settings(margins="flights"))
+    figures = {name: planned.summary[name] for name in ("mean_departure_delay_minutes", "cancelled", "seconds")}
+    print(scenario.settings.title, figures, planned.summary["warnings"], flush=True)
+    filed = risks(atfm.solve(scenario, "as-filed"), both, MODELS)
+    return filed, risks(planned, both, {"Predicted": {}}).assign(**figures)
+
+
+def after_planning(slots: pd.DataFrame) -> str:
+    tight, days = slots[slots["Predicted"] > 0.05], slots.groupby("day").first()
+    low, high = interval(tight)
+    return (
+        f"Planned to a risk of 10%, with a mean ground delay of {days['mean_departure_delay_minutes'].mean():.1f} min "
+        f"and {days['cancelled'].sum()} cancellations in all, {slots['Observed'].mean():.2%} of the slots were "
+        f"overloaded. In the {len(tight):,} slots with a risk above 5%, {tight['Predicted'].mean():.1%} was predicted "
+        f"and {tight['Observed'].mean():.1%} observed ({low:.1%} to {high:.1%})."
+    )
+
+
+def interval(slots: pd.DataFrame) -> np.ndarray:
+    """Of the observed rate, at 95%, by resampling days."""
+    daily = slots.groupby("day")["Observed"].agg(["sum", "size"]).to_numpy()
+    resampled = daily[np.random.default_rng(0).integers(len(daily), size=(2000, len(daily)))].sum(axis=1)
+    return np.quantile(resampled[:, 0] / resampled[:, 1], [0.025, 0.975])
 
 
 def table(slots: pd.DataFrame) -> str:
-    daily, rows = slots.groupby("day")["Observed"].agg(["sum", "size"]), []
-    resampled = daily.to_numpy()[np.random.default_rng(0).integers(DAYS, size=(2000, DAYS))].sum(axis=1)
-    low, high = np.quantile(resampled[:, 0] / resampled[:, 1], [0.025, 0.975])
+    (low, high), rows = interval(slots), []
     for name in MODELS:
         by_risk = slots.groupby(pd.cut(slots[name], BINS, include_lowest=True), observed=False)[
             [name, "Observed"]
@@ -77,6 +103,7 @@ def main() -> None:
     source = read_source(NYC_FLIGHTS)
     schedule, records = open_schedule(source), open_schedule(source)
     network = import_file(schedule, ReadingChoices(date(2013, 4, 10)), AirspaceChoices()).scenario
+    network = network.with_settings(margins="fixed")
     resources = build_problem(network).resources
     limits = resources.limit[resources.rows["sector"], 0]
     network = network.with_tables(sectors=network.sectors.assign(capacity=limits)).with_settings(
@@ -89,8 +116,10 @@ def main() -> None:
         days = pd.date_range(first, periods=DAYS).date
         actual = read_history(records, ReadingChoices(), AirportBook(), (days[0], days[-1])).flights
         scenarios = (import_file(schedule, ReadingChoices(day), AirspaceChoices(fitted)).scenario for day in days)
-        slots = pd.concat([one_day(scenario, actual) for scenario in scenarios], keys=days, names=["day", None])
-        parts.append(f"**{title}**, with a mean delay of {actual['departure_error'].mean():.1f} min. {table(slots)}")
+        both_ways = zip(*(one_day(scenario, actual) for scenario in scenarios), strict=True)
+        filed, planned = (pd.concat(each, keys=days, names=["day", None]) for each in both_ways)
+        parts.append(f"**{title}**, with a mean delay of {actual['departure_error'].mean():.1f} min. {table(filed)}")
+        parts.append(after_planning(planned))
     fit = (
         f"The fit, on {len(history.flights):,} flights: delay {settings.departure_error_mean_minutes:.1f} ± "
         f"{settings.departure_error_sigma_minutes:.1f} min with a median of "
