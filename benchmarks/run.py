@@ -9,6 +9,7 @@ from docs.generated import machine, rewrite
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 PARTS = {
     "cases": solver.reference_cases,
+    "heuristics": solver.heuristics,
     "again": solver.solving_again,
     "compilation": solver.compilation,
     "starting": pages.starting,

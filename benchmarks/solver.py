@@ -36,7 +36,6 @@ def _case(source: str, beta: float, counting: str, with_others: bool) -> dict:
     if with_others:
         limited = from_scratch(scenario.with_settings(time_limit_seconds=_BASELINE_SECONDS))
         runs["baseline"] = baseline(limited, _median(runs["optimal"], "cost")).summary
-        runs |= {method: atfm.solve(from_scratch(scenario), method).summary for method in ("mwis", "fcfs")}
     return runs
 
 
@@ -69,8 +68,7 @@ def _others_row(runs: dict) -> list[str]:
         reach = f"{ratio:.1f}"
     else:
         reach = f"over {ratio:.1f}" if other["status"] == "time_limit" else "never"
-    heuristics = [f"{runs[name]['seconds']:.1f} s, {_against(runs[name]['cost'], cost)}" for name in ("mwis", "fcfs")]
-    return [reach, _against(other["cost"], cost), *heuristics]
+    return [reach, _against(other["cost"], cost)]
 
 
 def _tables(counting: str, region: Path | None) -> tuple[str, dict[str, list[dict]]]:
@@ -89,7 +87,7 @@ def _tables(counting: str, region: Path | None) -> tuple[str, dict[str, list[dic
             others.append([name, *_others_row(runs)])
         print(ours[-1], others[-1], flush=True)
     headers = ["Time (s)", "Proven gap", "Short of 1%", "Cost", "Against best known: median, worst", "Bound", "Peak MB"]
-    other_headers = ["Baseline's time to our cost, ÷ ours", "Its cost at the end", "`mwis`", "`fcfs`"]
+    other_headers = ["Baseline's time to our cost, ÷ ours", "Its cost at the end"]
     tables = markdown_table(["Case and β", *headers], ours), markdown_table(["Case and β", *other_headers], others)
     return "\n\n".join(tables), optimal
 
@@ -106,6 +104,24 @@ def reference_cases(region: Path | None) -> str:
     if region:
         ratios += f" {REGION} takes {_median(by_minute[f'{REGION} 0.9'], 'seconds') / seconds:.0f} times as long."
     return "\n\n".join(["### By minute", minute_tables, ratios, "### By slot", slot_tables])
+
+
+def _heuristic_rows() -> list[list[str]]:
+    warm_up()
+    atfm.solve(atfm.load("grid"), "mwis")
+    rows = []
+    for counting, cases in REFERENCE.items():
+        for case in cases[cases["scenario"] != REGION].itertuples():
+            scenario = atfm.load(case.scenario).with_settings(beta=case.beta, counting=counting)
+            rows.append([f"{case.scenario} {case.beta:g}, by {counting}", f"{case.best_known_cost:,.0f}"])
+            for method in ("mwis", "fcfs"):
+                summary = atfm.solve(from_scratch(scenario), method).summary
+                rows[-1].append("{cost:,.0f}; {cancelled} cancelled; {seconds:.1f} s".format(**summary))
+    return rows
+
+
+def heuristics(_: Path | None) -> str:
+    return markdown_table(["Case and β", "Best known cost", "`mwis`", "`fcfs`"], apart(_heuristic_rows))
 
 
 def _small_changes() -> list[list[str]]:

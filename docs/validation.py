@@ -26,7 +26,7 @@ from tests.support.nycflights import NYC_FLIGHTS
 
 FITTED = (date(2013, 4, 1), date(2013, 4, 28))
 HELD_OUT = {"29 April to 26 May": date(2013, 4, 29), "1 to 28 July": date(2013, 7, 1)}
-DAYS, DRAWS = 28, 500
+DAYS, PLANNED_EVERY, DRAWS = 28, 3, 500
 MODELS = {
     "Normal": {"error_distribution": "normal", "departure_error_correlation": 0},
     "Normal, shared": {"error_distribution": "normal"},
@@ -50,28 +50,33 @@ def risks(result: atfm.Result, actual: pd.DataFrame, models: dict[str, dict]) ->
     return pd.DataFrame(columns)
 
 
-def one_day(scenario: atfm.Scenario, actual: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """`risks` as filed, and as planned with margins from flights."""
+def as_flown(scenario: atfm.Scenario, actual: pd.DataFrame) -> tuple[atfm.Scenario, pd.DataFrame]:
+    """The day and its flights' real errors. Cancelled flights have none to replay, so they drop out of both."""
     numbers = scenario.flights["flight"].str.split().str[0]  # without the number of the leg
     keys = ["number", "origin", "destination", "departure"]
-    # Cancelled flights have no errors to replay, so they drop out of both sides.
     both = scenario.flights.assign(number=numbers).merge(actual.rename(columns={"flight": "number"}), on=keys)
-    scenario = scenario.with_tables(flights=both[scenario.flights.columns])
-    planned = atfm.solve(scenario.with_settings(margins="flights"))
-    figures = {name: planned.summary[name] for name in ("mean_departure_delay_minutes", "cancelled", "seconds")}
-    print(scenario.settings.title, figures, planned.summary["warnings"], flush=True)
-    filed = risks(atfm.solve(scenario, "as-filed"), both, MODELS)
-    return filed, risks(planned, both, {"Predicted": {}}).assign(**figures)
+    return scenario.with_tables(flights=both[scenario.flights.columns]), both
 
 
-def after_planning(slots: pd.DataFrame) -> str:
-    tight, days = slots[slots["Predicted"] > 0.05], slots.groupby("day").first()
+def as_filed(scenario: atfm.Scenario, errors: pd.DataFrame) -> pd.DataFrame:
+    return risks(atfm.solve(scenario, "as-filed"), errors, MODELS)
+
+
+def as_planned(scenario: atfm.Scenario, errors: pd.DataFrame) -> pd.DataFrame:
+    planned = atfm.solve(scenario.with_settings(margins="flights", time_limit_seconds=300))
+    figures = {name: planned.summary[name] for name in ("mean_departure_delay_minutes", "rerouted")}
+    return risks(planned, errors, {"Predicted": {}}).assign(**figures)
+
+
+def after_planning(slots: pd.DataFrame, filed: pd.DataFrame) -> str:
+    tight, days = slots[slots["Predicted"] > 0.03], slots.groupby("day").first()
     low, high = interval(tight)
     return (
-        f"Planned to a risk of 10%, with a mean ground delay of {days['mean_departure_delay_minutes'].mean():.1f} min "
-        f"and {days['cancelled'].sum()} cancellations in all, {slots['Observed'].mean():.2%} of the slots were "
-        f"overloaded. In the {len(tight):,} slots with a risk above 5%, {tight['Predicted'].mean():.1%} was predicted "
-        f"and {tight['Observed'].mean():.1%} observed ({low:.1%} to {high:.1%})."
+        f"On {len(days)} of those days, a plan to a risk of 10% rerouted {days['rerouted'].mean():.0f} flights a day, "
+        f"with a mean ground delay of {days['mean_departure_delay_minutes'].mean():.1f} min. It took the overloaded "
+        f"slots from {filed.loc[days.index, 'Observed'].sum()} to {slots['Observed'].sum()}. In its {len(tight):,} "
+        f"slots with a risk above 3%, {tight['Predicted'].mean():.1%} was predicted and "
+        f"{tight['Observed'].mean():.1%} observed ({low:.1%} to {high:.1%})."
     )
 
 
@@ -116,10 +121,11 @@ def main() -> None:
         days = pd.date_range(first, periods=DAYS).date
         actual = read_history(records, ReadingChoices(), AirportBook(), (days[0], days[-1])).flights
         scenarios = (import_file(schedule, ReadingChoices(day), AirspaceChoices(fitted)).scenario for day in days)
-        both_ways = zip(*(one_day(scenario, actual) for scenario in scenarios), strict=True)
-        filed, planned = (pd.concat(each, keys=days, names=["day", None]) for each in both_ways)
+        flown = dict(zip(days, (as_flown(scenario, actual) for scenario in scenarios), strict=True))
+        filed = pd.concat({day: as_filed(*flown[day]) for day in days}, names=["day", None])
+        planned = pd.concat({day: as_planned(*flown[day]) for day in days[::PLANNED_EVERY]}, names=["day", None])
         parts.append(f"**{title}**, with a mean delay of {actual['departure_error'].mean():.1f} min. {table(filed)}")
-        parts.append(after_planning(planned))
+        parts.append(after_planning(planned, filed))
     fit = (
         f"The fit, on {len(history.flights):,} flights: delay {settings.departure_error_mean_minutes:.1f} ± "
         f"{settings.departure_error_sigma_minutes:.1f} min with a median of "
