@@ -7,7 +7,7 @@ import typer
 
 from atfm_core.commands import options
 from atfm_core.commands.plans import warn_of_broken_promise
-from atfm_core.commands.terminal import STOPPED_EXIT_CODE, status_line, stop_on_ctrl_c
+from atfm_core.commands.terminal import STOPPED_EXIT_CODE, status_line, stop_on_ctrl_c, warn
 from atfm_core.common.errors import InputError
 
 if TYPE_CHECKING:
@@ -50,7 +50,10 @@ def replay(
     ):
         value, low, high = (format(replayed.summary[name + end], form) for end in ("", "_low", "_high"))
         print(f"{words}: {value} ({low} to {high})")
-    print(f"Promised: {promised_risk(loaded):.1%}")
+    if noise == "counts" and loaded.scenario.settings.margins == "flights":
+        warn(["This plan has margins from flights. Its promise is about --noise flights, not the fixed σ used here."])
+    else:
+        print(f"Promised: {promised_risk(loaded):.1%}")
     if noise == "flights":
         worst = (replayed.summary[f"worst_sector_overload_probability{end}"] for end in ("", "_low"))
         warn_of_broken_promise(loaded, *worst)

@@ -95,8 +95,10 @@ def build_problem(scenario: Scenario) -> Problem:
     fastest = np.array([corridor.fastest_minutes for corridor in corridors], np.int64)[flow]
     due = np.fmax(scheduled + fastest, round_to_step(day.minutes(table["arrival"]), step)).astype(np.int64)
 
-    first = (scheduled.min() - settings.max_early_departure_minutes) // slot * slot if len(table) else 0
-    last = due.max(initial=0) + settings.max_arrival_delay_minutes
+    spreads = build_spreads(scenario, network, corridors, flow) if settings.margins == "flights" else None
+    early, late = spreads.minutes_astray if spreads else (0, 0)  # expected loads need limits at those times too
+    first = (scheduled.min() - settings.max_early_departure_minutes - early) // slot * slot if len(table) else 0
+    last = due.max(initial=0) + settings.max_arrival_delay_minutes + late
     timeline = Timeline(midnight + pd.Timedelta(minutes=first), slot, int(last - first) // slot + 1)
 
     priority = table["priority"].to_numpy()
@@ -110,7 +112,6 @@ def build_problem(scenario: Scenario) -> Problem:
         exempt=table["exempt"].to_numpy(),
     )
     resources = build_resources(scenario, network, timeline)
-    spreads = build_spreads(scenario, network, corridors, flow) if settings.margins == "flights" else None
     return Problem(scenario, timeline, network, corridors, flights, resources, spreads)
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from atfm_core.common.compiled import inner
+from atfm_core.common.errors import InputError
 from atfm_core.model.corridors import Corridor
 from atfm_core.model.error_curves import ErrorCurves, flown_speeds
 from atfm_core.model.network import Network
@@ -19,6 +20,7 @@ from atfm_core.scenario.scenario import Scenario
 
 GRAINS = 1024  # chances are whole multiples of 1 / GRAINS, so that their sums are exact
 FURTHEST_MINUTES = 240  # a flight that is further off its time is taken to be nowhere near
+_LEAST_SHARE_NEAR = 0.9
 _MINUTES_PER_STRETCH = 20  # the time flown is rounded to this
 _MOST_MINUTES_BETWEEN_CHECKS = 5
 _SCORES = ndtri((np.arange(4 * GRAINS) + 0.5) / (4 * GRAINS))  # each is as likely as any other
@@ -64,6 +66,13 @@ class Spreads:
     _crossings: np.ndarray  # flow × sectors + sector, in rising order, for each sector of each corridor
     _stretches: np.ndarray  # by crossing
 
+    @property
+    def minutes_astray(self) -> tuple[int, int]:
+        """How early and how late a flight may be, but for a chance of 1% each way."""
+        at_most = self.table.at_most
+        early, late = _LAGS[(at_most >= 0.01).any(axis=0)], _LAGS[(at_most < 0.99).any(axis=0)]
+        return int(-early.min(initial=0)), int(late.max(initial=0))
+
     def stretches(self, flows: np.ndarray, sectors: np.ndarray) -> np.ndarray:
         at = np.searchsorted(self._crossings, flows.astype(np.int64) * self._sectors + sectors)
         return np.append(self._stretches, 0)[at]
@@ -84,6 +93,11 @@ def build_spreads(scenario: Scenario, network: Network, corridors: list[Corridor
         rows += [_at_most(delays, minutes * (network.cruise_kt[of_type] / speed - 1)) for minutes in minutes_flown]
         narrowest = min(narrowest, np.subtract(*np.quantile(delays, [0.75, 0.25])))
     table = _table(np.reshape(rows, (-1, len(_LAGS))), _check_period(narrowest, scenario.settings.slot_minutes))
+    if (table.at_most[:, -1] - table.at_most[:, 0] < _LEAST_SHARE_NEAR).any():
+        raise InputError(
+            f"margins from flights need errors that keep {_LEAST_SHARE_NEAR:.0%} of flights within {FURTHEST_MINUTES} "
+            "minutes of their time. Check the departure and speed errors, or use fixed margins."
+        )
     return Spreads(table, kind * len(minutes_flown), len(scenario.sectors), crossings, stretches)
 
 

@@ -1,13 +1,15 @@
 """Holding a result against its recount."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from atfm_core.common.errors import Fault, InputError
 from atfm_core.methods.monitor import relative_gap
-from atfm_core.model.problem import build_problem
+from atfm_core.model.problem import Problem, build_problem
 from atfm_core.planning.expected_loads import with_limits
 from atfm_core.planning.plan_tables import load_table, slot_values
 from atfm_core.planning.recount import Recount, recount
@@ -38,14 +40,28 @@ def check(result: Result) -> Recount:
     ]
     if (result.lower_bound or 0) > found.cost * (1 + 1e-9):
         errors.append("the summary's lower_bound is above the plan's cost.")
-    if problem.expected_limits is not None and (lacking := int(np.isinf(problem.expected_limits).sum())):
-        errors.append(f"the limits table gives no limit for {lacking:,} sector slots.")
+    errors += _limit_errors(problem, result.limits)
     loads = load_table(problem, found.load)
     for column in ("load", "limit", "capacity"):
         stated, true = (slot_values(problem, table, column) for table in (result.loads, loads))
         if wrong := int((~np.isclose(stated, true, equal_nan=True)).sum()):
             errors.append(f"the loads table has the wrong {column} in {wrong:,} slots.")
     return replace(found, errors=found.errors + tuple(errors))
+
+
+def _limit_errors(problem: Problem, table: pd.DataFrame) -> Iterator[str]:
+    """With margins from flights, each sector slot needs one limit, and none above its capacity."""
+    if (limits := problem.expected_limits) is None:
+        return
+    resources, timeline = problem.resources, problem.timeline
+    stated_slots = (timeline.minutes(table["end"]) - timeline.minutes(table["start"])).sum() / timeline.slot_minutes
+    most = resources.capacity[resources.rows["sector"]] + resources.sector_capacity_error.mean.clip(0) + 0.5
+    if lacking := int((~np.isfinite(limits)).sum()):
+        yield f"the limits table gives no limit for {lacking:,} sector slots."
+    elif stated_slots != limits.size:
+        yield "the limits table has periods that overlap, or that are not of this scenario."
+    elif too_high := int((limits > most + 0.01).sum()):
+        yield f"the limits table is above the capacity in {too_high:,} sector slots."
 
 
 def checked(result: Result, name: str) -> Result:

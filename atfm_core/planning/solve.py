@@ -14,7 +14,7 @@ from atfm_core.model.problem import Problem
 from atfm_core.planning.making import make_result
 from atfm_core.planning.plan_tables import slot_values
 from atfm_core.planning.recount import flown_legs, in_corridor
-from atfm_core.planning.result import Result, problem_of
+from atfm_core.planning.result import Result
 from atfm_core.scenario.scenario import Scenario
 from atfm_core.scenario.settings import Settings
 
@@ -60,7 +60,7 @@ def carried_over(earlier: Result, problem: Problem) -> Start:
     plan.routes[kept["flight"]] = NO_LINK
     plan.routes[kept["flight"], kept.groupby("flight").cumcount()] = kept["link"]
     prices = slot_values(problem, earlier.prices, "price")
-    if is_same_problem(earlier.scenario, problem.scenario) and _have_same_limits(problem_of(earlier), problem):
+    if is_same_problem(earlier.scenario, problem.scenario) and not problem.spreads:  # whose limits may have moved
         return Start(plan, prices, lower_bound=earlier.lower_bound)
     return Start(plan, prices, stalled_at=earlier.gap if earlier.status == "stalled" else None)
 
@@ -69,9 +69,3 @@ def is_same_problem(one: Scenario, other: Scenario) -> bool:
     """Whether they differ at most in how hard the solver is to try."""
     effort = {name: getattr(other.settings, name) for name in Settings.group("solver")}
     return one.with_settings(**effort) == other
-
-
-def _have_same_limits(one: Problem, other: Problem) -> bool:
-    if one.expected_limits is None or other.expected_limits is None:
-        return one.expected_limits is other.expected_limits
-    return np.array_equal(one.expected_limits, other.expected_limits)

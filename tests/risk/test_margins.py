@@ -4,7 +4,6 @@ from collections import Counter
 from dataclasses import replace
 from statistics import NormalDist
 
-import numpy as np
 import pandas as pd
 import pytest
 
@@ -47,8 +46,9 @@ def planned():
 def test_one_flights_expected_load_is_its_chance_of_being_inside():
     result = atfm.solve(line().with_settings(margins="flights", speed_error_sigma=0))
     expected, late = minute_loads_of(result).expected, NormalDist(0, 8).cdf
-    by_hand = [late(minute - 5) - late(minute - 25) for minute in range(2, 60, 5)]  # in MID from 08:05 to 08:25
-    assert expected.by_check[0].ravel()[:12] == pytest.approx(by_hand, abs=0.0015)
+    by_hand = [late(minute - 5) - late(minute - 25) for minute in range(-18, 60, 5)]  # in MID from 08:05 to 08:25
+    assert f"{problem_of(result).timeline.start:%H:%M}" == "07:40"
+    assert expected.by_check[0].ravel()[:16] == pytest.approx(by_hand, abs=0.0015)
 
 
 @pytest.mark.parametrize("distribution", ["normal", "empirical"])
@@ -57,7 +57,10 @@ def test_the_expected_load_is_the_mean_under_the_replays_own_errors(distribution
     settings = {"error_distribution": distribution, "speed_error_sigma": 0.06}
     result = atfm.solve(wave(settings, flights=flights(*WAVE[:5]), links=links, quantiles=LONG_TAIL), "as-filed")
     errors, expected = FlightErrors(problem_of(result), 0), minute_loads_of(result).expected
-    departures, speeds = np.arange(0, 10, 2) + errors.delays(range(20_000)), errors.speeds(range(20_000))
+    departures, speeds = (
+        problem_of(result).flights.scheduled + errors.delays(range(20_000)),
+        errors.speeds(range(20_000)),
+    )
     enters, leaves = departures + 190 * 60 / speeds, departures + 210 * 60 / speeds
     mean = [((enters <= minute) & (minute < leaves)).sum(axis=1).mean() for minute in expected.minutes.ravel()]
     assert max(mean) > 2
@@ -91,11 +94,12 @@ def test_the_recount_finds_the_expected_loads_of_every_methods_plan(seed, counti
         ({"beta_sector": 0.7, "sector_capacity_sigma": 0}, {}),
         ({"departure_error_correlation": 0.5}, {}),
         ({"error_distribution": "empirical"}, {"quantiles": LONG_TAIL}),
+        ({"departure_error_mean_minutes": -90}, {}),
         ({"counting": "slot"}, {}),
         ({}, {"events": events(("sector", "MID", "08:40", "09:20", 4))}),
         ({}, {"events": events(("sector", "MID", "09:00", "09:20", 0))}),
     ],
-    ids=["normal", "certain capacity", "shared delay", "long tail", "by slot", "half capacity", "closure"],
+    ids=["normal", "certain capacity", "shared delay", "long tail", "all early", "by slot", "half capacity", "closure"],
 )
 def test_the_promise_holds_on_other_draws_and_with_little_to_spare(settings, tables):
     result = atfm.solve(wave(settings, **tables))
@@ -121,12 +125,30 @@ def test_the_margin_shrinks_with_the_capacity_so_the_sector_stays_in_use():
     assert most_in_mid(atfm.solve(halved.with_settings(margins="fixed"))) == 0 < most_in_mid(atfm.solve(halved))
 
 
+@pytest.mark.parametrize("method", ["optimal", "fcfs"])
+def test_a_sector_for_one_stays_open_to_a_lone_flight(method):
+    tables = {"flights": flights("08:00", "08:02", "12:00"), "sectors": "sector,capacity\nMID,1\nNORTH,0\n"}
+    result = atfm.solve(wave({"sector_capacity_sigma": 0}, **tables), method)
+    assert result.schedule["cost"].iloc[-1] == 0
+    assert atfm.replay(result, draws=10_000).worst_sector_overload_probability <= 0.11
+
+
+def test_errors_of_many_hours_are_refused():
+    with pytest.raises(atfm.InputError, match="within 240 minutes"):
+        atfm.solve(wave({"departure_error_mean_minutes": 400}))
+
+
 def test_the_limits_are_saved_and_the_recount_holds_the_plan_to_them(planned, run, tmp_path):
     out = planned.save(tmp_path / "plan")
     pd.testing.assert_frame_equal(atfm.load_result(out).limits, planned.limits, check_dtype=False)
     assert run("check", out)[0] == 0
     lower = replace(planned, limits=planned.limits.assign(limit=(planned.limits["limit"] - 0.5).clip(0)))
     assert "expected load" in atfm.check(lower).problems[0]
+    for edited, words in (
+        (planned.limits.assign(limit=99.0), "above the"),
+        (planned.limits.iloc[[0, *range(len(planned.limits))]], "overlap"),
+    ):
+        assert words in atfm.check(replace(planned, limits=edited)).problems[0]
     (out / "limits.csv").unlink()
     code, output, _ = run("check", out)
     assert (code, "gives no limit" in output) == (1, True)

@@ -42,7 +42,14 @@ def limits_for(problem: Problem, measured: SlotRisks, aim: float) -> np.ndarray:
         middle = (low + high) / 2
         is_safe = middle + lift * np.sqrt(middle) + z * deviation(dispersion * middle) <= capacity
         low, high = np.where(is_safe, middle, low), np.where(is_safe, high, middle)
-    return np.floor(100 * low + 0.1) / 100
+    known_safe = np.where(measured.risk <= aim, np.minimum(np.ceil(100 * measured.expected) / 100, capacity), 0)
+    return np.floor(100 * np.maximum(low, known_safe) + 0.1) / 100
+
+
+def with_room_for_one(problem: Problem, limits: np.ndarray, aim: float) -> np.ndarray:
+    """At least 1 where a lone flight is safe. The normal curve overstates its variance, and could shut it out."""
+    capacity, variance = _capacities(problem)
+    return np.where(capacity + ndtri(min(aim, 0.5)) * np.sqrt(variance) >= 1, np.maximum(limits, 1), limits)
 
 
 def _capacities(problem: Problem) -> tuple[np.ndarray, np.ndarray]:

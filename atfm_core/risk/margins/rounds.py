@@ -12,11 +12,12 @@ from atfm_core.methods.monitor import Monitor
 from atfm_core.methods.outcome import Outcome, Start
 from atfm_core.model.plan import filed_plan
 from atfm_core.model.problem import Problem
+from atfm_core.planning.checking import check
 from atfm_core.planning.expected_loads import with_limits
 from atfm_core.planning.making import make_result, restated
 from atfm_core.planning.result import Result, problem_of
 from atfm_core.planning.solve import carried_over, is_same_problem, solve_problem
-from atfm_core.risk.margins.limits import limits_for
+from atfm_core.risk.margins.limits import limits_for, with_room_for_one
 from atfm_core.risk.margins.slot_risks import SlotRisks
 
 SKETCHES, MOST_SOLVES = 2, 10
@@ -61,7 +62,7 @@ def solve_to_the_promise(
 ) -> Result:
     """The cheapest plan found whose replayed risk is within 1 − β_S; or else the safest, with a warning."""
     target, trials = Target.of(problem), []
-    if earlier and earlier.method == method != "as-filed" and is_same_problem(earlier.scenario, problem.scenario):
+    if earlier and _can_go_on_from(earlier, problem, method):
         problem = with_limits(problem, earlier.limits)
         start: Start | None = carried_over(earlier, problem)
         trials.append(_Trial(restated(earlier, problem.scenario), SlotRisks.of(earlier, target.draws)))
@@ -87,6 +88,11 @@ def solve_to_the_promise(
     return _chosen(trials, number + 1, target, monitor)
 
 
+def _can_go_on_from(earlier: Result, problem: Problem, method: str) -> bool:
+    is_alike = earlier.method == method != "as-filed" and is_same_problem(earlier.scenario, problem.scenario)
+    return is_alike and check(earlier).ok
+
+
 def _first_limits(
     problem: Problem, method: str, monitor: Monitor, earlier: Result | None, target: Target
 ) -> tuple[Problem, Start | None]:
@@ -98,7 +104,8 @@ def _first_limits(
         monitor.report("Setting the margins")
         rough = make_result(problem, "as-filed", outcome, monitor)  # which may pass its limits
         risks = SlotRisks.of(rough, target.draws if number == SKETCHES else max(target.draws // 5, _FEWEST_DRAWS // 2))
-        problem = replace(problem, expected_limits=limits_for(problem, risks, target.aim))
+        limits = with_room_for_one(problem, limits_for(problem, risks, target.aim), target.aim)
+        problem = replace(problem, expected_limits=limits)
         log.debug("Sketch %d: cost %.0f, risk %.4f, at %.1f s", number, rough.cost, risks.worst, monitor.seconds)
         if number == sketches or monitor.interruption or (not rough.cost and risks.worst < target.aim / 2):
             break
@@ -114,13 +121,14 @@ def _next_limits(trial: _Trial, target: Target, number: int) -> np.ndarray | Non
     """None if another solve would bring nothing. After the first, limits only fall, so that the rounds end."""
     problem, risks = problem_of(trial.result), trial.risks
     assert problem.expected_limits is not None
+    aim = target.aim * _CAUTION_PER_SOLVE**number
+    limits = limits_for(problem, risks, aim)
+    lowered = np.minimum(limits, _just_under(risks.expected))
+    limits = np.where(risks.risk > aim, lowered, with_room_for_one(problem, limits, aim))
     if risks.worst_movable <= target.passing:
         is_held_back = (risks.is_movable & (risks.expected > problem.expected_limits - 0.5)).any() and trial.result.cost
         could_be_cheaper = not number and is_held_back and risks.worst_movable < _NEEDLESSLY_SAFE * target.aim
-        return limits_for(problem, risks, target.aim) if could_be_cheaper else None
-    aim = target.aim * _CAUTION_PER_SOLVE**number
-    limits = limits_for(problem, risks, aim)
-    limits = np.where(risks.risk > aim, np.minimum(limits, _just_under(risks.expected)), limits)
+        return limits if could_be_cheaper else None
     if number or trial.result.method == "optimal":
         limits = np.minimum(limits, problem.expected_limits)
     return None if np.array_equal(limits, problem.expected_limits) else limits

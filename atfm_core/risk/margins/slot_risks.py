@@ -21,7 +21,7 @@ class SlotRisks:
     expected: np.ndarray  # the greatest expected load at the slot's checks
     peak_mean: np.ndarray  # of the greatest load at any of its minutes
     peak_variance: np.ndarray
-    is_movable: np.ndarray  # whether flights that are not exempt add to it
+    is_movable: np.ndarray  # false where the load is that of exempt flights alone
 
     @classmethod
     def of(cls, result: Result, draws: int) -> Self:
@@ -41,7 +41,8 @@ class SlotRisks:
         chances[:, slots.stop - 1] = chances[:, slots.stop - 1 :].max(axis=1)
         mean = mean_of(tally.load)
         variance = (mean_of(tally.load_squared) - mean**2).clip(0)
-        return cls(mean_of(chances), expected, mean, variance, expected > loads.exempt.expected.peak + 0.01)
+        exempt = loads.exempt.expected.peak
+        return cls(mean_of(chances), expected, mean, variance, (exempt == 0) | (expected > exempt + 0.01))
 
     @property
     def worst(self) -> float:
