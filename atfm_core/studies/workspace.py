@@ -29,6 +29,7 @@ from atfm_core.planning.result import Result, files_of
 from atfm_core.planning.result_files import SUMMARY_FILE
 from atfm_core.scenario.reading import scenario_from_files, scenario_from_source
 from atfm_core.scenario.scenario import Scenario
+from atfm_core.scenario.settings import MARGIN_LABELS
 from atfm_core.scenario.writing import scenario_files
 from atfm_core.studies.what_ifs.draft import Draft
 from atfm_core.studies.what_ifs.kinds import WhatIf
@@ -67,7 +68,7 @@ class Run:
             f"{100 * beta:g}%" for beta in (settings.beta_sector, settings.beta_waypoint, settings.beta_link)
         )
         others = [
-            f"{name} {cell_text(value)}"
+            MARGIN_LABELS[value] if name == "margins" else f"{name} {cell_text(value)}"
             for name, value in self.draft.settings.items()
             if not re.match("beta|title", name)
         ]
