@@ -10,7 +10,7 @@ from atfm_core.charts import style
 from atfm_core.charts.style import Chart
 from atfm_core.files.time_zones import in_zone
 from atfm_core.studies.briefing import Briefing
-from atfm_core.studies.explanations import GROUPINGS, delay_by, delay_shares
+from atfm_core.studies.fairness import GROUPINGS, delay_by, delay_shares
 
 _BAR_MINUTES = 5
 
@@ -118,3 +118,28 @@ def hardest_hit_chart(briefing: Briefing, grouping: str) -> Chart:
     )
     figure = style.laid_out(go.Figure(bars), "Mean arrival delay (min)", GROUPINGS[grouping], 360)
     return Chart("The longest mean delays", figure.update_yaxes(type="category", autorange="reversed", dtick=1), table)
+
+
+def airline_chart(briefing: Briefing) -> Chart:
+    """An airline whose share of the delay is above its share of the flights bears more than its part."""
+    table = delay_by(briefing.result.schedule, "airline").nlargest(12, "flights")
+    bars = [
+        go.Bar(
+            y=table["airline"].map(style.plain),
+            x=table[column],
+            name=name,
+            orientation="h",
+            marker_color=colour,
+            texttemplate="%{x:.0%}",
+            textposition="outside",
+            cliponaxis=False,
+            hovertemplate="%{y}: %{x:.1%}",
+        )
+        for column, name, colour in (
+            ("share_of_flights", "Flights", style.FILED),
+            ("share_of_delay", "Delay", style.PLAN),
+        )
+    ]
+    figure = style.laid_out(go.Figure(bars), "Share of the day's total", None, 120 + 44 * len(table))
+    figure.update_xaxes(tickformat=".0%").update_yaxes(type="category", autorange="reversed", dtick=1)
+    return Chart("Each airline's share of the arrival delay, beside its share of the flights", figure, table)

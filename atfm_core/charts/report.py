@@ -13,7 +13,7 @@ from atfm_core.common.wording import quoted
 from atfm_core.files.cells import cell_text
 from atfm_core.files.time_zones import is_zone
 from atfm_core.risk.promise import can_be_cured
-from atfm_core.studies import explanations
+from atfm_core.studies import explanations, fairness
 from atfm_core.studies.briefing import Briefing
 from atfm_core.studies.comparison import FIGURE_FORMATS, Comparison, figures_of
 
@@ -39,11 +39,13 @@ def report_html(briefing: Briefing, zone: str = "UTC", comparison: Comparison | 
         can_be_cured=can_be_cured(result),
         figures={label: format(figures[name], form) for name, (label, form) in FIGURE_FORMATS.items()},
         comparison=comparison,
+        compares_airlines=comparison and "airline" in comparison.groupings,
         comparison_charts=_comparison_charts(comparison, zone) if comparison else [],
         map=still_map(Scene(briefing), title="Planned traffic, and each sector at its fullest"),
         sectors=[(loads.load_chart(briefing, s, zone), risk.overload_chart(briefing, s, zone)) for s in sectors],
         bottlenecks=explanations.bottlenecks(briefing).head(10),
-        by_airport=explanations.delay_by(result.schedule, "origin").head(15),
+        by_airline=fairness.delay_by(result.schedule, "airline").head(15) if "airline" in result.schedule else None,
+        by_airport=fairness.delay_by(result.schedule, "origin").head(15),
         delay_charts=[delays.delay_histogram(briefing), delays.fairness_chart(briefing)],
         changed=changed[
             [

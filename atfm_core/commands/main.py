@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from atfm_core.commands import plans, report, risk, scenarios, serve, studies
+from atfm_core.commands import plans, report, risk, scenarios, serve, slots, studies
 from atfm_core.common.errors import InputError, SolveError
 from atfm_core.common.version import __version__
 
@@ -16,6 +16,7 @@ for command in (
     serve.dashboard,
     plans.solve,
     plans.check,
+    slots.slots,
     studies.replay,
     studies.sweep,
     report.report,

@@ -72,12 +72,12 @@ def check_destination(path: Path, mark: str) -> None:
 
 
 def check_own_file(path: Path, mark: str) -> None:
-    """Refuse to replace a single file unless `mark` stands near its start."""
+    """Refuse to replace a single file unless it is empty, or `mark` stands near its start."""
     with _explained(path):
         _refuse_read_only(path)
         if path.exists():
             with path.open("rb") as stream:
-                if mark.encode() not in stream.read(1000):
+                if (start := stream.read(1000)) and mark.encode() not in start:
                     raise InputError(Fault("it exists and atfm did not write it. Choose another name.", str(path)))
 
 

@@ -108,7 +108,7 @@ def import_file(file: ScheduleFile, reading: ReadingChoices, around: AirspaceCho
     airspace = build_airspace(rows, airports, around)
     rows.refuse_if_empty("can be flown on this network")
     types, aircraft, about_types = assign_types(rows.text("aircraft"), base.aircraft, around.default_aircraft)
-    flights = rows.resolved.assign(aircraft=types).filter([column.name for column in FLIGHTS.columns])
+    flights = rows.resolved.assign(aircraft=types).filter([*(column.name for column in FLIGHTS.columns), "airline"])
     seconds = max(base.settings.time_limit_seconds, len(flights) // _FLIGHTS_A_SECOND)
     scenario = base.with_tables(**airspace.tables, aircraft=aircraft, flights=flights)
     scenario = scenario.with_settings(title=title_of(rows, around), time_limit_seconds=seconds)

@@ -12,6 +12,7 @@ from atfm_core.planning.checking import checked
 from atfm_core.planning.result import Result, minute_loads_of
 from atfm_core.planning.result_files import SUMMARY_FILE, open_result, read_result
 from atfm_core.planning.summary import RESULT_FORMAT_VERSION, Summary, lacks_true_peaks, with_true_peaks
+from atfm_core.scenario.airlines import with_airlines
 
 
 def result_from_files(files: Files, name: str) -> Result:
@@ -25,7 +26,8 @@ def result_from_files(files: Files, name: str) -> Result:
 
 
 def _up_to_date(result: Result) -> Result:
-    """Version 1 did not look between the starts of slots, so its summaries lack the true peaks."""
+    """Earlier schedules lack the airline. Version 1 did not look between slot starts, so it lacks the true peaks."""
+    result = replace(result, schedule=with_airlines(result.schedule, result.scenario.flights))
     if not lacks_true_peaks(result.summary, result.scenario.settings):
         return result
     return replace(result, summary=with_true_peaks(result.summary, minute_loads_of(result)))

@@ -5,6 +5,7 @@ import pandas as pd
 
 from atfm_core.model.plan import NO_LINK, Plan, filed_plan, flight_costs, leg_minutes
 from atfm_core.model.problem import Problem
+from atfm_core.scenario.airlines import with_airlines
 
 
 def _route_names(problem: Problem, routes: np.ndarray) -> list[str]:
@@ -20,7 +21,7 @@ def schedule_table(problem: Problem, plan: Plan) -> pd.DataFrame:
     flights, times, flown = problem.flights, problem.timeline.times, plan.flown
     arrivals = plan.departures + leg_minutes(problem, slice(None), plan.routes).sum(axis=1)
     half_slot = problem.timeline.slot_minutes // 2
-    return problem.scenario.flights[["flight", "origin", "destination", "aircraft"]].assign(
+    table = problem.scenario.flights[["flight", "origin", "destination", "aircraft"]].assign(
         status=pd.array(np.where(flown, "flown", "cancelled"), "str"),
         scheduled_departure=times(flights.scheduled),
         departure=pd.Series(times(plan.departures)).where(flown),
@@ -34,6 +35,7 @@ def schedule_table(problem: Problem, plan: Plan) -> pd.DataFrame:
         departure_window_start=pd.Series(times(plan.departures - half_slot)).where(flown),
         departure_window_end=pd.Series(times(plan.departures + half_slot)).where(flown),
     )
+    return with_airlines(table, problem.scenario.flights)
 
 
 def trajectory_table(problem: Problem, plan: Plan) -> pd.DataFrame:

@@ -18,6 +18,7 @@ from atfm_core.planning.true_peaks import true_peak_table
 from atfm_core.risk.promise import broken_promise
 from atfm_core.risk.replays.replay import Replay, replay
 from atfm_core.risk.replays.worst_slot import WorstSlot, usual_draws, worst_slot
+from atfm_core.studies.slots.slot_list import slot_list
 from atfm_core.studies.what_ifs.kinds import WhatIf
 
 
@@ -161,6 +162,10 @@ class Briefing:
         ).replace(np.inf, np.nan)
         table = table[(table["traffic"] > 0) | (table["kind"] == "sector")]
         return table.sort_values(["excess_as_filed", "slots_full", "traffic"], ascending=False).drop(columns="traffic")
+
+    @cached_property
+    def slots(self) -> pd.DataFrame:
+        return slot_list(self.result)
 
     @cached_property
     def against_baselines(self) -> pd.DataFrame:

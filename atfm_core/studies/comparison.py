@@ -11,7 +11,7 @@ from atfm_core.files.cells import cell_text
 from atfm_core.planning.result import promised_risk
 from atfm_core.scenario.settings import Settings
 from atfm_core.studies.briefing import Briefing, headline
-from atfm_core.studies.explanations import delay_by
+from atfm_core.studies.fairness import delay_by, groupings_of
 
 FIGURE_FORMATS = {
     "cost": ("Cost", ",.0f"),
@@ -97,14 +97,17 @@ class Comparison:
         )
         return table[table["change"] != ""].sort_values("extra_cost", ascending=False, ignore_index=True)
 
+    @property
+    def groupings(self) -> list[str]:
+        return groupings_of(self.a.result.schedule, self.b.result.schedule)
+
     def who_is_hit(self, grouping: str) -> pd.DataFrame:
         a, b = (delay_by(side.result.schedule, grouping).set_index(grouping) for side in (self.a, self.b))
-        extra = (
-            b[["delayed", "cancelled", "cost"]]
-            .sub(a[["delayed", "cancelled", "cost"]], fill_value=0)
-            .add_prefix("extra_")
-        )
-        return extra[extra.any(axis=1)].sort_values("extra_cost", ascending=False).reset_index()
+        figures = ["delayed", "cancelled", "total_delay_minutes", "cost"]
+        extra = b[figures].sub(a[figures], fill_value=0).rename(columns={"total_delay_minutes": "delay_minutes"})
+        extra = extra.add_prefix("extra_")
+        extra = b[["share_of_flights"]].join(extra[extra.any(axis=1)], how="right")
+        return extra.sort_values("extra_cost", ascending=False).reset_index()
 
     @cached_property
     def shared_resources(self) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""Why a flight was moved, where more capacity would pay, and who bears the delay."""
+"""Why a flight was moved, and where more capacity would pay."""
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,6 @@ from atfm_core.planning.loads import Loads, each_between
 from atfm_core.planning.result import minute_loads_of
 from atfm_core.studies.briefing import Briefing
 
-GROUPINGS = {"origin": "Departure airport", "destination": "Arrival airport", "pair": "City pair"}
 _MOST_CAUSES_NAMED = 3
 
 
@@ -85,7 +84,7 @@ def _expected_obstacles(loads: Loads, filed: Loads, flown: Loads) -> pd.DataFram
 
 
 def verdict(briefing: Briefing, flight: int) -> str:
-    """What happens to a flight and why, in two sentences."""
+    """What happens to a flight and why, in a few sentences."""
     name = briefing.result.scenario.flights["flight"].iloc[flight]
     if not (changes := _what_happens(briefing.result.schedule.set_index("flight").loc[name])):
         is_exempt = briefing.problem.flights.exempt[flight]
@@ -96,6 +95,9 @@ def verdict(briefing: Briefing, flight: int) -> str:
         why = f"As filed it would meet {first_few(causes, _MOST_CAUSES_NAMED)}."
     else:
         why = "Its filed trajectory has room: this method left it unused."
+    cause = briefing.slots.set_index("callsign")["cause"][name]
+    if cause and set(map(describe, states.index)) != {cause}:
+        why += f" Its most penalising limit is {cause}."
     return f"{name} {listed(changes)}. {why}"
 
 
@@ -128,31 +130,3 @@ def bottlenecks(briefing: Briefing) -> pd.DataFrame:
         )
     )
     return table.sort_values("estimated_saving", ascending=False, ignore_index=True)
-
-
-def delay_by(schedule: pd.DataFrame, grouping: str) -> pd.DataFrame:
-    """Delays and cancellations for each airport or city pair, the hardest hit first."""
-    table = schedule.assign(
-        pair=schedule["origin"] + " → " + schedule["destination"],
-        delayed=schedule["departure_delay_minutes"] > 0,
-        cancelled=schedule["status"] == "cancelled",
-    )
-    groups = table.groupby(grouping, as_index=False).agg(
-        flights=("flight", "size"),
-        delayed=("delayed", "sum"),
-        cancelled=("cancelled", "sum"),
-        mean_arrival_delay_minutes=("arrival_delay_minutes", "mean"),
-        worst_delay_minutes=("arrival_delay_minutes", "max"),
-        cost=("cost", "sum"),
-    )
-    return groups.sort_values("cost", ascending=False, ignore_index=True)
-
-
-def delay_shares(schedule: pd.DataFrame) -> tuple[pd.DataFrame, float]:
-    """The Lorenz curve of arrival delay over flown flights, and its Gini index: 0 is even, near 1 is all on one."""
-    delays = np.sort(schedule["arrival_delay_minutes"].dropna().to_numpy())
-    flights = np.linspace(0, 1, len(delays) + 1)
-    delay = np.append(0, delays.cumsum() / delays.sum()) if delays.any() else flights
-    return pd.DataFrame({"share_of_flights": flights, "share_of_delay": delay}), float(
-        2 * np.trapezoid(flights - delay, flights)
-    )

@@ -12,6 +12,14 @@ def test_the_storm_story_from_the_what_if_to_the_report(arrive, tmp_path):
     costs = pd.read_csv(user.download("CSV", tmp_path / "figures.csv"), index_col="figure").loc["Cost"]
     assert int(costs["B"].replace(",", "")) > 2 * int(costs["A"].replace(",", ""))
 
+    assert "Tapir Air" in user.app.dataframe[2].value["airline"].tolist()  # who is hit
+    assert "-TITLE SRM" in user.download("Messages for the changes", tmp_path / "slots.txt").read_text()
+    user.go_to("schedule", "Slots")
+    slots = pd.read_csv(user.download("Slots as CSV", tmp_path / "slots.csv"))
+    causes = slots.query("delay_minutes > 0")["cause"]
+    assert ("sector WSJC" in set(causes), causes.notna().all()) == (True, True)
+    user.go_to("compare")
+
     user.set("select_slider", "Sectors", 0.95)
     user.press("Solve")
     assert "14:00–16:00 · β 0.95 sectors" in user.wait_for_plan()

@@ -7,6 +7,7 @@ from atfm_core.model.problem import build_problem
 from atfm_core.studies import explanations
 from atfm_core.studies.briefing import Briefing
 from atfm_core.studies.comparison import Comparison
+from atfm_core.studies.fairness import delay_shares
 from atfm_core.studies.what_ifs.draft import Draft
 from atfm_core.studies.what_ifs.kinds import CapacityChange, FlightRule, Growth, Storm
 from tests.support.scenarios import events, flights, line
@@ -85,7 +86,7 @@ def test_the_top_bottleneck_saves_about_what_is_estimated(asean_result):
 
 
 def test_the_gini_index_of_one_late_flight_in_two_is_a_half():
-    assert explanations.delay_shares(atfm.solve(line(**QUEUE)).schedule)[1] == 0.5
+    assert delay_shares(atfm.solve(line(**QUEUE)).schedule)[1] == 0.5
 
 
 def test_a_comparison_names_what_differs_and_who_changed():

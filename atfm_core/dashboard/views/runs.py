@@ -8,9 +8,11 @@ from atfm_core.charts.report import report_html
 from atfm_core.common.errors import InputError
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.views.maps import show_map
+from atfm_core.dashboard.views.slots import changed_slots
 from atfm_core.dashboard.widgets import download, literal, show_chart, show_table
+from atfm_core.risk.promise import can_be_cured
 from atfm_core.studies.comparison import Comparison
-from atfm_core.studies.explanations import GROUPINGS
+from atfm_core.studies.fairness import GROUPINGS
 
 
 def _chosen_pair(session: Session) -> Comparison | None:
@@ -41,6 +43,14 @@ def two_runs(session: Session) -> None:
     if not (comparison := _chosen_pair(session)):
         return
     zone = session.zone
+    for run, briefing in (("A", comparison.a), ("B", comparison.b)):
+        if briefing.broken_promise:
+            cure = (
+                " To keep it, set **Sector margins** to **From flight errors**."
+                if can_be_cured(briefing.result)
+                else ""
+            )
+            st.warning(f"**{run}:** {briefing.broken_promise}{cure}")
     left, right = st.columns(2)
     with left:
         show_table(comparison.figures, "What it costs, and what it buys", height="content")
@@ -58,10 +68,16 @@ def two_runs(session: Session) -> None:
     else:
         st.subheader("Who is hit")
         grouping = st.segmented_control(
-            "By", list(GROUPINGS), default="origin", required=True, format_func=GROUPINGS.__getitem__
+            "By",
+            comparison.groupings,
+            default=comparison.groupings[0],
+            required=True,
+            format_func=GROUPINGS.__getitem__,
         )
-        show_table(comparison.who_is_hit(str(grouping)), "B less A", height=250)
+        hit = comparison.who_is_hit(str(grouping))
+        show_table(hit, "B less A", height=250 if len(hit) > 6 else "content")
         show_table(comparison.changed_flights, f"{len(comparison.changed_flights):,} flights changed", height=300)
+        changed_slots(comparison)
 
     if len(shared := comparison.shared_resources):
         st.subheader("Loads")

@@ -10,10 +10,12 @@ from atfm_core.dashboard.views.maps import show_map
 from atfm_core.dashboard.widgets import literal, show_chart, show_table
 from atfm_core.studies import explanations
 from atfm_core.studies.briefing import Briefing
+from atfm_core.studies.fairness import GROUPINGS, delay_by, groupings_of
 
 _FILTERS = {"Delayed": "departure_delay_minutes > 0", "Rerouted": "rerouted", "Cancelled": "status == 'cancelled'"}
 _COLUMNS = [
     "flight",
+    "airline",
     "origin",
     "destination",
     "status",
@@ -31,17 +33,20 @@ _TIMELINE_ROWS = 60
 
 
 def filtered_schedule(schedule: pd.DataFrame) -> pd.DataFrame:
-    words = st.text_input("Find", placeholder="A flight, airport or waypoint", key="find", persist_state="session")
+    words = st.text_input(
+        "Find", placeholder="A flight, airline, airport or waypoint", key="find", persist_state="session"
+    )
     only = st.segmented_control("Only", list(_FILTERS), key="only", persist_state="session")
     shown = schedule.query(_FILTERS[only]) if only else schedule
     searched = shown["flight"] + " " + shown["origin"] + " " + shown["destination"] + " " + shown["route"]
+    searched += " " + shown.get("airline", "")
     for word in words.split():
         searched = searched[searched.str.contains(word, case=False, regex=False)]
     return shown.loc[searched.index]
 
 
 def flight_list(briefing: Briefing, shown: pd.DataFrame) -> None:
-    rows = show_table(shown[_COLUMNS], height=290, on_select="rerun", selection_mode="single-row").selection.rows
+    rows = show_table(shown.filter(_COLUMNS), height=290, on_select="rerun", selection_mode="single-row").selection.rows
     name = shown["flight"].iloc[rows[0]] if rows and rows[0] < len(shown) else shown["flight"][shown["cost"].idxmax()]
     st.caption(
         f"{len(shown):,} of {len(briefing.result.schedule):,} flights. Tick a row to explain it; else the costliest is."
@@ -72,9 +77,9 @@ def fairness(briefing: Briefing) -> None:
         show_chart(delays.delay_histogram(briefing), key="delays")
     with right:
         show_chart(delays.fairness_chart(briefing), key="fairness")
-    groupings = explanations.GROUPINGS
-    grouping = st.segmented_control(
-        "By", list(groupings), default="origin", required=True, format_func=groupings.__getitem__
-    )
-    show_chart(delays.hardest_hit_chart(briefing, str(grouping)), key="hardest-hit")
-    show_table(explanations.delay_by(briefing.result.schedule, str(grouping)), "Delay and cost")
+    schedule = briefing.result.schedule
+    choices = groupings_of(schedule)
+    grouping = st.segmented_control("By", choices, default=choices[0], required=True, format_func=GROUPINGS.__getitem__)
+    chart = delays.airline_chart(briefing) if grouping == "airline" else delays.hardest_hit_chart(briefing, grouping)
+    show_chart(chart, key="hardest-hit")
+    show_table(delay_by(schedule, grouping), "Delay and cost")

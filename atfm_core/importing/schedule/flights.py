@@ -30,9 +30,11 @@ def resolve_priorities(rows: ScheduleRows) -> None:
 
 
 def name_flights(rows: ScheduleRows) -> None:
-    """Resolve `flight`. Later legs of one number become `ZZ21 (2)` and so on. A repeated row is left out."""
+    """Resolve `flight` and `airline`. Later legs of a number become `ZZ21 (2)` and so on. Repeats are left out."""
     number, airline = rows.text("flight").str.replace(r"^(\d+)\.0$", r"\1", regex=True), rows.text("airline")
     rows.resolved["flight"] = number.mask(number.str.fullmatch(r"\d+[A-Za-z]?"), airline + number)
+    if (airline != "").any():
+        rows.resolved["airline"] = airline
     first_row = rows.resolved.groupby(["flight", *ENDS, "departure"])["row"].transform("first")
     rows.leave_out((first_row != rows.resolved["row"]) & (number != ""), "it repeats row " + first_row.astype("str"))
 
