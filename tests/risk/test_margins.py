@@ -185,9 +185,3 @@ def test_a_broken_promise_is_told_with_its_cure_and_the_replay_can_be_skipped(ru
     assert run("solve", tmp_path / "in", "--set", "margins=flights")[2] == ""
     assert "replay" not in run("solve", tmp_path / "in", "--draws", 0)[1]
     assert run("solve", tmp_path / "in", "--draws", -1)[0] == 2
-
-
-def test_fixed_margins_keep_the_names_that_saved_work_was_given():
-    without = [name for name in type(line().settings).model_fields if name != "margins"]
-    assert line().fingerprint() == line().fingerprint(settings=without)
-    assert line().fingerprint() != line().with_settings(margins="flights").fingerprint()

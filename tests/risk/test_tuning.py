@@ -1,6 +1,9 @@
+from pathlib import Path
+
 import pytest
 
 import atfm_core as atfm
+from atfm_core.studies.workspace import Workspace, run_id
 from tests.support.scenarios import flights, line
 
 WAVE = [f"08:{minute:02}" for minute in range(0, 60, 2)]
@@ -51,3 +54,14 @@ def test_no_flights_have_no_risk():
 def test_a_risk_must_be_a_probability(risk):
     with pytest.raises(atfm.InputError, match=r"such as 0\.05"):
         atfm.tune(line(), risk)
+
+
+def test_a_plan_that_was_tuned_with_fixed_margins_opens_and_can_be_tuned_again():
+    workspace = Workspace(Path(__file__).parents[1] / "data" / "tuned-with-fixed-margins")
+    (item,) = workspace.names("run")
+    run = workspace.open_run(item)
+    assert (run.result.cost, run.result.summary["tuning"]["risk"], atfm.check(run.result).ok) == (64440, 0.1, True)
+    assert [what_if.name for what_if in run.draft.active] == ["Limits tuned to 10%"]
+    assert run_id(run.draft.scenario, "optimal") == item  # so the dashboard still finds it
+    again = atfm.tune(run.result.scenario, 0.1)
+    assert (again.scenario.uncertainty.empty, again.cost < run.result.cost) == (True, True)
