@@ -23,8 +23,10 @@ __all__ = [
     "import_schedule",
     "load",
     "load_result",
+    "replan",
     "replay",
     "solve",
+    "swap_slots",
     "sweep",
     "tune",
 ]
@@ -43,6 +45,8 @@ if TYPE_CHECKING:
     from atfm_core.scenario.reading import load
     from atfm_core.scenario.scenario import Scenario
     from atfm_core.studies.model_export import export_model
+    from atfm_core.studies.replanning.replan import replan
+    from atfm_core.studies.replanning.swaps import swap_slots
     from atfm_core.studies.sweeps.sweep import sweep
 
 # Names load on first use, so that `atfm --help` does not wait for pandas and numba.
@@ -59,8 +63,10 @@ _MODULES = {
     "import_schedule": "importing.importer",
     "load": "scenario.reading",
     "load_result": "planning.loading",
+    "replan": "studies.replanning.replan",
     "replay": "risk.replays.replay",
     "solve": "risk.solving",
+    "swap_slots": "studies.replanning.swaps",
     "sweep": "studies.sweeps.sweep",
     "tune": "risk.tuning",
 }

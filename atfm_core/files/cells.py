@@ -120,7 +120,7 @@ def _date_header(column: Column, others: list[str]) -> str | None:
 def _header_faults(text: TextTable, table: Table, matched: dict[str, str], others: list[str]) -> Iterator[Fault]:
     by_key = {header_key(header): header for header in others}
     for column in table.columns:
-        if column.name in matched:
+        if column.name in matched or (column.is_new and column.kind == "text"):
             continue
         near = get_close_matches(column.keys[0], by_key, n=1, cutoff=0.6 if column.required else 0.82)
         if near:

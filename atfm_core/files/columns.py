@@ -23,6 +23,7 @@ class Column:
     sign: Literal["any", "not negative", "positive"] = "not negative"
     choices: tuple[str, ...] = ()
     synonyms: str = ""
+    is_new: bool = False  # since version 1, whose files may use its header, or one like it, for notes of their own
 
     @property
     def keys(self) -> list[str]:

@@ -33,7 +33,7 @@ METHODS = {
     "mwis": Method("Independent sets", "The paper's greedy Algorithm 2 (MWIS).", "mwis.method:mwis"),
     "fcfs": Method(
         "First come, first served",
-        "Today's practice: the first free slot on the fastest route.",
+        "Today's practice: the first free slot on the filed route.",
         "baselines:first_come_first_served",
     ),
     "as-filed": Method("No action", "Everyone flies as filed, whatever the limits.", "baselines:as_filed"),

@@ -6,24 +6,20 @@ import numpy as np
 
 from atfm_core.common.compiled import compiled, inner
 from atfm_core.methods.demand import Demand
-from atfm_core.methods.expected_places import bar_crowded_sectors, cheapest_that_fits, fits_expected, hold_expected
 from atfm_core.methods.flat import FlatProblem
+from atfm_core.methods.places import bar_crowded_sectors, bar_full_cells, cheapest_that_fits, fits, hold_places
 from atfm_core.methods.routing import (
-    BARRED,
     ROUNDING,
     TIE,
-    DepartureWindow,
     Router,
-    accumulate,
     arrival_cost,
     backward_pass,
-    clear,
     departure_cost,
+    differs,
     new_router,
-    reached_minutes,
+    route_cost,
     window_below,
 )
-from atfm_core.model.counters import cell_from, held_minutes
 from atfm_core.model.plan import NO_LINK, Plan
 
 
@@ -38,33 +34,18 @@ class Bookings(NamedTuple):
 
 
 def open_bookings(demand: Demand, start: Plan) -> Bookings:
-    """Bookings in which only the exempt flights hold a place yet."""
+    """Bookings in which only the exempt and frozen flights hold a place yet."""
     return Bookings(start.departures.copy(), start.routes.copy(), demand.limits.copy())
 
 
 @inner
-def _hold(flat: FlatProblem, bookings: Bookings, number: int, places: int) -> tuple[int, bool]:
-    """Take (1), give back (-1) or look at (0) a place in each cell of a flight's trajectory.
-
-    Returns its arrival, and whether there is then a place left in each of those that count whole flights.
-    """
-    counters, aircraft = flat.counters, flat.flows[flat.flights[number].flow].aircraft
-    enters, is_full = bookings.departures[number], False
-    if places:
-        hold_expected(flat, bookings.spare, flat.flights[number], enters, bookings.routes[number], places)
-    for link in bookings.routes[number]:
-        if link == NO_LINK:
-            break
-        leaves = enters + flat.minutes[aircraft, link]
-        for hold in counters.holds[counters.first_hold[link] : counters.first_hold[link + 1]]:
-            counter, (begin, end) = counters.table[hold.counter], held_minutes(hold, enters, leaves)
-            if not counter.is_expected:
-                spare = bookings.spare[cell_from(counter, begin) : cell_from(counter, end)]
-                for i in range(len(spare)):
-                    spare[i] -= np.float32(places)
-                    is_full |= spare[i] <= 0
-        enters = leaves
-    return enters, not is_full
+def _value(flat: FlatProblem, flight: Any, departure: int, route: np.ndarray) -> float:
+    """What a trajectory costs, with its TIE. It is infinite if the flight may not fly it."""
+    aircraft, minutes = flat.flows[flight.flow].aircraft, 0
+    for link in route:
+        minutes += 0 if link == NO_LINK else flat.minutes[aircraft, link]
+    delay = departure_cost(flight, departure) + arrival_cost(flight, departure + minutes)
+    return delay + route_cost(flat, flight, route, minutes)
 
 
 @inner
@@ -77,47 +58,14 @@ def _cancel(bookings: Bookings, number: int) -> None:
 def book_first_fit(flat: FlatProblem, bookings: Bookings, order: np.ndarray, delays: np.ndarray) -> None:
     """Each flight in turn keeps its route, with the first of `delays` at which it fits; else it is cancelled."""
     for number in order:
-        planned, fits = bookings.departures[number], False
+        flight, planned, route = flat.flights[number], bookings.departures[number], bookings.routes[number]
         for delay in delays:
-            bookings.departures[number] = planned + delay
-            arrival, has_places = _hold(flat, bookings, number, 0)
-            flight, route = flat.flights[number], bookings.routes[number]
-            fits = has_places and arrival <= flight.latest
-            fits = fits and fits_expected(flat, bookings.spare, flight, planned + delay, route)
-            if fits:
+            departure = bookings.departures[number] = planned + delay
+            if _value(flat, flight, departure, route) < np.inf and fits(flat, bookings.spare, flight, departure, route):
+                hold_places(flat, bookings.spare, flight, departure, route, 1)
                 break
-        if not fits:
+        else:
             _cancel(bookings, number)
-        _hold(flat, bookings, number, 1)
-
-
-@inner
-def bar_full_cells(flat: FlatProblem, spare: np.ndarray, router: Router, flight: Any, window: DepartureWindow) -> None:
-    """Set the router's tolls: BARRED where no place is spare, and 0 elsewhere. Expected loads get none."""
-    flow = flat.flows[flight.flow]
-    for number in range(flow.end_reach - flow.first_reach):
-        reach = flat.reaches[flow.first_reach + number]
-        counter, (begin, end) = flat.counters.table[reach.counter], reached_minutes(reach, flight, window)
-        first_cell = cell_from(counter, begin)
-        reached, is_full = spare[first_cell : cell_from(counter, end)], False
-        for i in range(len(reached)):
-            is_full |= reached[i] <= 0
-        router.has_tolls[number] = is_full and not counter.is_expected
-        if router.has_tolls[number]:
-            running = router.running_tolls[number, : end - begin + 1]
-            clear(running)
-            after_first = (first_cell - counter.first_cell) * counter.period - begin + 1
-            for i in range(len(reached)):
-                running[after_first + i * counter.period] = 0.0 if reached[i] > 0 else BARRED
-            accumulate(running)
-
-
-@inner
-def _is_as_filed(flat: FlatProblem, flight: Any, departure: int, route: np.ndarray) -> bool:
-    differences = abs(departure - flight.scheduled)
-    for leg in range(len(route)):
-        differences += route[leg] != flat.filed[flight.flow, leg]
-    return differences == 0
 
 
 @compiled
@@ -126,13 +74,10 @@ def rebook_cheapest(flat: FlatProblem, router: Router, bookings: Bookings, order
     gained = 0
     for number in order:
         flight, departure, route = flat.flights[number], bookings.departures[number], bookings.routes[number]
-        if _is_as_filed(flat, flight, departure, route):
+        before = flight.cancellation_cost if route[0] == NO_LINK else _value(flat, flight, departure, route)
+        if before == 0 and departure == flight.scheduled and not differs(route, flat.filed[flight.flow]):
             continue
-        before = flight.cancellation_cost
-        if route[0] != NO_LINK:
-            arrival, _ = _hold(flat, bookings, number, -1)
-            excess = arrival - departure - flat.flows[flight.flow].fastest
-            before = departure_cost(flight, departure) + arrival_cost(flight, arrival) + TIE * excess
+        hold_places(flat, bookings.spare, flight, departure, route, -1)
         # A hair above what it has, so that an equal trajectory on the filed route is found and preferred.
         ceiling = min(before, flight.cancellation_cost) * (1 + 3 * ROUNDING) + TIE * 0.75
         window = window_below(flat, flight, ceiling)
@@ -150,7 +95,7 @@ def rebook_cheapest(flat: FlatProblem, router: Router, bookings: Bookings, order
         if not is_moved and before > flight.cancellation_cost:
             _cancel(bookings, number)
         gained += value < before * (1 - ROUNDING) - TIE / 2
-        _hold(flat, bookings, number, 1)
+        hold_places(flat, bookings.spare, flight, bookings.departures[number], route, 1)
     return gained
 
 

@@ -7,8 +7,9 @@ from typing import Self
 import numpy as np
 
 from atfm_core.methods.flat import FlatProblem, flatten
-from atfm_core.model.counters import cell_limits, each_in_ranges, loaded_cells
-from atfm_core.model.plan import Plan, exempt_plan
+from atfm_core.model.counter_tables import cell_limits
+from atfm_core.model.counters import each_in_ranges, loaded_cells
+from atfm_core.model.plan import Plan, fixed_plan, flight_costs
 from atfm_core.model.problem import Problem
 
 
@@ -18,8 +19,8 @@ class Demand:
 
     problem: Problem
     flat: FlatProblem
-    limits: np.ndarray  # by cell: less the load of exempt flights, and not below 0
-    base_plan: Plan  # exempt flights as filed, and all others cancelled
+    limits: np.ndarray  # by cell: less the load of fixed flights, and not below 0
+    base_plan: Plan  # exempt and frozen flights as they must fly, and all others cancelled
     flights: np.ndarray  # sorted by sub-flow, and so by scheduled departure
     sub_flow: np.ndarray  # of each of `flights`
     leaders: np.ndarray  # one flight of each sub-flow
@@ -27,14 +28,23 @@ class Demand:
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
-        flat, base_plan = flatten(problem), exempt_plan(problem)
+        flat, base_plan = flatten(problem), fixed_plan(problem)
         limits = cell_limits(problem, flat.counters)
-        cells, exempt_load = loaded_cells(problem, flat.counters, base_plan)
-        limits[cells] = np.maximum(0, limits[cells] - exempt_load)
+        cells, fixed_load = loaded_cells(problem, flat.counters, base_plan)
+        limits[cells] = np.maximum(0, limits[cells] - fixed_load)
         flights = np.flatnonzero(problem.sub_flow >= 0)
         flights = flights[np.argsort(problem.sub_flow[flights], kind="stable")]
         _, first, sizes = np.unique(problem.sub_flow[flights], return_index=True, return_counts=True)
         return cls(problem, flat, limits, base_plan, flights, problem.sub_flow[flights], flights[first], sizes)
+
+    @cached_property
+    def fixed_cost(self) -> float:
+        """What the frozen flights cost. No plan can change it, so the methods leave it out of their sums."""
+        return float(flight_costs(self.problem, self.base_plan)[self.problem.flights.fixed].sum())
+
+    def cost_of(self, plan: Plan) -> float:
+        """That of the flights that are free to move."""
+        return float(np.where(self.problem.flights.fixed, 0, flight_costs(self.problem, plan)).sum())
 
     @cached_property
     def slot_wait_cost(self) -> float:

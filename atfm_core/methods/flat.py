@@ -4,35 +4,42 @@ from typing import NamedTuple
 
 import numpy as np
 
-from atfm_core.model.counters import Counters, leg_intervals, planning_counters, records
-from atfm_core.model.plan import filed_routes
+from atfm_core.methods.route_graphs import Arcs, Nodes, route_graphs
+from atfm_core.model.counter_tables import planning_counters
+from atfm_core.model.counters import OUTBOUND, TRIP, Counters, Legs, leg_intervals, records, whole_numbers
+from atfm_core.model.plan import named_routes
 from atfm_core.model.problem import Problem
 from atfm_core.model.spreads import NO_SPREADS, SpreadTable
 
 
-def _whole_numbers(*names: str) -> list[tuple[str, str]]:
-    return [(name, "i4") for name in names]
+def _figures(*names: str) -> list[tuple[str, str]]:
+    return [(name, "f8") for name in names]
 
 
 # A link of a corridor. A flight's *excess* is the least by which it will now be slower than on its fastest route.
 ARC = np.dtype(
-    _whole_numbers("link", "tail", "head", "is_filed", "first_toll", "end_toll")
-    + _whole_numbers("excess")  # that the arc adds
-    + _whole_numbers("least", "most"),  # the excess that is possible at its tail
+    whole_numbers("link", "tail", "head", "is_filed", "is_named", "first_toll", "end_toll")
+    + whole_numbers("excess")  # that the arc adds
+    + whole_numbers("least", "most")  # the excess that is possible at its tail
+    + _figures("price"),  # for each unit of priority
     align=True,
 )
 # A counter that a corridor touches, and the minutes after departure, [begins, ends), in which a flight can hold it.
 # For an expected load, a flight's spread there is its `first_spread` plus the reach's `stretches`.
-REACH = np.dtype(_whole_numbers("counter", "begins", "ends", "stretches"), align=True)
+REACH = np.dtype(whole_numbers("counter", "begins", "ends", "stretches"), align=True)
 # What an arc holds: a reach of its corridor, and the minutes into that reach for a flight with no excess.
-TOLL = np.dtype(_whole_numbers("reach", "begins", "ends"), align=True)
+TOLL = np.dtype(whole_numbers("reach", "begins", "ends"), align=True)
 FLOW = np.dtype(
-    _whole_numbers("first_arc", "end_arc", "first_reach", "end_reach", "nodes", "aircraft", "fastest", "most_excess"),
+    whole_numbers("first_arc", "end_arc", "first_reach", "end_reach", "nodes", "aircraft", "fastest", "most_excess")
+    + whole_numbers("is_pinned")  # to its standing route
+    + _figures("reroute_price", "airborne_price", "change_price"),  # as in `RoutePrices`
     align=True,
 )
 FLIGHT = np.dtype(
-    _whole_numbers("flow", "scheduled", "due", "latest", "first_spread")
-    + [(name, "f8") for name in ("departure_cost", "arrival_cost", "cancellation_cost")],
+    whole_numbers("flow", "scheduled", "due", "latest", "first_spread")
+    + whole_numbers("given", "earliest_departure", "latest_departure")
+    + [("trip", TRIP)]
+    + _figures("priority", "departure_cost", "arrival_cost", "cancellation_cost", "retiming_cost"),
     align=True,
 )
 
@@ -45,6 +52,7 @@ class FlatProblem(NamedTuple):
     tolls: np.ndarray  # TOLL, arc by arc
     flows: np.ndarray  # FLOW
     filed: np.ndarray  # [flow, leg]
+    standing: np.ndarray  # [flow, leg]: the given route, or else the filed one
     flights: np.ndarray  # FLIGHT
     shifts: np.ndarray  # the minutes by which a departure may move, in rising order
     spreads: SpreadTable
@@ -52,24 +60,23 @@ class FlatProblem(NamedTuple):
 
 def flatten(problem: Problem) -> FlatProblem:
     counters, flights = planning_counters(problem), problem.flights
-    arcs, flows, entries = _corridor_records(problem)
-    flow_of_arc = np.repeat(np.arange(len(flows)), flows["end_arc"] - flows["first_arc"])
-    minutes = problem.network.minutes[flows["aircraft"][flow_of_arc], arcs["link"]]
-    held = leg_intervals(counters, arcs["link"], entries, entries + minutes)
+    arcs, flows, legs = _graph_records(problem)
+    held, flow_of_arc, named = leg_intervals(counters, legs), legs.flows, named_routes(problem)
     first_tolls = np.searchsorted(held.owners, np.arange(len(arcs) + 1))
     arcs["first_toll"], arcs["end_toll"] = first_tolls[:-1], first_tolls[1:]
 
-    count = max(len(counters.table), 1)
-    keys, reach = np.unique(flow_of_arc[held.owners] * count + held.counters, return_inverse=True)
+    count = len(counters.table) - OUTBOUND  # which is the lowest number that a hold may have
+    keys, reach = np.unique(flow_of_arc[held.owners] * count + held.counters - OUTBOUND, return_inverse=True)
     begins, ends = np.full(len(keys), np.iinfo(np.int32).max, np.int32), np.zeros(len(keys), np.int32)
     np.minimum.at(begins, reach, held.begins + arcs["least"][held.owners])
     np.maximum.at(ends, reach, held.ends + arcs["most"][held.owners])
     first_reaches = np.searchsorted(keys // count, np.arange(len(flows) + 1))
     flows["first_reach"], flows["end_reach"] = first_reaches[:-1], first_reaches[1:]
-    reaches = records(REACH, counter=keys % count, begins=begins, ends=ends)
+    reaches = records(REACH, counter=keys % count + OUTBOUND, begins=begins, ends=ends)
     if problem.spreads:
-        reached = counters.table[reaches["counter"]]
-        is_expected, sectors = reached["is_expected"] == 1, reached["resource"] - problem.resources.rows["sector"].start
+        reached = counters.table[reaches["counter"].clip(0)]
+        is_expected = (reached["is_expected"] == 1) & (reaches["counter"] >= 0)
+        sectors = reached["resource"] - problem.resources.rows["sector"].start
         reaches["stretches"][is_expected] = problem.spreads.stretches(keys[is_expected] // count, sectors[is_expected])
     return FlatProblem(
         counters=counters,
@@ -83,44 +90,43 @@ def flatten(problem: Problem) -> FlatProblem:
             ends=held.ends - begins[reach],
         ),
         flows=flows,
-        filed=filed_routes(problem),
+        filed=named.filed,
+        standing=named.standing,
         flights=records(
             FLIGHT,
             latest=flights.due + problem.settings.max_arrival_delay_minutes,
             first_spread=problem.spreads.first if problem.spreads else 0,
-            **{name: values for name, values in vars(flights).items() if name != "exempt"},
+            trip=counters.trips,
+            **{name: values for name, values in vars(flights).items() if name in (FLIGHT.names or ())},
         ),
         shifts=problem.shifts,
         spreads=problem.spreads.table if problem.spreads else NO_SPREADS,
     )
 
 
-def _corridor_records(problem: Problem) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Arcs, flows, and the minutes from departure to each arc's tail for a flight with no excess."""
-    corridors = problem.corridors
-
-    def joined(name: str) -> np.ndarray:
-        return np.concatenate([np.zeros(0, np.int64), *(getattr(corridor, name) for corridor in corridors)])
-
-    arc_counts = np.array([len(corridor.links) for corridor in corridors], np.int64)
-    nodes = np.array([len(corridor.minutes_to_go) for corridor in corridors], np.int64)
-    aircraft = np.array([corridor.aircraft for corridor in corridors], np.int64)
-    flow, first_node = np.repeat(np.arange(len(corridors)), arc_counts), nodes.cumsum() - nodes
-    links, tails, heads = joined("links"), joined("tails"), joined("heads")
-    to_go, soonest, latest = joined("minutes_to_go"), joined("minutes_from_origin"), joined("longest_to_node")
-    at_tail, at_head, fastest = first_node[flow] + tails, first_node[flow] + heads, to_go[first_node]
-    entries = fastest[flow] - to_go[at_tail]
-    filed_flow = np.repeat(np.arange(len(corridors)), [len(corridor.filed_route) for corridor in corridors])
-    link_count = len(problem.network.links)
+def _graph_records(problem: Problem) -> tuple[np.ndarray, np.ndarray, Legs]:
+    """Arcs, flows, and each arc as it is flown with no excess by a flight that leaves at minute 0."""
+    graphs, named, prices = route_graphs(problem), named_routes(problem), problem.route_prices
+    nothing = np.zeros(0, np.int64)
+    own = Arcs(*map(np.concatenate, zip(Arcs(*[nothing] * 7), *(graph.arcs for graph in graphs), strict=True)))
+    soonest, latest, to_go = map(np.concatenate, zip(Nodes(*[nothing] * 3), *(g.nodes for g in graphs), strict=True))
+    arc_counts = np.array([len(graph.arcs.links) for graph in graphs], np.int64)
+    nodes = np.array([len(graph.nodes.to_go) for graph in graphs], np.int64)
+    aircraft = np.array([corridor.aircraft for corridor in problem.corridors], np.int64)
+    flow, first_node = np.repeat(np.arange(len(graphs)), arc_counts), nodes.cumsum() - nodes
+    at_tail, at_head, fastest = first_node[flow] + own.tails, first_node[flow] + own.heads, to_go[first_node]
+    entries, minutes = fastest[flow] - to_go[at_tail], problem.network.minutes[aircraft[flow], own.links]
     arcs = records(
         ARC,
-        link=links,
-        tail=tails,
-        head=heads,
-        is_filed=np.isin(flow * link_count + links, filed_flow * link_count + joined("filed_route")),
-        excess=problem.network.minutes[aircraft[flow], links] + to_go[at_head] - to_go[at_tail],
+        link=own.links,
+        tail=own.tails,
+        head=own.heads,
+        is_filed=own.is_filed,
+        is_named=own.is_named,
+        excess=minutes + to_go[at_head] - to_go[at_tail],
         least=soonest[at_tail] - entries,
         most=latest[at_tail] - entries,
+        price=own.prices,
     )
     flows = records(
         FLOW,
@@ -130,5 +136,9 @@ def _corridor_records(problem: Problem) -> tuple[np.ndarray, np.ndarray, np.ndar
         aircraft=aircraft,
         fastest=fastest,
         most_excess=latest[first_node + nodes - 1] - fastest,
+        is_pinned=named.is_pinned,
+        reroute_price=prices.reroute,
+        airborne_price=prices.airborne[aircraft],
+        change_price=prices.change * named.is_given,
     )
-    return arcs, flows, entries
+    return arcs, flows, Legs(flow, own.links, own.links_before, entries, entries + minutes)

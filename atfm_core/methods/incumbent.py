@@ -7,7 +7,7 @@ import numpy as np
 from atfm_core.methods.booking import repair
 from atfm_core.methods.demand import Demand
 from atfm_core.methods.monitor import Monitor
-from atfm_core.model.plan import Plan, flight_costs
+from atfm_core.model.plan import Plan
 
 _NOISE = 1e-9  # relative error allowed for in sums of prices
 
@@ -15,10 +15,15 @@ _NOISE = 1e-9  # relative error allowed for in sums of prices
 def cost_divisor(demand: Demand) -> float:
     """A number that divides the cost of every plan, or 0 if none is known."""
     flights, settings = demand.flat.flights[demand.flights], demand.problem.settings
+    flows = demand.flat.flows[flights["flow"]]
     steps = [
         flights["departure_cost"] * settings.minutes_between_departures**2,
         flights["arrival_cost"] * settings.time_step_minutes**2,
         flights["cancellation_cost"],
+        flights["retiming_cost"],
+        flights["priority"] * flows["reroute_price"],
+        flights["priority"] * flows["airborne_price"] * settings.time_step_minutes,
+        flights["priority"] * flows["change_price"],
     ]
     thousandths = np.concatenate(steps) * 1000
     if thousandths.max(initial=0) > 2**53 or not np.allclose(thousandths, thousandths.round(), rtol=1e-14, atol=0):
@@ -29,21 +34,23 @@ def cost_divisor(demand: Demand) -> float:
 def repaired(demand: Demand, plan: Plan) -> tuple[Plan, float]:
     """A feasible plan close to `plan`, and its cost."""
     plan = repair(demand, plan)
-    return plan, float(flight_costs(demand.problem, plan).sum())
+    return plan, demand.cost_of(plan)
 
 
 class Incumbent:
+    """Its cost and bound are those of the flights that are free to move. Listeners are told those of the whole day."""
+
     def __init__(self, demand: Demand, monitor: Monitor, first_try: Plan) -> None:
         self.demand, self.monitor = demand, monitor
         self.divisor, self.bound = cost_divisor(demand), 0.0
         self.plan, self.cost = repaired(demand, first_try)
-        monitor.report(cost=self.cost, lower_bound=self.bound, plan=self.plan)
+        monitor.report(cost=self.cost + demand.fixed_cost, lower_bound=self.whole_bound, plan=self.plan)
 
     def offer(self, plan: Plan, cost: float) -> None:
         """Keep a feasible plan if it is the best so far."""
         if cost < self.cost:
             self.plan, self.cost = plan, cost
-            self.monitor.report(cost=cost, plan=plan)
+            self.monitor.report(cost=cost + self.demand.fixed_cost, plan=plan)
 
     def rounded_up(self, bound: float) -> float:
         """No plan costs between two multiples of the divisor."""
@@ -53,11 +60,16 @@ class Incumbent:
 
     def prove(self, bound: float) -> None:
         self.bound = max(self.bound, self.rounded_up(bound))
-        self.monitor.report(lower_bound=min(self.bound, self.cost))
+        self.monitor.report(lower_bound=min(self.bound, self.cost) + self.demand.fixed_cost)
+
+    @property
+    def whole_bound(self) -> float:
+        return self.bound + self.demand.fixed_cost
 
     def is_within(self, gap: float, bound: float | None = None) -> bool:
         bound = self.bound if bound is None else self.rounded_up(bound)
-        return self.cost - bound <= (gap + 100 * _NOISE) * self.cost + (0 if self.divisor else 1e-6)
+        allowed = gap * self.demand.fixed_cost + (gap + 100 * _NOISE) * self.cost
+        return self.cost - bound <= allowed + (0 if self.divisor else 1e-6)
 
     @property
     def may_gain(self) -> bool:
@@ -67,7 +79,8 @@ class Incumbent:
     @property
     def shortfall(self) -> float:
         """By how much the bound is too low to prove the gap that is asked for."""
-        return self.cost * (1 - self.demand.problem.settings.gap) - self.bound
+        gap = self.demand.problem.settings.gap
+        return self.cost * (1 - gap) - self.bound - gap * self.demand.fixed_cost
 
     @property
     def status(self) -> str | None:

@@ -76,6 +76,15 @@ class Monitor:
         finally:
             self.time_limit_seconds = whole
 
+    @contextmanager
+    def withholding_plans(self) -> Iterator[None]:
+        """For work on a simpler problem, whose plans and figures do not hold for the real one."""
+        on_plan, self.on_plan = self.on_plan, None
+        try:
+            yield
+        finally:
+            self.on_plan, self.latest = on_plan, replace(self.latest, cost=None, lower_bound=None)
+
     def begin_again(self, stage: str) -> None:
         """The limits have moved, so the cost and the bound so far no longer hold."""
         self.latest = replace(self.latest, cost=None, lower_bound=None)

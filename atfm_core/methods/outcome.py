@@ -25,6 +25,7 @@ class Outcome:
     lower_bound: float | None = None
     prices: np.ndarray | None = None  # [resource, slot]: what one more place at each of its minutes is worth to the LP
     stages: tuple[StageGain, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

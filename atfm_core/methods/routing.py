@@ -10,6 +10,7 @@ import numpy as np
 
 from atfm_core.common.compiled import inner
 from atfm_core.methods.flat import FlatProblem
+from atfm_core.model.counters import own_counter
 from atfm_core.model.plan import NO_LINK
 
 BARRED = 2.0**200  # the toll of a cell that may not be used. It is finite, so that running sums can be subtracted
@@ -60,8 +61,37 @@ def arrival_cost(flight: Any, arrival: int) -> float:
 
 @inner
 def departure_cost(flight: Any, departure: int) -> float:
-    """Equation (10)'s term for the departure."""
-    return flight.departure_cost * (departure - flight.scheduled) ** 2
+    """Equation (10)'s term for the departure, and the price of changing a given one; infinite if it is not allowed."""
+    if departure < flight.earliest_departure or departure > flight.latest_departure:
+        return np.inf
+    retiming = 0.0 if departure == flight.given else flight.retiming_cost
+    return flight.departure_cost * (departure - flight.scheduled) ** 2 + retiming
+
+
+@inner
+def differs(route: np.ndarray, other: np.ndarray) -> bool:
+    differences = 0
+    for leg in range(len(route)):
+        differences += route[leg] != other[leg]
+    return differences > 0
+
+
+@inner
+def route_cost(flat: FlatProblem, flight: Any, route: np.ndarray, minutes: int) -> float:
+    """The price of a route that takes these `minutes`, and its TIE; infinite if the flight is pinned to another."""
+    flow, cost = flat.flows[flight.flow], 0.0
+    if differs(route, flat.filed[flight.flow]):
+        excess = minutes - flow.fastest
+        cost = flight.priority * (flow.reroute_price + flow.airborne_price * excess) + TIE * excess
+    if differs(route, flat.standing[flight.flow]):
+        cost += np.inf if flow.is_pinned else flight.priority * flow.change_price
+    return cost
+
+
+@inner
+def arc_cost(flight: Any, arc: Any) -> float:
+    """The filed route gets back the TIE that its excess is charged on arrival, so that it is not left for nothing."""
+    return flight.priority * arc.price - (TIE * arc.excess if arc.is_filed else 0.0)
 
 
 @inner
@@ -73,7 +103,7 @@ def window_below(flat: FlatProblem, flight: Any, ceiling: float) -> DepartureWin
         departure = flight.scheduled + shift
         if departure_cost(flight, departure) + arrival_cost(flight, departure + flow.fastest) < ceiling:
             first, last = min(first, departure), max(last, departure)
-        elif shift > 0:
+        elif shift > 0 and departure > max(flight.given, flight.earliest_departure):
             break
     width = 0
     while width <= last - first + flow.most_excess and arrival_cost(flight, first + flow.fastest + width) < ceiling:
@@ -82,10 +112,10 @@ def window_below(flat: FlatProblem, flight: Any, ceiling: float) -> DepartureWin
 
 
 @inner
-def reached_minutes(reach: Any, flight: Any, window: DepartureWindow) -> tuple[int, int]:
-    """The minutes [begin, end) at which a flight that leaves in the window can hold the reach's counter."""
-    begin = window.first + reach.begins
-    return begin, max(begin, min(window.last + reach.ends, flight.latest + 1))
+def reached(reach: Any, flight: Any, window: DepartureWindow) -> tuple[int, int, int]:
+    """The reach's counter, or NO_COUNTER; and the minutes [begin, end) at which a flight in the window can hold it."""
+    (counter, offset), begin = own_counter(reach.counter, flight.trip), window.first + reach.begins
+    return counter, begin + offset, max(begin, min(window.last + reach.ends, flight.latest + 1)) + offset
 
 
 @inner
@@ -107,7 +137,7 @@ def accumulate(values: np.ndarray) -> None:
 def backward_pass(flat: FlatProblem, router: Router, flight: Any, window: DepartureWindow) -> None:
     """Fill `router.to_go` by Bellman's recursion, from the destination back:
 
-    to_go[u, lag] = min over arcs u→v of (the arc's tolls at that lag) + to_go[v, lag + the arc's excess].
+    to_go[u, lag] = min over arcs u→v of (its cost, and its tolls at that lag) + to_go[v, lag + the arc's excess].
     """
     flow, to_go = flat.flows[flight.flow], router.to_go
     for node in range(flow.nodes - 1):
@@ -129,8 +159,10 @@ def backward_pass(flat: FlatProblem, router: Router, flight: Any, window: Depart
                 for i in range(lags):
                     values[i] = onward[i] + (after[i] - before[i])
                 onward = values
+        cost = arc_cost(flight, arc)
         for i in range(lags):
-            here[i] = onward[i] if onward[i] < here[i] else here[i]
+            value = onward[i] + cost
+            here[i] = value if value < here[i] else here[i]
 
 
 @inner
@@ -181,6 +213,7 @@ def trace_route(
             arc = flat.arcs[number]
             if arc.tail == node and lag + arc.excess < window.width:
                 value = router.to_go[arc.head, lag + arc.excess] + arc_toll(flat, router, arc, lag)
+                value += arc_cost(flight, arc)
                 noise = value * ROUNDING + TIE / 4
                 if value < (least + noise if arc.is_filed else least - noise):
                     least, chosen = value, number
@@ -233,7 +266,7 @@ def forward_pass(
         for lag in range(window.width):
             is_entered[lag] = False
             if so_far[arc.tail, lag] < np.inf and lag + arc.excess < window.width:
-                at_head = so_far[arc.tail, lag] + arc_toll(flat, router, arc, lag)
+                at_head = so_far[arc.tail, lag] + arc_toll(flat, router, arc, lag) + arc_cost(flight, arc)
                 if at_head + router.to_go[arc.head, lag + arc.excess] <= margin:
                     is_entered[lag] = True
                     so_far[arc.head, lag + arc.excess] = min(so_far[arc.head, lag + arc.excess], at_head)

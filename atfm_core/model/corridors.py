@@ -15,6 +15,7 @@ class Corridor:
     """An acyclic graph. Its nodes are numbered in flying order, from the origin (0) to the destination.
 
     Each arc is one link; arcs are sorted by tail, and every one lies on a route.
+    The filed route and the given one may be flown too, whether or not they lie in the graph.
     """
 
     origin: int
@@ -27,7 +28,21 @@ class Corridor:
     minutes_to_go: np.ndarray  # b, by node
     longest_to_node: np.ndarray  # minutes of the slowest way from the origin
     most_legs: int
-    filed_route: np.ndarray  # the links of the fastest route; of several, the shortest
+    fastest_route: np.ndarray  # its links; of several, the shortest
+    filed_route: np.ndarray  # the fastest, unless flights.csv states another
+    given_route: np.ndarray | None = None  # by an earlier plan
+    keeps_given_route: bool = False  # no other may be flown
+
+    @property
+    def named_routes(self) -> list[np.ndarray]:
+        """The filed route; and the given one, if that is another."""
+        is_another = self.given_route is not None and not np.array_equal(self.given_route, self.filed_route)
+        return [self.filed_route, self.standing_route] if is_another else [self.filed_route]
+
+    @property
+    def standing_route(self) -> np.ndarray:
+        """The one that is flown if nothing is changed."""
+        return self.filed_route if self.given_route is None else self.given_route
 
     @property
     def destination_node(self) -> int:
@@ -95,12 +110,12 @@ def _corridor(network: Network, flow: Sequence[int], f: np.ndarray, b: np.ndarra
         if v in onward and u in longest:
             way = (onward[v][0] + n, round(onward[v][1] + length, 6), link)
             onward[u] = min(onward.get(u, way), way)
-    filed, point = [], origin
+    route, point = [], origin
     while point != destination:
-        filed.append(onward[point][2])
-        point = int(network.head[filed[-1]])
+        route.append(onward[point][2])
+        point = int(network.head[route[-1]])
 
-    points = np.array(list(onward))
+    fastest, points = np.array(route, np.int32), np.array(list(onward))
     points = points[np.lexsort((points, f[points] - b[points]))]
     node = dict(zip(points.tolist(), range(len(points)), strict=True))
     kept = np.array(sorted((node[u], node[v], link) for link, u, v, _ in arcs if u in node and v in node), np.int32)
@@ -115,5 +130,6 @@ def _corridor(network: Network, flow: Sequence[int], f: np.ndarray, b: np.ndarra
         minutes_to_go=b[points].astype(np.int64),
         longest_to_node=np.array([longest[point] for point in node]),
         most_legs=legs[destination],
-        filed_route=np.array(filed, np.int32),
+        fastest_route=fastest,
+        filed_route=fastest,
     )

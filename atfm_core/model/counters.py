@@ -3,16 +3,16 @@
 | Counter | Load at minute m | So a flight holds it over |
 |---|---|---|
 | Occupancy | Flights with entry ≤ m < exit | [entry, exit) |
-| Rate | Passages in [m, m + window) | (passage − window, passage] |
+| Rate, or measure | Passages in [m, m + window) | (passage − window, passage] |
 | Expected occupancy | Σ the chance that each flight is inside | [entry, exit), blurred: see spreads.py |
+| Connection: its first flight | 1 until the aircraft is ready | [ready − window, ready) |
+| Connection: its second | 1 once it has left | [departure, departure + window) |
 
-A counter is checked at every multiple of its *period*. A *cell* is one counter at one checked minute; cells are
-numbered counter by counter, so an interval of minutes is a range of cells. A new kind of limit is one more `_Family`.
+A counter is checked once in each *period*, from its first minute. A *cell* is one counter at one checked minute; cells
+are numbered counter by counter, so an interval of minutes is a range of cells. counter_tables.py lists the counters.
 """
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,17 +20,37 @@ import numpy as np
 from atfm_core.common.compiled import compiled, inner
 from atfm_core.model.plan import NO_LINK, Plan, leg_minutes
 from atfm_core.model.problem import Problem
-from atfm_core.model.spreads import GRAINS, chance_inside, possible_minutes
+from atfm_core.model.spreads import chance_inside, possible_minutes
 
 UNLIMITED = 2**23  # far above any load, and small enough for single precision to count down from
-ON_THE_LINK, AT_ENTRY, AT_EXIT = 0, 1, 2
+ON_THE_LINK, AT_ENTRY, AT_EXIT, AT_SECTOR_ENTRY = 0, 1, 2, 3  # the last: unless the link before is in the same sector
+# In place of a counter. The flights of a flow hold the same counters, but for those of their own two connections.
+NO_COUNTER, INBOUND, OUTBOUND = -1, -2, -3
+
+
+def whole_numbers(*names: str) -> list[tuple[str, str]]:
+    return [(name, "i4") for name in names]
+
 
 # Structured arrays keep what one step of a kernel needs side by side, and keep argument lists short.
 COUNTER = np.dtype(
-    [(name, "i4") for name in ("resource", "first_cell", "end_cell", "period", "window", "is_closure", "is_expected")],
+    whole_numbers("resource")  # or a measure or a connection, as `Problem` numbers them
+    + whole_numbers("first_cell", "end_cell", "first_minute", "period", "window", "is_closure", "is_expected")
+    + whole_numbers("limit"),  # of a measure or a connection
     align=True,
 )
-HOLD = np.dtype([("counter", "i4"), ("where", "i4"), ("window", "i4")], align=True)
+HOLD = np.dtype(whole_numbers("counter", "where", "window", "stream"), align=True)
+# A flight's connections. It holds each as it would a rate, but so many minutes later.
+TRIP = np.dtype(whole_numbers("flow", "inbound", "inbound_offset", "outbound", "outbound_offset"), align=True)
+
+
+class CounterGroup(NamedTuple):
+    """Counters before they are numbered: a hold counts them from the group's first."""
+
+    table: np.ndarray  # COUNTER
+    cells: np.ndarray  # how many each has
+    links: np.ndarray  # by hold
+    holds: np.ndarray  # HOLD
 
 
 class Counters(NamedTuple):
@@ -39,6 +59,9 @@ class Counters(NamedTuple):
     table: np.ndarray  # COUNTER; the window of an occupancy is 1
     holds: np.ndarray  # HOLD, link by link
     first_hold: np.ndarray  # by link. One more entry ends the last.
+    link_sector: np.ndarray
+    streams: np.ndarray  # [stream, flow]: the flows to which a hold applies
+    trips: np.ndarray  # TRIP, by flight
 
     @property
     def cells(self) -> int:
@@ -47,7 +70,10 @@ class Counters(NamedTuple):
     def locate(self, cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each cell's counter and minute."""
         counters = np.searchsorted(self.table["end_cell"], cells, side="right")
-        return counters, (cells - self.table["first_cell"][counters]) * self.table["period"][counters]
+        first_cell, first_minute, period = (
+            self.table[name][counters] for name in ("first_cell", "first_minute", "period")
+        )
+        return counters, first_minute + (cells - first_cell) * period
 
 
 class Intervals(NamedTuple):
@@ -75,35 +101,68 @@ def held_minutes(hold: Any, enters: float, leaves: float) -> tuple[int, int]:
     """The minutes [begin, end) over which a flight that enters and leaves a link at these times holds a counter."""
     if hold.where == ON_THE_LINK:
         return math.ceil(enters), math.ceil(leaves)
-    return rate_minutes(math.floor(enters if hold.where == AT_ENTRY else leaves), hold.window)
+    return rate_minutes(math.floor(leaves if hold.where == AT_EXIT else enters), hold.window)
 
 
 @inner
 def cell_from(counter: Any, minute: Any) -> Any:
     """A counter's first cell at or after `minute`. Minutes [a, b) are the cells [cell_from(a), cell_from(b))."""
-    checks_before = (np.maximum(minute, 0) + counter["period"] - 1) // counter["period"]
+    checks_before = (np.maximum(minute - counter["first_minute"], 0) + counter["period"] - 1) // counter["period"]
     return np.minimum(counter["first_cell"] + checks_before, counter["end_cell"])
 
 
+@inner
+def is_held(counters: Counters, hold: Any, flow: int, link: int, link_before: int) -> bool:
+    """Whether one of a link's holds applies to a flight of `flow` that comes from `link_before`, or from NO_LINK."""
+    stays_inside = hold.where == AT_SECTOR_ENTRY and counters.link_sector[link_before] == counters.link_sector[link]
+    return counters.streams[hold.stream, flow] and not stays_inside
+
+
+@inner
+def own_counter(counter: int, trip: Any) -> tuple[int, int]:
+    """The counter that a hold means for one flight, or NO_COUNTER; and by how many minutes the hold is put back."""
+    if counter == INBOUND:
+        return trip.inbound + 0, trip.inbound_offset + 0
+    if counter == OUTBOUND:
+        return trip.outbound + 0, trip.outbound_offset + 0
+    return counter + 0, 0
+
+
+class Legs(NamedTuple):
+    flows: np.ndarray
+    links: np.ndarray
+    links_before: np.ndarray
+    enters: np.ndarray
+    leaves: np.ndarray
+
+
 @compiled
-def _list_intervals(
-    counters: Counters, links: np.ndarray, enters: np.ndarray, leaves: np.ndarray, out: Intervals
-) -> None:
+def _list_intervals(counters: Counters, legs: Legs, out: Intervals) -> int:
     found = 0
-    for leg in range(len(links)):
-        for hold in counters.holds[counters.first_hold[links[leg]] : counters.first_hold[links[leg] + 1]]:
-            out.owners[found], out.counters[found] = leg, hold.counter
-            out.begins[found], out.ends[found] = held_minutes(hold, enters[leg], leaves[leg])
-            found += 1
+    for leg, link in enumerate(legs.links):
+        for hold in counters.holds[counters.first_hold[link] : counters.first_hold[link + 1]]:
+            if is_held(counters, hold, legs.flows[leg], link, legs.links_before[leg]):
+                out.owners[found], out.counters[found] = leg, hold.counter
+                out.begins[found], out.ends[found] = held_minutes(hold, legs.enters[leg], legs.leaves[leg])
+                found += 1
+    return found
 
 
-def leg_intervals(counters: Counters, links: np.ndarray, enters: np.ndarray, leaves: np.ndarray) -> Intervals:
-    """What each leg holds. The owners are positions in `links`."""
-    count = int(np.diff(counters.first_hold)[links].sum())
-    intervals = Intervals(*np.empty((4, count), np.int32))
-    links, enters, leaves = (np.array(values, np.int64) for values in (links, enters, leaves))
-    _list_intervals(counters, links, enters, leaves, intervals)
-    return intervals
+def leg_intervals(counters: Counters, legs: Legs) -> Intervals:
+    """What each leg holds, with INBOUND and OUTBOUND left as they are. The owners are positions in `legs`."""
+    room = np.empty((4, int(np.diff(counters.first_hold)[legs.links].sum())), np.int32)
+    found = _list_intervals(counters, Legs(*(np.array(values, np.int64) for values in legs)), Intervals(*room))
+    return Intervals(*room[:, :found])
+
+
+def _with_own_counters(intervals: Intervals, trips: np.ndarray) -> Intervals:
+    """`own_counter` for each interval. `trips` are by owner."""
+    owners, held, begins, ends = intervals
+    for stand_in, name in ((INBOUND, "inbound"), (OUTBOUND, "outbound")):
+        at = np.flatnonzero(held == stand_in)
+        held[at], offsets = trips[name][owners[at]], trips[f"{name}_offset"][owners[at]]
+        begins[at], ends[at] = begins[at] + offsets, ends[at] + offsets
+    return Intervals(*(values[held != NO_COUNTER] for values in intervals))
 
 
 def route_intervals(
@@ -112,10 +171,12 @@ def route_intervals(
     """What each of `flights` holds, by owner and then by cell. Consecutive links in one sector make one interval."""
     minutes = leg_minutes(problem, flights, routes)
     leaves, flown = departures[:, None] + minutes.cumsum(axis=1), routes != NO_LINK
-    legs = leg_intervals(counters, routes[flown], (leaves - minutes)[flown], leaves[flown])
-    owners = np.nonzero(flown)[0][legs.owners]
-    order = np.argsort(owners * len(counters.table) + legs.counters, kind="stable")
-    owners, held, begins, ends = (values[order] for values in (owners, *legs[1:]))
+    owner_of_leg, before = np.nonzero(flown)[0], np.roll(routes, 1, axis=1)  # every route ends in NO_LINK
+    flows = problem.flights.flow[flights][owner_of_leg]
+    legs = leg_intervals(counters, Legs(flows, routes[flown], before[flown], (leaves - minutes)[flown], leaves[flown]))
+    legs = _with_own_counters(legs._replace(owners=owner_of_leg[legs.owners]), counters.trips[flights])
+    order = np.argsort(legs.owners * len(counters.table) + legs.counters, kind="stable")
+    owners, held, begins, ends = (values[order] for values in legs)
     opens = np.ones(len(owners) + 1, bool)
     opens[1:-1] = (owners[1:] != owners[:-1]) | (held[1:] != held[:-1]) | (begins[1:] != ends[:-1])
     return Intervals(owners[opens[:-1]], held[opens[:-1]], begins[opens[:-1]], ends[opens[1:]])
@@ -173,126 +234,9 @@ def loaded_cells(problem: Problem, counters: Counters, plan: Plan) -> tuple[np.n
     return cells, np.bincount(position, loads)
 
 
-@dataclass(frozen=True)
-class _Family:
-    """Counters that are held in the same way."""
-
-    resource_of_link: np.ndarray  # the resource whose counter each link holds, or -1
-    where: int
-    window: int
-    period: int
-    is_closure: bool = False
-    is_expected: bool = False
-
-
-def _sectors(problem: Problem, period: int) -> _Family:
-    sector, first = problem.network.sector, problem.resources.rows["sector"].start
-    return _Family(np.where(sector >= 0, first + sector, -1), ON_THE_LINK, 1, period)
-
-
-def _families(problem: Problem, occupancy_period: int, rate_period: int) -> Iterator[_Family]:
-    network, rows, slot = problem.network, problem.resources.rows, problem.timeline.slot_minutes
-
-    def airports(kind: str, points: np.ndarray) -> np.ndarray:
-        return np.where(points >= network.waypoints, rows[kind].start + points - network.waypoints, -1)
-
-    yield _Family(np.arange(len(network.links)), ON_THE_LINK, 1, occupancy_period)
-    yield _sectors(problem, occupancy_period)
-    yield _Family(
-        np.where(network.head < network.waypoints, rows["waypoint"].start + network.head, -1),
-        AT_EXIT,
-        slot,
-        rate_period,
-    )
-    yield _Family(airports("departure", network.tail), AT_ENTRY, slot, rate_period)
-    yield _Family(airports("arrival", network.head), AT_EXIT, slot, rate_period)
-
-
-def _keeping(family: _Family, resources: np.ndarray) -> np.ndarray:
-    """The family's resource for each link, or -1 where `resources` is false."""
-    return np.where(resources[family.resource_of_link], family.resource_of_link, -1)
-
-
-def _assemble(problem: Problem, families: list[_Family]) -> Counters:
-    tables: list[np.ndarray] = []
-    holds, links_held = [], []
-    for family in families:
-        links = np.flatnonzero(family.resource_of_link >= 0)
-        resources, counter = np.unique(family.resource_of_link[links], return_inverse=True)
-        first = sum(len(table) for table in tables)
-        holds.append(records(HOLD, counter=first + counter, where=family.where, window=family.window))
-        flags = {"is_closure": family.is_closure, "is_expected": family.is_expected}
-        tables.append(records(COUNTER, resource=resources, period=family.period, window=family.window, **flags))
-        links_held.append(links)
-    table, links = np.concatenate(tables), np.concatenate(links_held)
-    sizes = problem.timeline.length_minutes // table["period"]
-    table["end_cell"] = sizes.cumsum()
-    table["first_cell"] = table["end_cell"] - sizes
-    order = np.argsort(links, kind="stable")
-    first_hold = np.searchsorted(links[order], np.arange(len(problem.network.links) + 1))
-    return Counters(table, np.concatenate(holds)[order], first_hold)
-
-
 def records(dtype: np.dtype, **fields: Any) -> np.ndarray:
     """A structured array from its columns. Those that are left out are 0."""
     table = np.zeros(np.broadcast(*fields.values()).shape, dtype)
     for name, values in fields.items():
         table[name] = values
     return table
-
-
-def planning_counters(problem: Problem) -> Counters:
-    """The counters that a plan must keep, without those that all the flights together could not overload."""
-    settings, resources = problem.settings, problem.resources
-    # Every time is a multiple of the time step, so a minute between two steps can break no limit that they keep.
-    step = settings.time_step_minutes
-    period = settings.slot_minutes if settings.counting == "slot" else step
-    flights_by_link = np.zeros(len(problem.network.links))
-    for corridor, flights in zip(problem.corridors, np.bincount(problem.flights.flow), strict=True):
-        flights_by_link[corridor.links] += flights
-    lowest_limit, ever_closed = resources.limit.min(axis=1), (resources.capacity == 0).any(axis=1)
-
-    def most_load(family: _Family) -> np.ndarray:
-        has_one = family.resource_of_link >= 0
-        return np.bincount(family.resource_of_link[has_one], flights_by_link[has_one], len(lowest_limit))
-
-    families = []
-    for family in _families(problem, period, period):
-        most = most_load(family)
-        families.append(_Family(_keeping(family, most > lowest_limit), family.where, family.window, period))
-        if family.where == ON_THE_LINK:  # a closure holds at every minute, however loads are counted
-            families.append(_Family(_keeping(family, ever_closed & (most > 0)), ON_THE_LINK, 1, step, True))
-    if problem.spreads and problem.expected_limits is not None:
-        family = _sectors(problem, problem.spreads.table.period)
-        lowest_limit[resources.rows["sector"]] = problem.expected_limits.min(axis=1)
-        at_risk = _keeping(family, most_load(family) > lowest_limit)
-        families.append(_Family(at_risk, ON_THE_LINK, 1, family.period, is_expected=True))
-    return _assemble(problem, families)
-
-
-def observing_counters(problem: Problem) -> Counters:
-    """A counter for every resource, as loads are reported: occupancy at every minute, and passages slot by slot."""
-    return _assemble(problem, list(_families(problem, 1, problem.timeline.slot_minutes)))
-
-
-def cell_limits(problem: Problem, counters: Counters) -> np.ndarray:
-    """By cell: the greater of the limits of the slots that hold the first and the last minute of its window."""
-    resources, timeline, table = problem.resources, problem.timeline, counters.table
-    limits = np.empty(counters.cells, np.float32)
-    kinds = table[["period", "window", "is_closure", "is_expected"]]
-    starts = np.flatnonzero(np.append(True, kinds[1:] != kinds[:-1])) if len(table) else np.zeros(0, int)
-    for alike in np.split(table, starts)[1:]:
-        if alike["is_closure"][0]:
-            by_slot = np.where(resources.capacity[alike["resource"]] == 0, 0, UNLIMITED).astype(np.float32)
-        elif alike["is_expected"][0] and problem.expected_limits is not None:
-            stated = problem.expected_limits[alike["resource"] - resources.rows["sector"].start]
-            by_slot = (np.floor(np.minimum(stated, UNLIMITED) * GRAINS) / GRAINS).astype(np.float32)
-        else:
-            by_slot = np.minimum(resources.limit[alike["resource"]], UNLIMITED).astype(np.float32)
-        minutes = np.arange(0, timeline.length_minutes, alike["period"][0])
-        last_minutes = np.minimum(minutes + alike["window"][0], timeline.length_minutes) - 1
-        block = limits[alike["first_cell"][0] : alike["end_cell"][-1]].reshape(len(alike), -1)
-        np.take(by_slot, minutes // timeline.slot_minutes, axis=1, out=block, mode="clip")
-        if alike["window"][0] > 1:
-            np.maximum(block, by_slot.take(last_minutes // timeline.slot_minutes, axis=1), out=block)
-    return limits

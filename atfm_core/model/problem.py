@@ -1,43 +1,36 @@
 """A scenario as arrays: the one problem that every method solves."""
 
-import threading
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from cachetools import LRUCache, cached
 
-from atfm_core.model.corridors import Corridor, build_corridors
-from atfm_core.model.network import Network, build_network
+from atfm_core.model.connections import Connections, build_connections
+from atfm_core.model.corridors import Corridor
+from atfm_core.model.flights import Flights, allocation_by_flight, build_flights
+from atfm_core.model.flows import build_routing
+from atfm_core.model.measures import Measure, build_measures
+from atfm_core.model.money import rates_by_type
+from atfm_core.model.network import Network
 from atfm_core.model.resources import Resources, build_resources
 from atfm_core.model.spreads import Spreads, build_spreads
-from atfm_core.model.timeline import Timeline, round_to_step
+from atfm_core.model.timeline import Timeline
 from atfm_core.scenario.scenario import Scenario
 from atfm_core.scenario.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
-class Flights:
-    """One entry for each row of flights.csv. Costs include the flight's priority."""
+class RoutePrices:
+    """What a route costs beside its delay, for each unit of a flight's priority."""
 
-    flow: np.ndarray  # which corridor
-    scheduled: np.ndarray
-    due: np.ndarray
-    departure_cost: np.ndarray
-    arrival_cost: np.ndarray
-    cancellation_cost: np.ndarray
-    exempt: np.ndarray
+    reroute: float  # any route but the filed one
+    airborne: np.ndarray  # by type: on such a route, each minute above the fastest route's time
+    change: float  # any route but the given one
 
-    def __len__(self) -> int:
-        return len(self.flow)
-
-    def cost(self, flight: Any, departure: Any, arrival: Any) -> np.ndarray:
-        """Equation (10) for flown flights: quadratic in the departure's deviation and the arrival's delay."""
-        deviation = np.asarray(departure - self.scheduled[flight], float)
-        late = np.maximum(0.0, arrival - self.due[flight])
-        return self.departure_cost[flight] * deviation**2 + self.arrival_cost[flight] * late**2
+    @property
+    def charges_for_detours(self) -> bool:
+        return bool(self.reroute or self.airborne.any())
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +41,9 @@ class Problem:
     corridors: list[Corridor]  # one for each flow
     flights: Flights
     resources: Resources
+    measures: list[Measure]
+    connections: Connections
+    route_prices: RoutePrices
     spreads: Spreads | None = None  # with margins from flights
     expected_limits: np.ndarray | None = None  # [sector, slot]: on the expected load, once a replay has set them
 
@@ -67,6 +63,20 @@ class Problem:
         """Each flight's type."""
         return np.array([corridor.aircraft for corridor in self.corridors], np.int64)[self.flights.flow]
 
+    @cached_property
+    def flow_ends(self) -> np.ndarray:
+        """The rows are each flow's origin and its destination."""
+        return np.array([(each.origin, each.destination) for each in self.corridors], np.int64).reshape(-1, 2).T
+
+    @property
+    def first_measure(self) -> int:
+        """Whatever can hold a flight back has a number: the resources, then the measures, then the connections."""
+        return len(self.resources.names)
+
+    @property
+    def first_connection(self) -> int:
+        return self.first_measure + len(self.measures)
+
     def spread_in(self, flights: np.ndarray, sectors: np.ndarray) -> np.ndarray:
         """The spread of each of `flights` in the sector beside it. Only with margins from flights."""
         assert self.spreads
@@ -74,57 +84,55 @@ class Problem:
 
     @cached_property
     def sub_flow(self) -> np.ndarray:
-        """Each flight's sub-flow: flights that are interchangeable share one. Exempt flights have -1."""
+        """Each flight's sub-flow: flights that are interchangeable share one. Fixed flights have -1."""
         flights = self.flights
         costs = flights.departure_cost, flights.arrival_cost, flights.cancellation_cost
         spreads = [self.spreads.first] if self.spreads else []
-        keys = np.column_stack([flights.scheduled, flights.flow, flights.due, *costs, *spreads])
+        freedom = flights.given, flights.retiming_cost, flights.earliest_departure, flights.latest_departure
+        own = np.full(len(flights), -1)  # a flight in a connection is like no other
+        for connected in (self.connections.first, self.connections.second):
+            own[connected] = connected
+        keys = np.column_stack(
+            [flights.scheduled, flights.flow, flights.due, *costs, *spreads, *freedom, flights.priority, own]
+        )
         sub_flow = np.full(len(flights), -1)
-        sub_flow[~flights.exempt] = np.unique(keys[~flights.exempt], axis=0, return_inverse=True)[1]
+        sub_flow[~flights.fixed] = np.unique(keys[~flights.fixed], axis=0, return_inverse=True)[1]
         return sub_flow
 
 
 def build_problem(scenario: Scenario) -> Problem:
-    settings, table = scenario.settings, scenario.flights
-    network, corridors, flow = _routing(scenario)
-    slot, step = settings.slot_minutes, settings.time_step_minutes
-
+    settings, table, slot = scenario.settings, scenario.flights, scenario.settings.slot_minutes
+    allocations = allocation_by_flight(scenario)
+    routing = build_routing(scenario, allocations)
+    network, corridors = routing.network, routing.corridors
     midnight = table["departure"].min().normalize() if len(table) else pd.Timestamp("2000-01-01")
-    day = Timeline(midnight, slot, 0)
-    scheduled = round_to_step(day.minutes(table["departure"]), step).astype(np.int64)
-    fastest = np.array([corridor.fastest_minutes for corridor in corridors], np.int64)[flow]
-    due = np.fmax(scheduled + fastest, round_to_step(day.minutes(table["arrival"]), step)).astype(np.int64)
+    flights = build_flights(scenario, allocations, routing, Timeline(midnight, slot, 0))
 
-    spreads = build_spreads(scenario, network, corridors, flow) if settings.margins == "flights" else None
+    spreads = build_spreads(scenario, network, corridors, flights.flow) if settings.margins == "flights" else None
     early, late = spreads.minutes_astray if spreads else (0, 0)  # expected loads need limits at those times too
-    first = (scheduled.min() - settings.max_early_departure_minutes - early) // slot * slot if len(table) else 0
-    last = due.max(initial=0) + settings.max_arrival_delay_minutes + late
+    soonest = np.minimum(flights.scheduled - settings.max_early_departure_minutes, flights.given)
+    first = (soonest.min() - early) // slot * slot if len(table) else 0
+    standing = np.array([network.minutes[each.aircraft, each.standing_route].sum() for each in corridors], np.int64)
+    latest = np.maximum(flights.due + settings.max_arrival_delay_minutes, flights.given + standing[flights.flow])
+    last = latest.max(initial=settings.max_arrival_delay_minutes) + late
     timeline = Timeline(midnight + pd.Timedelta(minutes=first), slot, int(last - first) // slot + 1)
-
-    priority = table["priority"].to_numpy()
-    flights = Flights(
-        flow=flow,
-        scheduled=scheduled - first,
-        due=due - first,
-        departure_cost=priority * settings.departure_cost,
-        arrival_cost=priority * settings.arrival_cost,
-        cancellation_cost=priority * table["cancellation_cost"].fillna(settings.cancellation_cost).to_numpy(),
-        exempt=table["exempt"].to_numpy(),
+    return Problem(
+        scenario=scenario,
+        timeline=timeline,
+        network=network,
+        corridors=corridors,
+        flights=flights.counted_from(first),
+        resources=build_resources(scenario, network, timeline),
+        measures=build_measures(scenario, network, timeline),
+        connections=build_connections(table, flights.scheduled, flights.filed_minutes, settings.turnaround_minutes),
+        route_prices=_route_prices(scenario),
+        spreads=spreads,
     )
-    resources = build_resources(scenario, network, timeline)
-    return Problem(scenario, timeline, network, corridors, flights, resources, spreads)
 
 
-def _routing_key(scenario: Scenario) -> str:
-    tables = ("airports", "waypoints", "links", "sectors", "aircraft", "flights")
-    return scenario.fingerprint(tables, ("time_step_minutes", "max_detour_minutes"))
-
-
-@cached(LRUCache(4), key=_routing_key, lock=threading.Lock())
-def _routing(scenario: Scenario) -> tuple[Network, list[Corridor], np.ndarray]:
-    """The network, the corridors and each flight's flow. No β, event or cost changes them, so they are kept."""
-    network, table = build_network(scenario), scenario.flights
-    ends = [network.points.get_indexer(table[end]) for end in ("origin", "destination")]
-    keys = np.column_stack([*ends, network.types.get_indexer(table["aircraft"])])
-    flows, flow = np.unique(keys, axis=0, return_inverse=True)
-    return network, build_corridors(network, flows, scenario.settings.max_detour_minutes), flow
+def _route_prices(scenario: Scenario) -> RoutePrices:
+    settings = scenario.settings
+    airborne = np.full(len(scenario.aircraft), settings.airborne_cost)
+    if settings.costs == "euros":
+        airborne = rates_by_type(scenario)["eur_per_minute_flown"].to_numpy()
+    return RoutePrices(settings.reroute_cost, airborne, settings.change_cost)

@@ -5,7 +5,7 @@ speed error has added up to by then. With F its distribution function, a flight 
 [a, b) is inside at minute m with the chance F(m − a) − F(m − b). The sum of those chances is the *expected load*.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -73,6 +73,11 @@ class Spreads:
         early, late = _LAGS[(at_most >= 0.01).any(axis=0)], _LAGS[(at_most < 0.99).any(axis=0)]
         return int(-early.min(initial=0)), int(late.max(initial=0))
 
+    def with_flows_repeated(self, flows: int) -> "Spreads":
+        """For a problem whose list of so many flows is followed by a copy of itself."""
+        crossings = np.append(self._crossings, self._crossings + flows * self._sectors)
+        return replace(self, _crossings=crossings, _stretches=np.tile(self._stretches, 2))
+
     def stretches(self, flows: np.ndarray, sectors: np.ndarray) -> np.ndarray:
         at = np.searchsorted(self._crossings, flows.astype(np.int64) * self._sectors + sectors)
         return np.append(self._stretches, 0)[at]
@@ -110,9 +115,19 @@ def _stretches_flown(network: Network, corridors: list[Corridor], sectors: int) 
         [np.full(len(c.links), flow), network.sector[c.links], *c.minutes_from_origin[np.array([c.tails, c.heads])]]
         for flow, c in enumerate(corridors)
     ]
-    flow, sector, enters, leaves = np.hstack([np.zeros((4, 0), np.int64), *arcs])
+    for flow, corridor in enumerate(corridors):
+        for route in (route for route in corridor.named_routes if route is not corridor.fastest_route):
+            route_sectors, times = (
+                network.sector[route],
+                np.append(0, network.minutes[corridor.aircraft, route].cumsum()),
+            )
+            is_new = ~np.isin(route_sectors, arcs[flow][1])  # those of the corridor keep their times
+            arcs.append(
+                [column[is_new] for column in (np.full(len(route), flow), route_sectors, times[:-1], times[1:])]
+            )
+    flows, sector, enters, leaves = np.hstack([np.zeros((4, 0), np.int64), *arcs])
     is_in = sector >= 0
-    crossings, crossing = np.unique((flow * sectors + sector)[is_in], return_inverse=True)
+    crossings, crossing = np.unique((flows * sectors + sector)[is_in], return_inverse=True)
     first, last = np.full(len(crossings), np.iinfo(np.int64).max), np.zeros(len(crossings), np.int64)
     np.minimum.at(first, crossing, enters[is_in])
     np.maximum.at(last, crossing, leaves[is_in])

@@ -11,6 +11,7 @@ from atfm_core.common.errors import Fault, InputError
 from atfm_core.methods.monitor import relative_gap
 from atfm_core.model.problem import Problem, build_problem
 from atfm_core.planning.expected_loads import with_limits
+from atfm_core.planning.impacts import impact_figures, with_impacts
 from atfm_core.planning.plan_tables import load_table, slot_values
 from atfm_core.planning.recount import Recount, recount
 from atfm_core.planning.result import Result
@@ -29,14 +30,17 @@ def check(result: Result) -> Recount:
     """
     problem = with_limits(build_problem(result.scenario), result.limits)
     found = recount(problem, result.schedule, result.trajectories)
-    figures = headline_figures(result.schedule) | {
+    figures = headline_figures(result.schedule) | impact_figures(
+        result.scenario, with_impacts(problem, result.schedule)
+    )
+    figures |= {
         "cost": found.cost,
         "gap": relative_gap(found.cost, result.lower_bound),
     }
     errors = [
-        f"the summary gives {name} as {result.summary[name]}, but the recount finds {value}."
+        f"the summary gives {name} as {result.summary.get(name)}, but the recount finds {value}."
         for name, value in figures.items()
-        if not math.isclose(result.summary[name] or 0, value or 0, rel_tol=1e-9, abs_tol=1e-6)
+        if not math.isclose(result.summary.get(name) or 0, value or 0, rel_tol=1e-9, abs_tol=1e-6)
     ]
     if (result.lower_bound or 0) > found.cost * (1 + 1e-9):
         errors.append("the summary's lower_bound is above the plan's cost.")

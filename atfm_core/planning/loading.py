@@ -9,7 +9,8 @@ from pydantic import ValidationError
 from atfm_core.common.errors import Fault, InputError
 from atfm_core.files.sources import Files, PathLike
 from atfm_core.planning.checking import checked
-from atfm_core.planning.result import Result, minute_loads_of
+from atfm_core.planning.impacts import estimate_note, impact_figures, with_impacts
+from atfm_core.planning.result import Result, minute_loads_of, problem_of
 from atfm_core.planning.result_files import SUMMARY_FILE, open_result, read_result
 from atfm_core.planning.summary import RESULT_FORMAT_VERSION, Summary, lacks_true_peaks, with_true_peaks
 from atfm_core.scenario.airlines import with_airlines
@@ -26,7 +27,11 @@ def result_from_files(files: Files, name: str) -> Result:
 
 
 def _up_to_date(result: Result) -> Result:
-    """Earlier schedules lack the airline. Version 1 did not look between slot starts, so it lacks the true peaks."""
+    """Earlier results lack the impacts and the airline. Version 1 lacks the true peaks too."""
+    if result.summary["estimated_cost_eur"] is None:
+        schedule, scenario = with_impacts(problem_of(result), result.schedule), result.scenario
+        impacts = impact_figures(scenario, schedule) | {"estimate_note": estimate_note(scenario)}
+        result = replace(result, schedule=schedule, summary=result.summary | impacts)
     result = replace(result, schedule=with_airlines(result.schedule, result.scenario.flights))
     if not lacks_true_peaks(result.summary, result.scenario.settings):
         return result

@@ -68,9 +68,9 @@ class Loads:
         )
 
     @cached_property
-    def exempt(self) -> "Loads":
-        """The part of these loads that exempt flights make."""
-        return Loads(self.problem, self.legs[self.problem.flights.exempt[self.legs["flight"]]])
+    def fixed(self) -> "Loads":
+        """The part of these loads that exempt and frozen flights make."""
+        return Loads(self.problem, self.legs[self.problem.flights.fixed[self.legs["flight"]]])
 
     @cached_property
     def expected(self) -> ExpectedLoads:
@@ -111,14 +111,14 @@ class Loads:
         resources, slots = np.nonzero(is_busy)
         return resources, slots
 
-    def peaks(self, counting: str, *, excusing_exempt: bool = False) -> Peaks:
-        """Over the minutes that `counting` checks. If excused, what exempt flights load alone is no overload."""
-        key = counting, excusing_exempt and not self.exempt.visits.empty
+    def peaks(self, counting: str, *, excusing_fixed: bool = False) -> Peaks:
+        """Over the minutes that `counting` checks. If excused, what fixed flights load alone is no overload."""
+        key = counting, excusing_fixed and not self.fixed.visits.empty
         if key not in self._peaks:
             self._peaks[key] = self._count_peaks(*key)
         return self._peaks[key]
 
-    def _count_peaks(self, counting: str, excusing_exempt: bool) -> Peaks:
+    def _count_peaks(self, counting: str, excusing_fixed: bool) -> Peaks:
         offsets = np.arange(self.slot_minutes if counting == "minute" else 1)
         shape = self.problem.resources.limit.shape
         peaks = Peaks(*(np.zeros(shape, kind) for kind in (np.int32, np.int32, np.int32, np.int32, bool)))
@@ -126,8 +126,8 @@ class Loads:
             busy = resources, slots = tuple(part[first : first + _SLOTS_AT_A_TIME] for part in self._busy_slots)
             when = resources[:, None], slots[:, None] * self.slot_minutes + offsets
             load, limit = self.at(*when), self.limit_at(*when)
-            if excusing_exempt:
-                limit = np.maximum(limit, self.exempt.at(*when))
+            if excusing_fixed:
+                limit = np.maximum(limit, self.fixed.at(*when))
             excess = np.maximum(0, load - limit)
             peaks.load[busy], peaks.excess[busy] = load.max(axis=1), excess.max(axis=1)
             peaks.minute[busy] = slots * self.slot_minutes + excess.argmax(axis=1)

@@ -11,6 +11,7 @@ from atfm_core.methods.monitor import Monitor, relative_gap
 from atfm_core.methods.outcome import Outcome
 from atfm_core.model.problem import Problem, build_problem
 from atfm_core.planning.expected_loads import limit_table, with_limits
+from atfm_core.planning.impacts import estimate_note, impact_figures
 from atfm_core.planning.plan_tables import load_table, schedule_table, slot_table, trajectory_table
 from atfm_core.planning.recount import recount
 from atfm_core.planning.result import Result
@@ -42,8 +43,10 @@ def make_result(problem: Problem, method: str, outcome: Outcome, monitor: Monito
         lower_bound=bound,
         gap=relative_gap(found.cost, bound),
         **headline_figures(schedule),
+        **impact_figures(problem.scenario, schedule),
+        estimate_note=estimate_note(problem.scenario),
         stages=list(outcome.stages),
-        warnings=plan_warnings(found),
+        warnings=[*outcome.warnings, *plan_warnings(found)],
         seconds=round(monitor.seconds, 3),
         versions={"atfm": __version__} | {name: version(name) for name in ("highspy", "pyomo", "numba", "numpy")},
     )

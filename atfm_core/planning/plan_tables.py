@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from atfm_core.model.plan import NO_LINK, Plan, filed_plan, flight_costs, leg_minutes
+from atfm_core.model.plan import NO_LINK, Plan, flight_costs, leg_minutes, named_routes
 from atfm_core.model.problem import Problem
+from atfm_core.planning.impacts import with_impacts
 from atfm_core.scenario.airlines import with_airlines
 
 
@@ -29,13 +30,13 @@ def schedule_table(problem: Problem, plan: Plan) -> pd.DataFrame:
         departure_delay_minutes=np.where(flown, plan.departures - flights.scheduled, np.nan),
         arrival_delay_minutes=np.where(flown, np.maximum(0, arrivals - flights.due), np.nan),
         route=pd.array(_route_names(problem, plan.routes), "str"),
-        rerouted=flown & (plan.routes != filed_plan(problem).routes).any(axis=1),
+        rerouted=flown & (plan.routes != named_routes(problem).filed[flights.flow]).any(axis=1),
         cost=flight_costs(problem, plan),
         # Algorithm 1, line 18
         departure_window_start=pd.Series(times(plan.departures - half_slot)).where(flown),
         departure_window_end=pd.Series(times(plan.departures + half_slot)).where(flown),
     )
-    return with_airlines(table, problem.scenario.flights)
+    return with_airlines(with_impacts(problem, table), problem.scenario.flights)
 
 
 def trajectory_table(problem: Problem, plan: Plan) -> pd.DataFrame:

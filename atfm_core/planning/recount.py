@@ -12,9 +12,10 @@ import pandas as pd
 
 from atfm_core.common.wording import quoted
 from atfm_core.files.times import TIME_FORMAT
-from atfm_core.model.plan import Plan
+from atfm_core.model.plan import NO_LINK, Plan, named_routes
 from atfm_core.model.problem import Problem
 from atfm_core.planning.loads import Loads, Peaks, each_between
+from atfm_core.planning.passages import measure_overloads, missed_connections
 from atfm_core.planning.plan_tables import trajectory_table
 from atfm_core.planning.true_peaks import true_peak_table
 
@@ -25,7 +26,7 @@ class Recount:
 
     errors: tuple[str, ...]  # trajectories and figures that are wrong
     overloads: tuple[str, ...]  # limits and closures that are broken
-    exempt_overloads: tuple[str, ...]  # those that exempt flights cause alone, which the model allows
+    exempt_overloads: tuple[str, ...]  # those that exempt and frozen flights cause alone, which the model allows
     cost: float
     load: np.ndarray  # [resource, slot]
     loads: Loads  # at any minute
@@ -67,11 +68,23 @@ def loads_of_plan(problem: Problem, plan: Plan) -> Loads:
     return Loads(problem, flown_legs(problem, trajectory_table(problem, plan)))
 
 
+def on_a_route(legs: pd.DataFrame, flow: np.ndarray, routes: np.ndarray) -> np.ndarray:
+    """By leg: whether its flight flies just the route that `routes`, [flow, leg], gives its flow."""
+    flight, position = legs["flight"].to_numpy(), legs.groupby("flight").cumcount().to_numpy()
+    stated = routes[flow[flight], position.clip(max=routes.shape[1] - 1)]
+    agreeing = np.bincount(flight, (stated == legs["link"].to_numpy()) & (stated != NO_LINK), len(flow))
+    return (
+        (agreeing == np.bincount(flight, minlength=len(flow))) & (agreeing == (routes != NO_LINK).sum(axis=1)[flow])
+    )[flight]
+
+
 def in_corridor(problem: Problem, legs: pd.DataFrame) -> np.ndarray:
-    links = len(problem.network.links)
+    """By leg: whether it lies in its flight's corridor, or the flight flies its filed or its given route."""
+    links, flow, named = len(problem.network.links), problem.flights.flow, named_routes(problem)
     allowed = [flow * links + corridor.links.astype(np.int64) for flow, corridor in enumerate(problem.corridors)]
-    flown = problem.flights.flow[legs["flight"]] * links + legs["link"].to_numpy()
-    return np.isin(flown, np.concatenate([np.zeros(0, np.int64), *allowed])) & (legs["link"].to_numpy() >= 0)
+    flown = flow[legs["flight"]] * links + legs["link"].to_numpy()
+    inside = np.isin(flown, np.concatenate([np.zeros(0, np.int64), *allowed])) & (legs["link"].to_numpy() >= 0)
+    return inside | on_a_route(legs, flow, named.filed) | on_a_route(legs, flow, named.standing)
 
 
 def closure_entries(loads: Loads) -> pd.DataFrame:
@@ -85,33 +98,64 @@ def closure_entries(loads: Loads) -> pd.DataFrame:
     return entries[capacity[entries["resource"], entries["slot"]] == 0].drop_duplicates()
 
 
-def recount(problem: Problem, schedule: pd.DataFrame, trajectories: pd.DataFrame) -> Recount:
-    legs = flown_legs(problem, trajectories)
-    errors = [*_roster_errors(problem, schedule, trajectories), *_leg_errors(problem, legs)]
-    trips = legs.groupby("flight").agg(
+def _trips(problem: Problem, legs: pd.DataFrame) -> pd.DataFrame:
+    """A row for each flight that flies, by its number."""
+    flow, named = problem.flights.flow, named_routes(problem)
+    legs = legs.assign(as_filed=on_a_route(legs, flow, named.filed), as_given=on_a_route(legs, flow, named.standing))
+    return legs.groupby("flight").agg(
         origin=("tail", "first"),
         destination=("head", "last"),
         departure=("enters", "first"),
         arrival=("leaves", "last"),
+        on_filed_route=("as_filed", "first"),
+        on_standing_route=("as_given", "first"),
     )
+
+
+def _cost(problem: Problem, trips: pd.DataFrame) -> float:
+    flights, prices, named, flown = problem.flights, problem.route_prices, named_routes(problem), trips.index.to_numpy()
+    departure, arrival, flow = trips["departure"].to_numpy(), trips["arrival"].to_numpy(), flights.flow[flown]
+    detour = prices.reroute + prices.airborne[problem.aircraft[flown]] * (
+        arrival - departure - named.fastest_minutes[flow]
+    )
+    of_route = np.where(trips["on_filed_route"], 0, detour)
+    of_route += np.where(named.is_given[flow] & ~trips["on_standing_route"], prices.change, 0)
+    costs = flights.cancellation_cost.copy()
+    costs[flown] = flights.cost(flown, departure, arrival) + flights.priority[flown] * of_route
+    return float(costs.sum())
+
+
+def recount(problem: Problem, schedule: pd.DataFrame, trajectories: pd.DataFrame) -> Recount:
+    legs, fixed = flown_legs(problem, trajectories), problem.flights.fixed
+    trips = _trips(problem, legs)
+    errors = [*_roster_errors(problem, schedule, trajectories), *_leg_errors(problem, legs)]
     errors += _trip_errors(problem, trips)
     errors += _schedule_errors(problem, schedule, trajectories, trips)
 
     loads, counting = loads_of_legs(problem, legs), problem.settings.counting
-    peaks, entries = loads.peaks(counting, excusing_exempt=True), closure_entries(loads)
-    by_exempt = problem.flights.exempt[entries["flight"]]
-
-    costs = problem.flights.cancellation_cost.copy()
-    flown = trips.index.to_numpy()
-    costs[flown] = problem.flights.cost(flown, trips["departure"].to_numpy(), trips["arrival"].to_numpy())
+    peaks, entries, missed = (
+        loads.peaks(counting, excusing_fixed=True),
+        closure_entries(loads),
+        missed_connections(problem, trips),
+    )
+    by_fixed, both_fixed = fixed[entries["flight"]], fixed[missed["first"]] & fixed[missed["second"]]
     return Recount(
         errors=tuple(errors),
-        overloads=(*_overloads(loads, peaks), *_expected_overloads(loads), *_closures(problem, entries[~by_exempt])),
-        exempt_overloads=(
-            *_overloads(loads.exempt, loads.exempt.peaks(counting)),
-            *_closures(problem, entries[by_exempt]),
+        overloads=(
+            *_overloads(loads, peaks),
+            *_expected_overloads(loads),
+            *_closures(problem, entries[~by_fixed]),
+            *measure_overloads(problem, loads.legs, excusing_fixed=True),
+            *missed["words"][~both_fixed],
+            *_broken_allocations(problem, trips),
         ),
-        cost=float(costs.sum()),
+        exempt_overloads=(
+            *_overloads(loads.fixed, loads.fixed.peaks(counting)),
+            *_closures(problem, entries[by_fixed]),
+            *measure_overloads(problem, loads.fixed.legs, excusing_fixed=False),
+            *missed["words"][both_fixed],
+        ),
+        cost=_cost(problem, trips),
         load=loads.by_slot(peaks),
         loads=loads,
     )
@@ -133,12 +177,12 @@ def _overloads(loads: Loads, peaks: Peaks) -> Iterator[str]:
 
 
 def _expected_overloads(loads: Loads) -> Iterator[str]:
-    """A line for each slot whose expected load is over its limit, and over what exempt flights make it."""
+    """A line for each slot whose expected load is over its limit, and over what fixed flights make it."""
     problem, limits = loads.problem, loads.problem.expected_limits
     if limits is None:
         return
     load, names = loads.expected.by_check, problem.resources.names[problem.resources.rows["sector"]]
-    over = np.where(load > np.maximum(limits[:, :, None], loads.exempt.expected.by_check), load, 0).max(axis=2)
+    over = np.where(load > np.maximum(limits[:, :, None], loads.fixed.expected.by_check), load, 0).max(axis=2)
     times = _slot_names(problem)
     for sector, slot in np.argwhere(over).tolist():
         yield (
@@ -183,24 +227,46 @@ def _leg_errors(problem: Problem, legs: pd.DataFrame) -> Iterator[str]:
 
 def _trip_errors(problem: Problem, trips: pd.DataFrame) -> Iterator[str]:
     flights, settings, flown = problem.flights, problem.settings, trips.index
-    ends = np.array([(c.origin, c.destination, c.fastest_minutes) for c in problem.corridors]).reshape(-1, 3)
-    origin, destination, fastest = ends[flights.flow[flown]].T
-    shift = trips["departure"] - flights.scheduled[flown]
-    as_filed = (shift == 0) & (trips["arrival"] - trips["departure"] == fastest)
+    origin, destination = problem.flow_ends[:, flights.flow[flown]]
+    shift, is_frozen = trips["departure"] - flights.scheduled[flown], flights.frozen[flown]
+    as_filed = (shift == 0) & (trips["arrival"] - trips["departure"] == flights.filed_minutes[flown])
+    as_given = (trips["departure"] == flights.given[flown]) & trips["on_standing_route"] & ~flights.grounded[flown]
     step = settings.minutes_between_departures
     steps = "slots" if settings.counting == "slot" else f"{step}-minute steps"
-    rules = {
-        "does not fly from its origin to its destination": (trips["origin"] != origin)
-        | (trips["destination"] != destination),
+    unless_frozen = {
         f"does not depart a whole number of {steps} from its schedule": shift % step != 0,
         "departs too early": shift < -settings.max_early_departure_minutes,
         "departs too late": shift > settings.max_departure_delay_minutes,
         "arrives too late": trips["arrival"] - flights.due[flown] > settings.max_arrival_delay_minutes,
-        "is exempt but is delayed or takes a slower route": flights.exempt[flown] & ~as_filed,
+        "is exempt but is delayed or takes a slower route": flights.fixed[flown] & ~as_filed,
+    }
+    rules = {
+        "does not fly from its origin to its destination": (trips["origin"] != origin)
+        | (trips["destination"] != destination),
+        **{message: broken & ~is_frozen for message, broken in unless_frozen.items()},
+        "is frozen but does not keep its plan": is_frozen & ~as_given,
     }
     for message, broken in rules.items():
         yield from _about(problem, flown[broken], message)
-    yield from _about(problem, pd.Index(np.flatnonzero(flights.exempt)).difference(flown), "is exempt but does not fly")
+    for kind, must_fly in (("exempt", flights.fixed & ~flights.frozen), ("frozen", flights.frozen & ~flights.grounded)):
+        yield from _about(problem, pd.Index(np.flatnonzero(must_fly)).difference(flown), f"is {kind} but does not fly")
+
+
+def _broken_allocations(problem: Problem, trips: pd.DataFrame) -> Iterator[str]:
+    """Pins, and the time before which a re-plan lets no flight leave. Both are read from the scenario's own table."""
+    flights = problem.flights
+    stated = problem.scenario.allocations.set_index("flight").reindex(
+        problem.scenario.flights["flight"].iloc[trips.index]
+    )
+    keep, not_before = stated["keep"].to_numpy(object), problem.timeline.minutes(stated["not_before"])
+    rules = {
+        "does not leave at the time that it is pinned to": (keep == "time")
+        & (trips["departure"] != flights.given[trips.index]),
+        "does not fly the route that it is pinned to": (keep == "route") & ~trips["on_standing_route"],
+        "leaves sooner than a changed slot could reach it": (keep != "time") & (trips["departure"] < not_before),
+    }
+    for message, broken in rules.items():
+        yield from _about(problem, trips.index[broken & ~flights.fixed[trips.index]], message)
 
 
 def _schedule_errors(

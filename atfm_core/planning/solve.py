@@ -3,13 +3,12 @@
 import time
 from collections.abc import Callable
 
-import numpy as np
 import pandas as pd
 
 from atfm_core.methods import find_method
 from atfm_core.methods.monitor import Monitor, Progress
 from atfm_core.methods.outcome import Outcome, Start
-from atfm_core.model.plan import NO_LINK, Plan, filed_plan
+from atfm_core.model.plan import NO_LINK, Plan, named_routes, standing_plan
 from atfm_core.model.problem import Problem
 from atfm_core.planning.making import make_result
 from atfm_core.planning.plan_tables import slot_values
@@ -42,18 +41,18 @@ def solve_problem(
 
 
 def carried_over(earlier: Result, problem: Problem) -> Start:
-    """`earlier` in the terms of `problem`. A flight whose trajectory is no longer allowed starts as filed."""
-    plan, legs = filed_plan(problem), flown_legs(problem, earlier.trajectories)
+    """`earlier` in the terms of `problem`. A flight that may no longer fly so starts as given, or as filed."""
+    plan, legs = standing_plan(problem), flown_legs(problem, earlier.trajectories)
     by_flight = legs.groupby("flight")
-    ends = np.array([(corridor.origin, corridor.destination) for corridor in problem.corridors]).reshape(-1, 2)
-    origin, destination = ends[problem.flights.flow[legs["flight"]]].T
+    origin, destination = problem.flow_ends[:, problem.flights.flow[legs["flight"]]]
     departure = by_flight["enters"].transform("first")
     allowed = (
         pd.Series(in_corridor(problem, legs))
         & (by_flight["tail"].transform("first") == origin)
         & (by_flight["head"].transform("last") == destination)
         & (departure - problem.flights.scheduled[legs["flight"]]).isin(problem.shifts)
-        & ~problem.flights.exempt[legs["flight"]]
+        & ~problem.flights.fixed[legs["flight"]]
+        & ~named_routes(problem).is_pinned[problem.flights.flow[legs["flight"]]]
     )
     kept = legs[allowed.groupby(legs["flight"]).transform("all")]
     plan.departures[kept["flight"]] = departure[kept.index]

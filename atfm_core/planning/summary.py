@@ -1,7 +1,9 @@
 """A result's summary: the fields of summary.json, and the warnings that go with a plan."""
 
+from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -63,6 +65,14 @@ class Summary(BaseModel):
     rerouted: int
     mean_departure_delay_minutes: float
     mean_arrival_delay_minutes: float
+    total_delay_minutes: int | None = None  # an earlier atfm gave none of these
+    greatest_delay_minutes: int | None = None
+    extra_fuel_kg: int | None = None
+    extra_co2_kg: int | None = None
+    estimated_cost_eur: int | None = None
+    estimate_note: str = ""
+    frozen: int | None = Field(None, exclude_if=lambda count: count is None)
+    moved: int | None = Field(None, exclude_if=lambda count: count is None)
     seconds: float
     warnings: list[str] = []
     versions: dict[str, str]
@@ -116,5 +126,22 @@ def plan_warnings(found: Recount) -> list[str]:
                 f"Lower beta_{kind} or the σ to open it."
             )
     if overloads := [line.removesuffix(".") for line in found.exempt_overloads]:
-        warnings.append(f"Exempt flights alone overload {first_few(overloads, _MOST_NAMED, '; ')}.")
-    return warnings
+        flights = found.loads.problem.flights
+        who = "Exempt flights alone overload"
+        if flights.frozen.any():
+            kinds = "Exempt and frozen" if (flights.fixed & ~flights.frozen).any() else "Frozen"
+            who = f"{kinds} flights keep their plans, though that breaks these limits:"
+        warnings.append(f"{who} {first_few(overloads, _MOST_NAMED, '; ')}.")
+    return [*warnings, *_cancellation_warnings(found.loads)]
+
+
+def _cancellation_warnings(loads: Loads) -> Iterator[str]:
+    problem, names = loads.problem, loads.problem.scenario.flights["flight"]
+    flies = np.bincount(loads.legs["flight"], minlength=len(names)) > 0
+    first, second = problem.connections.first, problem.connections.second
+    if stranded := names.iloc[second[flies[second] & ~flies[first]]].tolist():
+        yield f"A spare aircraft is assumed for {first_few(stranded, _MOST_NAMED)}, whose inbound flight is cancelled."
+    allocations = problem.scenario.allocations
+    is_pinned = names.isin(allocations["flight"][allocations["keep"].isin(["time", "route"])])
+    if dropped := names[is_pinned & ~flies].tolist():
+        yield f"Cancelled, as no room was found for what was pinned: {first_few(dropped, _MOST_NAMED)}."

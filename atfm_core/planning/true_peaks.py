@@ -11,7 +11,7 @@ _MOST_NAMED = 3
 
 def true_peak_table(loads: Loads) -> pd.DataFrame:
     """A row for each resource that passes its limit at some minute, by its number; the furthest over first."""
-    resources, peaks = loads.problem.resources, loads.peaks("minute", excusing_exempt=True)
+    resources, peaks = loads.problem.resources, loads.peaks("minute", excusing_fixed=True)
     over = np.flatnonzero(peaks.excess.any(axis=1))
     minutes = peaks.minute[over, peaks.excess[over].argmax(axis=1)]
     load, excess = loads.at(over, minutes), peaks.excess[over].max(axis=1)

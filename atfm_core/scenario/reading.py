@@ -5,14 +5,14 @@ import re
 import tomllib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import pandas as pd
 
 from atfm_core.common.errors import Fault, InputError
 from atfm_core.common.paths import SAMPLES
-from atfm_core.common.wording import did_you_mean, quoted
+from atfm_core.common.wording import did_you_mean, listed, quoted
 from atfm_core.files.cells import TextTable
 from atfm_core.files.columns import header_key
 from atfm_core.files.decoding import decode
@@ -25,6 +25,7 @@ from atfm_core.scenario.schema import TABLES
 from atfm_core.scenario.settings import FORMAT_VERSION, Settings
 from atfm_core.scenario.writing import LEFT_OUT, OUTLINES_FILE, SETTINGS_FILE
 
+_SET_ASIDE = "kept only as text: "
 COUNTED_BY_SLOT = (
     "This was saved by an earlier atfm, which kept limits only at the start of each slot, and it opens that way. "
     "To keep them at every minute, change “Limits hold” under “Slots and windows” in the dashboard, "
@@ -76,9 +77,9 @@ def scenario_from_source(source: Source, date_order: DateOrder | None = None, en
 def scenario_from_files(
     files: Files, title: str, date_order: DateOrder | None = None, encoding: str | None = None
 ) -> Scenario:
-    if "summary.json" in files:  # a result holds its scenario
+    parts = _Parts(is_of_a_result="summary.json" in files)
+    if parts.is_of_a_result:
         files = {name.removeprefix("scenario/"): read for name, read in files.items() if name.startswith("scenario/")}
-    parts = _Parts()
     for name, read in files.items():
         stem, dot, suffix = name.casefold().partition(".")
         with parts.collecting(stem):
@@ -102,6 +103,7 @@ class _Parts:
     faults: list[Fault] = field(default_factory=list)
     failed: set[str] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
+    is_of_a_result: bool = False
 
     @contextmanager
     def collecting(self, part: str) -> Iterator[None]:
@@ -129,6 +131,9 @@ class _Parts:
         settings = Settings()
         with self.collecting("settings"):
             settings = Settings.parse({"title": title} | self.settings, self.settings_file)
+        # A result states every setting of its day, so one that lacks this was planned without routes and rotations.
+        if settings.format_version == 1 or (self.is_of_a_result and "turnaround_minutes" not in self.settings):
+            self._set_aside_new_columns()
         if settings.format_version == 1:
             settings = self._from_version_1(settings)
         for name, table in TABLES.items():
@@ -137,6 +142,20 @@ class _Parts:
         tables = check_tables(self.texts, date_order=date_order, earlier_faults=self.faults)
         notes = (*self.notes, *_sums_read_as_sectors(tables["sectors"], tables["links"]))
         return Scenario(settings, **tables, outlines=self.outlines, notes=notes)
+
+    def _set_aside_new_columns(self) -> None:
+        """What an earlier atfm kept as the user's own text stays that, under another header, so that plans hold."""
+        for name, text in self.texts.items():
+            acting = tuple(column for column in TABLES[name].columns if column.is_new and column.name != "airline")
+            keys = {key for column in acting for key in column.keys}
+            if headers := [header for header in text.cells.columns if header_key(header) in keys]:
+                cells = text.cells.rename(columns={header: f"{_SET_ASIDE}{header}" for header in headers})
+                self.texts[name] = replace(text, cells=cells)
+                self.notes.append(
+                    f"An earlier atfm saved {text.file}, and made no use of {listed([*map(quoted, headers)])}. That is "
+                    f"kept as text, with {_SET_ASIDE.strip()!r} before its header. To plan by it, save the scenario "
+                    "and take those words off."
+                )
 
     def _from_version_1(self, settings: Settings) -> Settings:
         """Version 1 knew only counting by slot, so its plans recount only that way."""

@@ -15,8 +15,8 @@ from atfm_core.common.wording import did_you_mean, quoted
 from atfm_core.files.cells import TextTable, match_headers, text_table, type_table
 from atfm_core.files.times import DateOrder
 from atfm_core.scenario.outlines import Outlines
-from atfm_core.scenario.schema import TABLES
-from atfm_core.scenario.settings import Settings
+from atfm_core.scenario.schema import NEW_TABLES, TABLES
+from atfm_core.scenario.settings import NEW_SETTINGS, Settings
 from atfm_core.scenario.validation import Validation
 from atfm_core.scenario.writing import save_scenario
 
@@ -39,6 +39,8 @@ class Scenario:
         events: Capacities that differ for a period. A capacity of 0 is a closure.
         uncertainty: The μ and σ of single resources, where they differ from the settings'.
         quantiles: Departure and speed errors as they were observed, for the replay.
+        measures: Rates that a flow manager sets, such as a ground delay programme or minutes in trail.
+        allocations: The slots that flights were given by an earlier plan, and which of them must be kept.
         outlines: A GeoJSON geometry for each sector, for the map.
         notes: What the reader or the importer had to assume.
     """
@@ -55,6 +57,8 @@ class Scenario:
     quantiles: pd.DataFrame
     outlines: Outlines = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    measures: pd.DataFrame = field(default_factory=lambda: empty_table("measures"))
+    allocations: pd.DataFrame = field(default_factory=lambda: empty_table("allocations"))
 
     def __post_init__(self) -> None:
         if self.settings.error_distribution == "empirical" and self.quantiles.empty:
@@ -129,11 +133,16 @@ class Scenario:
 
     def fingerprint(self, tables: Iterable[str] = TABLES, settings: Iterable[str] = Settings.model_fields) -> str:
         """A digest of the named tables and settings; by default, of all."""
-        # Saved runs and sweep points are named after this, and those from before there was a choice had fixed margins.
-        named = [name for name in settings if name != "margins" or self.settings.margins != "fixed"]
-        digest = hashlib.sha256(repr([getattr(self.settings, name) for name in named]).encode())
+        # Saved runs and sweep points are named after this, so what was added since counts only where it is used.
+        unused = {name for name in NEW_SETTINGS if getattr(self.settings, name) == Settings.model_fields[name].default}
+        digest = hashlib.sha256(
+            repr([getattr(self.settings, name) for name in settings if name not in unused]).encode()
+        )
         for name in tables:
+            new = {column.name for column in TABLES[name].columns if column.is_new or name in NEW_TABLES}
             for header, values in getattr(self, name).items():
+                if header in new and _is_empty(values):
+                    continue
                 digest.update(f"{name}.{header}".encode())
                 is_text = values.dtype == "str"
                 digest.update(repr(values.tolist()).encode() if is_text else values.to_numpy().tobytes())
@@ -149,6 +158,18 @@ class Scenario:
     def __repr__(self) -> str:
         sizes = ", ".join(f"{len(table):,} {name}" for name, table in self.tables.items() if len(table))
         return f"<Scenario {self.settings.title!r}: {sizes}>"
+
+
+def _is_empty(values: pd.Series) -> bool:
+    return bool((values == "").all() if values.dtype == "str" else values.isna().all())
+
+
+def _headers_only(name: str) -> TextTable:
+    return TextTable(TABLES[name].file, pd.DataFrame(columns=[c.name for c in TABLES[name].columns], dtype="str"))
+
+
+def empty_table(name: str) -> pd.DataFrame:
+    return type_table(_headers_only(name), TABLES[name])[0].reset_index(drop=True)
 
 
 def check_tables(
@@ -172,7 +193,7 @@ def check_tables(
         if text is None and table.required:
             unreadable.add(name)
         if text is None or text.cells.columns.empty:
-            text = TextTable(table.file, pd.DataFrame(columns=[c.name for c in table.columns], dtype="str"))
+            text = _headers_only(name)
         if name == "flights" and len(text.cells) > MAX_FLIGHTS:
             raise InputError(Fault(f"{len(text.cells):,} flights; the limit is {MAX_FLIGHTS:,}.", text.file))
         tables[name], found = type_table(text, table, date_order)

@@ -18,6 +18,8 @@ AIRPORTS = Table(
         Column("timezone", synonyms="tz zone"),
         Column("departure_capacity", "number", synonyms="depcapacity depcap departurerate"),
         Column("arrival_capacity", "number", synonyms="arrcapacity arrcap arrivalrate"),
+        Column("departures_per_hour", "number", synonyms="hourlydepartures", is_new=True),
+        Column("arrivals_per_hour", "number", synonyms="hourlyarrivals", is_new=True),
     ),
 )
 WAYPOINTS = Table(
@@ -41,6 +43,7 @@ SECTORS = Table(
         Column("sector", required=True, synonyms="fir sectorid code id"),
         _REQUIRED_CAPACITY,
         Column("name", synonyms="sectorname"),
+        Column("entries_per_hour", "number", synonyms="hourlyentries", is_new=True),
     ),
 )
 AIRCRAFT = Table(
@@ -49,6 +52,9 @@ AIRCRAFT = Table(
         Column("aircraft", required=True, synonyms="aircrafttype actype type typecode"),
         Column("min_speed_kt", "number", required=True, sign="positive", synonyms="minspeed minimumspeed"),
         Column("max_speed_kt", "number", required=True, sign="positive", synonyms="maxspeed maximumspeed"),
+        Column("delay_30_minutes_eur", "number", is_new=True),
+        Column("cancellation_eur", "number", is_new=True),
+        Column("fuel_kg_per_minute", "number", is_new=True),
     ),
 )
 FLIGHTS = Table(
@@ -63,6 +69,9 @@ FLIGHTS = Table(
         Column("priority", "number", default=1.0, synonyms="weight"),
         Column("cancellation_cost", "number", synonyms="cancelcost"),
         Column("exempt", "flag", default=False, synonyms="exempted"),
+        Column("airline", synonyms="carrier operator airlinecode", is_new=True),
+        Column("tail", synonyms="tailnumber tailnum tailno registration reg acregistration", is_new=True),
+        Column("route", synonyms="filedroute", is_new=True),
     ),
 )
 EVENTS = Table(
@@ -100,8 +109,38 @@ QUANTILES = Table(
     ),
     required=False,
 )
+MEASURES = Table(
+    "measures",
+    (
+        Column("measure", required=True, synonyms="name regulation id"),
+        Column("kind", required=True, choices=("departure", "arrival", "entry", "waypoint"), synonyms="type"),
+        Column("at", required=True, synonyms="place places location"),
+        Column("count", "number", required=True, synonyms="rate flights"),
+        Column("per_minutes", "number", default=60.0, sign="positive", synonyms="per minutes"),
+        Column("start", "time", synonyms="from begin"),
+        Column("end", "time", synonyms="to until"),
+        Column("origins", synonyms="origin adep"),
+        Column("destinations", synonyms="destination ades"),
+    ),
+    required=False,
+)
+ALLOCATIONS = Table(
+    "allocations",
+    (
+        Column("flight", required=True, synonyms="callsign flightid"),
+        Column("departure", "time", synonyms="ctot"),
+        Column("route"),
+        Column("keep", choices=("time", "route", "both"), synonyms="pin pinned"),
+        Column("not_before", "time", synonyms="earliest"),
+    ),
+    required=False,
+)
 
 TABLES = {
     table.name: table
-    for table in (AIRPORTS, WAYPOINTS, LINKS, SECTORS, AIRCRAFT, FLIGHTS, EVENTS, UNCERTAINTY, QUANTILES)
+    for table in (
+        *(AIRPORTS, WAYPOINTS, LINKS, SECTORS, AIRCRAFT, FLIGHTS),
+        *(EVENTS, UNCERTAINTY, QUANTILES, MEASURES, ALLOCATIONS),
+    )
 }
+NEW_TABLES = (MEASURES.name, ALLOCATIONS.name)  # since version 1

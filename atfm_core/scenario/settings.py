@@ -12,6 +12,16 @@ from atfm_core.common.wording import did_you_mean, quoted
 FORMAT_VERSION = 2
 _MOST_PATIENCE = 1000
 BETAS = ("beta_sector", "beta_waypoint", "beta_link")
+# Since version 1. At their defaults they leave a scenario's fingerprint as it was.
+NEW_SETTINGS = (
+    "margins",
+    "turnaround_minutes",
+    "costs",
+    "reroute_cost",
+    "airborne_cost",
+    "change_cost",
+    "fuel_eur_per_kg",
+)
 MARGIN_LABELS = {"fixed": "The paper's fixed margins", "flights": "From flight errors"}
 
 _PROBABILITY = {"gt": 0, "lt": 1}
@@ -97,13 +107,29 @@ class Settings(BaseModel):
     max_detour_minutes: int = _setting(
         15, "windows", "Corridor width (min)",
         "A link may be used if the best route over it is at most this much slower than the fastest.", _WINDOW)
+    turnaround_minutes: int = _setting(
+        45, "windows", "Turnaround (min)",
+        "The time that an aircraft needs between two flights, unless its timetable allows less.", _WINDOW)
 
+    costs: Literal["minutes", "euros"] = _setting(
+        "minutes", "costs", "Costs are in",
+        "The paper's squared `minutes`; or `euros`, by the size of each aircraft, with fuel for detours.", {})
     departure_cost: float = _setting(
         1.0, "costs", "Departure (per min²)", "Cost per squared minute of departure deviation.", _COST)
     arrival_cost: float = _setting(
         1.0, "costs", "Arrival (per min²)", "Cost per squared minute of arrival delay.", _COST)
     cancellation_cost: float = _setting(
         50000.0, "costs", "Cancellation", "Cost of cancelling a flight that states none of its own.", _COST)
+    airborne_cost: float = _setting(
+        0.0, "costs", "Detour (per min)",
+        "Off its filed route: the cost of each minute that a flight takes above the fastest route's time.", _COST)
+    reroute_cost: float = _setting(
+        0.0, "costs", "Rerouting", "Cost of taking a flight off its filed route.", _COST)
+    change_cost: float = _setting(
+        100.0, "costs", "Changing a given slot",
+        "In a re-plan: the cost of changing the time that a flight was given, and again for its route.", _COST)
+    fuel_eur_per_kg: float = _setting(
+        1.0, "costs", "Fuel (€ per kg)", "The price of the fuel for detours, in every figure in euros.", _COST)
 
     departure_error_mean_minutes: float = _setting(
         0.0, "replay", "Departure error μ (min)", "Mean of actual less planned departure.", _MEAN)
@@ -139,7 +165,7 @@ class Settings(BaseModel):
             raise ValueError("must not be true or false")
         return value
 
-    @field_validator("counting", "error_distribution", "margins", mode="before")
+    @field_validator("counting", "error_distribution", "margins", "costs", mode="before")
     @classmethod
     def _in_any_letter_case(cls, choice: object) -> object:
         return choice.strip().casefold() if isinstance(choice, str) else choice

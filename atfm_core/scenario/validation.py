@@ -1,6 +1,9 @@
 """Checks across cells and tables: duplicates, unknown names, impossible periods, pairs with no route."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
+from functools import cache, partial
+from itertools import pairwise
 from zoneinfo import available_timezones
 
 import numpy as np
@@ -13,6 +16,7 @@ from atfm_core.common.size_limits import MAX_SPAN_DAYS
 from atfm_core.common.wording import did_you_mean, quoted
 from atfm_core.files.time_zones import is_zone
 from atfm_core.files.times import TIME_FORMAT
+from atfm_core.scenario.name_lists import matching, patterns_in, split_names
 
 _KEYS = {
     "airports": "airport",
@@ -20,7 +24,10 @@ _KEYS = {
     "sectors": "sector",
     "aircraft": "aircraft",
     "flights": "flight",
+    "measures": "measure",
+    "allocations": "flight",
 }
+PLACES_OF_MEASURES = {"departure": "airport", "arrival": "airport", "entry": "sector", "waypoint": "waypoint"}
 
 
 def link_name(tail: str, head: str) -> str:
@@ -52,10 +59,12 @@ class Validation:
     def faults(self) -> Iterator[Fault]:
         yield from self._duplicates()
         yield from self._unknown_names()
+        yield from self._unknown_places()
         yield from self._impossible_rows()
         yield from self._time_span()
         if not self.unreadable & {"airports", "waypoints", "links"}:
             yield from self._pairs_without_a_route()
+            yield from self._routes()
 
     def _fault(self, table: str, row: int, column: str, message: str) -> Fault:
         return Fault(message, self.files[table], int(row), column)
@@ -84,6 +93,7 @@ class Validation:
         for end in ("origin", "destination"):
             yield from self._unknown("flights", flights[end], "airport", "airports")
         yield from self._unknown("flights", flights["aircraft"], "aircraft type", "aircraft")
+        yield from self._unknown("allocations", self.tables["allocations"]["flight"], "flight", "flights")
         for table in ("events", "uncertainty"):
             for kind, rows in self.tables[table].groupby("kind"):
                 if noun := "airport" if kind in ("departure", "arrival") else kind.split("_")[0]:
@@ -102,6 +112,44 @@ class Validation:
         for row, name in unknown.items():
             yield self._fault(table, row, str(names.name), f"unknown {noun} {quoted(name)}.{hints.get(name, '')}")
 
+    def _unknown_places(self) -> Iterator[Fault]:
+        """A pattern that fits nothing is a slip, and would leave its measure without effect."""
+        for row, measure in self.tables["measures"].iterrows():
+            nouns = {"at": PLACES_OF_MEASURES.get(measure["kind"]), "origins": "airport", "destinations": "airport"}
+            for column, noun in nouns.items():
+                if noun is None or f"{noun}s" in self.unreadable:
+                    continue
+                valid = self.names[f"{noun}s"]
+                for pattern in patterns_in(measure[column], valid):
+                    if not matching(pattern, valid):
+                        message = f"no {noun} is called {quoted(pattern)}.{self._hint(pattern, valid)}"
+                        yield self._fault("measures", row, column, message)
+
+    def _routes(self) -> Iterator[Fault]:
+        flights, allocations = self.tables["flights"], self.tables["allocations"]
+        ends = flights.drop_duplicates("flight").set_index("flight")[["origin", "destination"]]
+        points = self.names["airports"] | self.names["waypoints"]
+        for table, rows in (("flights", flights), ("allocations", allocations.join(ends, on="flight", how="inner"))):
+            rows, check = rows[rows["route"] != ""], cache(partial(self._route_fault, points))
+            for row, route, origin, destination in rows[["route", "origin", "destination"]].itertuples():
+                if message := check(route, origin, destination):
+                    yield self._fault(table, row, "route", message)
+
+    def _route_fault(self, known: set[str], route: str, origin: str, destination: str) -> str:
+        points = split_names(route, known)
+        if unknown := [point for point in points if point not in known]:
+            return f"unknown waypoint or airport {quoted(unknown[0])}.{self._hint(unknown[0], known)}"
+        if (points[0], points[-1]) != (origin, destination):
+            return f"it must start at {quoted(origin)} and end at {quoted(destination)}."
+        if airports := [point for point in points[1:-1] if point in self.names["airports"]]:
+            return f"it passes through the airport {quoted(airports[0])}."
+        if len(set(points)) < len(points):
+            return f"it passes {quoted(Counter(points).most_common(1)[0][0])} twice."
+        for tail, head in pairwise(points):
+            if link_name(tail, head) not in self.names["links"]:
+                return f"no link leads from {quoted(tail)} to {quoted(head)}."
+        return ""
+
     def _hint(self, name: str, valid: set[str]) -> str:
         airports = self.tables["airports"]
         by_iata = valid.intersection(airports["airport"][airports["iata"] == name.upper()])
@@ -112,7 +160,13 @@ class Validation:
         events, uncertainty = self.tables["events"], self.tables["uncertainty"]
         quantiles = self.tables["quantiles"].sort_values(["probability", "value"])
         falls = quantiles.groupby(["kind", "from_hour", "to_hour"])["value"].diff() < 0
+        measures, allocations = self.tables["measures"], self.tables["allocations"]
+        has_no_time = allocations["departure"].isna()
         rules = [
+            ("measures", "count", measures["count"] % 1 > 0, "it must be a whole number of flights."),
+            ("measures", "per_minutes", measures["per_minutes"] % 1 > 0, "it must be a whole number of minutes."),
+            ("measures", "end", measures["end"] <= measures["start"], "it must be after the start."),
+            ("allocations", "departure", has_no_time & (allocations["keep"] == "time"), "there is no time to keep."),
             ("quantiles", "probability", quantiles["probability"] > 1, "it must be from 0 to 1."),
             ("quantiles", "value", falls, "it is below the value of a lower probability."),
             ("quantiles", "to_hour", quantiles["to_hour"] <= quantiles["from_hour"], "it must be after from_hour."),

@@ -87,7 +87,7 @@ def verdict(briefing: Briefing, flight: int) -> str:
     """What happens to a flight and why, in a few sentences."""
     name = briefing.result.scenario.flights["flight"].iloc[flight]
     if not (changes := _what_happens(briefing.result.schedule.set_index("flight").loc[name])):
-        is_exempt = briefing.problem.flights.exempt[flight]
+        is_exempt = briefing.result.scenario.flights["exempt"].iloc[flight]
         return f"{name} is exempt and flies as filed." if is_exempt else f"{name} flies as filed."
     describe, states = briefing.problem.resources.describe, obstacles(briefing, flight)["state"]
     causes = list(dict.fromkeys(f"{describe(resource)} ({state})" for resource, state in states.items()))

@@ -48,7 +48,7 @@ def _gaps(result: Result, best_bound: float | None) -> dict[str, float | None]:
     if best_bound is None:
         return {}
     flights = problem_of(result).flights
-    cancelling_all = float(flights.cancellation_cost[~flights.exempt].sum())
+    cancelling_all = float(flights.cancellation_cost[~flights.fixed].sum())
     return {
         "gap_to_best_bound": relative_gap(result.cost, best_bound),
         "gap_on_cancelling_all": max(result.cost - best_bound, 0) / cancelling_all if cancelling_all else 0.0,

@@ -10,7 +10,7 @@ from atfm_core.methods.optimal.parameters import SolverParameters
 from atfm_core.methods.optimal.proof import Proof
 from atfm_core.methods.optimal.relaxation import Relaxation
 from atfm_core.methods.optimal.stages import Stages
-from atfm_core.model.plan import exempt_plan
+from atfm_core.model.plan import fixed_plan
 from atfm_core.model.problem import build_problem
 from tests.support.bounds import solved_with_proof
 from tests.support.oracle import Oracle
@@ -31,7 +31,7 @@ def test_optimal_proves_the_cost_that_brute_force_finds(seed, counting):
 def test_the_integer_program_alone_reaches_the_optimum_from_poor_prices(seed, pricing_rounds, counting):
     scenario = random_scenario(seed, counting=counting)
     demand = Demand.of(build_problem(scenario))
-    best = Incumbent(demand, Monitor(np.inf), exempt_plan(demand.problem))
+    best = Incumbent(demand, Monitor(np.inf), fixed_plan(demand.problem))
     relaxation = Relaxation(demand, SolverParameters(), None, None)
     for _ in range(pricing_rounds):
         relaxation.step()

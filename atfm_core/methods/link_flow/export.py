@@ -13,6 +13,7 @@ from atfm_core.methods.link_flow.in_play import (
     whole_model,
 )
 from atfm_core.methods.link_flow.model import PARTS, LinkFlow
+from atfm_core.methods.link_flow.scope import beyond_the_ilp, within_the_ilp
 from atfm_core.model.problem import Problem
 
 
@@ -20,7 +21,7 @@ def model_file(problem: Problem, suffix: str) -> bytes:
     """The ILP in the format that `suffix` names: `.lp` or `.mps`."""
     import pyomo.environ  # noqa: F401 (it registers the writers)
 
-    demand = Demand.of(problem)
+    demand = Demand.of(within_the_ilp(problem) if beyond_the_ilp(problem) else problem)
     ilp = LinkFlow(demand, whole_model(demand))
     refuse_if_too_large(problem, ilp.commodities, MOST_VARIABLES)
     for part in PARTS:

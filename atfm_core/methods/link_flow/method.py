@@ -7,6 +7,8 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
 
+from atfm_core.common.wording import listed
+from atfm_core.methods.booking import repair
 from atfm_core.methods.demand import Demand
 from atfm_core.methods.highs import HighsSolver
 from atfm_core.methods.incumbent import Incumbent, repaired
@@ -20,11 +22,12 @@ from atfm_core.methods.link_flow.in_play import (
     without_prices,
 )
 from atfm_core.methods.link_flow.model import PARTS, LinkFlow
+from atfm_core.methods.link_flow.scope import beyond_the_ilp, within_the_ilp
 from atfm_core.methods.monitor import Monitor
 from atfm_core.methods.optimal.parameters import SolverParameters
 from atfm_core.methods.optimal.relaxation import Duals, Relaxation
 from atfm_core.methods.outcome import Outcome, Start
-from atfm_core.model.plan import Plan, exempt_plan, filed_plan
+from atfm_core.model.plan import Plan, filed_plan, fixed_plan
 from atfm_core.model.problem import Problem
 
 # In `Demand.cell_wait_cost`. A plan needs several departure times for each flight, but few routes at each.
@@ -35,6 +38,20 @@ log = logging.getLogger(__name__)
 
 
 def link_flow(problem: Problem, monitor: Monitor, start: Start | None) -> Outcome:
+    """What the ILP cannot state is left out of it. Its plan is then mended to keep that too, and has no bound."""
+    if not (left_out := beyond_the_ilp(problem)):
+        return _solve_the_ilp(problem, monitor)
+    with monitor.withholding_plans():
+        outcome = _solve_the_ilp(within_the_ilp(problem), monitor)
+    warning = (
+        f"The paper's ILP cannot state {listed(left_out)}. It was solved without, and its plan was then mended flight "
+        "by flight, so no gap is proved. The method 'optimal' takes everything into account."
+    )
+    status = monitor.interruption or "complete"
+    return Outcome(repair(Demand.of(problem), outcome.plan), status, warnings=(warning,))
+
+
+def _solve_the_ilp(problem: Problem, monitor: Monitor) -> Outcome:
     """Solve the ILP over the variables that the LP's prices leave in play, and over more while the gap needs them.
 
     A plan with a trajectory of reduced cost r costs at least the LP's bound + r. Every other plan is a solution of
@@ -48,7 +65,7 @@ def link_flow(problem: Problem, monitor: Monitor, start: Start | None) -> Outcom
     best = Incumbent(demand, monitor, filed_plan(problem))  # only for a solve that ends before HiGHS has a plan
     if len(demand.flights) and (duals := _priced(best)):
         _widen_until_proved(best, duals, breadth, most)
-    return Outcome(best.plan, best.status or "complete", best.bound)
+    return Outcome(best.plan, best.status or "complete", best.whole_bound)
 
 
 def _priced(best: Incumbent) -> Duals | None:
@@ -116,7 +133,7 @@ def _flights_of(ilp: LinkFlow) -> Plan:
     for (c, link, onward, t), variable in ilp.model.turn.items():
         if flights := round(variable.value or 0):
             turns[c][link, onward, t] = flights
-    plan = exempt_plan(ilp.problem)
+    plan = fixed_plan(ilp.problem)
     for c, commodity in enumerate(ilp.commodities):
         trajectories = trace_trajectories(turns[c], commodity.minutes)
         for flight, trajectory in assign_flights(ilp.problem, commodity.flights, trajectories).items():

@@ -13,7 +13,8 @@ import pyomo.core as pyo
 
 from atfm_core.methods.demand import Demand
 from atfm_core.methods.link_flow.commodities import ARRIVAL, DEPARTURE, Commodity, SubFlow, minutes_in
-from atfm_core.model.counters import cell_shares, leg_intervals
+from atfm_core.model.counters import Legs, cell_shares, leg_intervals
+from atfm_core.model.plan import NO_LINK
 from atfm_core.model.problem import Problem
 
 MODEL_NAME = "atfm_link_flow"
@@ -45,7 +46,8 @@ class LinkFlow:
         flights = np.array([commodity.flights[0] for commodity in self.commodities], np.int64)[commodities]
         leaves = enters + self.problem.network.minutes[self.problem.aircraft[flights], links]
         counters = self.demand.flat.counters
-        return cell_shares(self.problem, counters, flights, leg_intervals(counters, links, enters, leaves))
+        legs = Legs(self.problem.flights.flow[flights], links, np.full(len(links), NO_LINK), enters, leaves)
+        return cell_shares(self.problem, counters, flights, leg_intervals(counters, legs))
 
 
 def turn_variables(ilp: LinkFlow) -> None:
@@ -69,9 +71,11 @@ def flow_dynamics(ilp: LinkFlow) -> None:
     held, commodity = np.divmod(holders, len(ilp.commodities))
     flights = np.array([len(each.flights) for each in ilp.commodities])
     can_bind = np.bincount(held, flights[commodity])[cells] > ilp.demand.limits[cells]
+    can_bind |= counters.table["resource"][counters.locate(cells)[0]] >= ilp.problem.first_measure  # it may count twice
     entry, cells, loads = entry[can_bind], cells[can_bind], loads[can_bind]
     held = counters.table[counters.locate(cells)[0]]
-    kinds = np.where(held["is_expected"], "expected", ilp.problem.resources.kinds[held["resource"]])
+    kind_of = np.append(ilp.problem.resources.kinds, ["measure"] * len(ilp.problem.measures))
+    kinds = np.where(held["is_expected"], "expected", kind_of[held["resource"]])
     for i, cell, kind, load in zip(entry.tolist(), cells.tolist(), kinds.tolist(), loads.tolist(), strict=True):
         flows = ilp.inflow[entries[i]]
         ilp.loads[kind][cell] += flows if load == 1 else [load * flow for flow in flows]
@@ -121,6 +125,15 @@ def airport_rates(ilp: LinkFlow) -> None:
     """The capacities of the departure and arrival links (section 2.2), which have no error."""
     ilp.model.departure_rate = _within_limits(ilp, "departure")
     ilp.model.arrival_rate = _within_limits(ilp, "arrival")
+
+
+def measure_rates(ilp: LinkFlow) -> None:
+    """The paper has none. Each row is one window of a measure."""
+    if loads := ilp.loads["measure"]:
+        limits = ilp.demand.limits
+        ilp.model.measure_rate = pyo.Constraint(
+            list(loads), rule=lambda _, cell: pyo.quicksum(loads[cell]) <= float(limits[cell])
+        )
 
 
 def cancellation_variables(ilp: LinkFlow) -> None:
@@ -185,6 +198,7 @@ PARTS = (
     sector_capacity,
     waypoint_rate,
     airport_rates,
+    measure_rates,
     departure_bounds,
     arrival_bounds,
     objective,

@@ -4,9 +4,9 @@ import numpy as np
 from scipy import sparse
 
 from atfm_core.common.compiled import compiled
-from atfm_core.methods.booking import bar_full_cells
 from atfm_core.methods.demand import Demand
 from atfm_core.methods.flat import FlatProblem
+from atfm_core.methods.places import bar_full_cells
 from atfm_core.methods.routing import (
     ANY_VALUE,
     Choices,
@@ -15,10 +15,10 @@ from atfm_core.methods.routing import (
     forward_pass,
     new_choices,
     new_router,
-    reached_minutes,
+    reached,
     window_below,
 )
-from atfm_core.model.counters import cell_from, each_in_ranges
+from atfm_core.model.counters import NO_COUNTER, cell_from, each_in_ranges
 from atfm_core.model.spreads import possible_minutes
 
 
@@ -31,13 +31,22 @@ def contested_cells(demand: Demand) -> sparse.csr_array:
     """
     sub_flow, firsts, ends = _ranges_held(demand)
     cells = np.union1d(firsts, np.flatnonzero(np.diff(demand.limits) < 0) + 1)
-    joining, leaving = (
-        np.bincount(np.searchsorted(cells, at), demand.sizes[sub_flow], len(cells) + 1) for at in (firsts, ends)
-    )
+    most_load = demand.sizes[sub_flow] * _most_passages(demand)[demand.flat.counters.locate(firsts)[0]]
+    joining, leaving = (np.bincount(np.searchsorted(cells, at), most_load, len(cells) + 1) for at in (firsts, ends))
     cells = cells[(joining - leaving).cumsum()[:-1] > demand.limits[cells]]
     of_range, columns = each_in_ranges(*np.searchsorted(cells, np.array([firsts, ends])))
     starts = np.searchsorted(sub_flow[of_range], np.arange(len(demand.sizes) + 1))
     return sparse.csr_array((np.ones(len(columns), bool), columns, starts), (len(demand.sizes), len(cells)))
+
+
+def _most_passages(demand: Demand) -> np.ndarray:
+    """By counter: how often one flight could count in one cell."""
+    problem, limits = demand.problem, demand.flat.counters.table["resource"]
+    most = np.ones(len(limits))
+    for number, measure in enumerate(problem.measures, problem.first_measure):
+        if measure.kind == "entry" or (measure.kind == "waypoint" and len(measure.places) > 1):
+            most[limits == number] = demand.flat.filed.shape[1]
+    return most
 
 
 def _ranges_held(demand: Demand) -> np.ndarray:
@@ -82,8 +91,12 @@ def _list_ranges(
     count = 0
     for position in range(flow.end_reach - flow.first_reach):
         reach = flat.reaches[flow.first_reach + position]
-        counter, (begin, end) = flat.counters.table[reach.counter], reached_minutes(reach, flight, window)
-        holders, sooner, later = 0, 0, 0
+        held, begin, end = reached(reach, flight, window)
+        if held == NO_COUNTER:
+            changes[position] = 0
+            continue
+        counter, holders, sooner, later = flat.counters.table[held], 0, 0, 0
+        first_range = count
         if counter.is_expected:
             sooner, later = possible_minutes(flat.spreads, flight.first_spread + reach.stretches, 0, 0)
         for minute in range(end - begin + 1):
@@ -92,7 +105,7 @@ def _list_ranges(
             if before == 0 and holders > 0:
                 # Blurred ranges may overlap, and a flight must count only once in a cell.
                 first_cell = cell_from(counter, begin + minute + sooner)
-                ranges[count, 0] = max(first_cell, ranges[count - 1, 1]) if count else first_cell
+                ranges[count, 0] = max(first_cell, ranges[count - 1, 1]) if count > first_range else first_cell
             elif before > 0 and holders == 0:
                 ranges[count, 1] = cell_from(counter, begin + minute + later)
                 count += ranges[count, 0] < ranges[count, 1]

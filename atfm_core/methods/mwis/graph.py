@@ -17,11 +17,13 @@ def dependency_graph(demand: Demand, monitor: Monitor) -> nx.Graph:
     """Step 1. Two sub-flows are joined if they can compete: both can hold a cell that cannot take all who can.
 
     A sub-flow weighs more the higher its priority and, within one priority, the earlier it departs.
+    One that is pinned to a time weighs more than any other.
     If the monitor interrupts, the graph lacks edges; the plan is then cruder, but still keeps every limit.
     """
     problem, graph = demand.problem, nx.Graph()
-    priority = problem.scenario.flights["priority"].to_numpy()[demand.leaders]
-    ranks = np.argsort(np.lexsort((-np.arange(len(priority)), priority)))  # sub-flows are numbered by departure
+    priority, has_one_time = problem.flights.priority[demand.leaders], problem.flights.has_one_time[demand.leaders]
+    earliness = -np.arange(len(priority))  # sub-flows are numbered by departure
+    ranks = np.argsort(np.lexsort((earliness, priority, has_one_time)))
     graph.add_nodes_from((sub_flow, {"weight": rank + 1}) for sub_flow, rank in enumerate(ranks.tolist()))
     if not graph:
         return graph

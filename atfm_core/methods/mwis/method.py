@@ -43,5 +43,5 @@ def _set_by_set(demand: Demand, routes: FlatProblem, sets: list[np.ndarray]) -> 
 
 def _without_detours(flat: FlatProblem) -> FlatProblem:
     arcs = flat.arcs.copy()
-    arcs["excess"][arcs["excess"] > 0] = _NO_WAY
+    arcs["excess"][(arcs["excess"] > 0) & (arcs["is_named"] == 0)] = _NO_WAY
     return flat._replace(arcs=arcs)

@@ -16,6 +16,7 @@ from atfm_core.methods.routing import (
     TIE,
     DepartureWindow,
     Router,
+    arc_cost,
     arc_toll,
     backward_pass,
     departure_cost,
@@ -66,7 +67,7 @@ def _list_routes(
         here.arc += 1
         if arc.tail == here.node and here.lag + arc.excess < window.width:
             there.arc, there.node, there.lag = here.arc, arc.head, here.lag + arc.excess
-            there.value = here.value + arc_toll(flat, walk.priced, arc, here.lag)
+            there.value = here.value + arc_toll(flat, walk.priced, arc, here.lag) + arc_cost(flight, arc)
             if there.value + walk.priced.to_go[there.node, there.lag] < ceiling:
                 there.footprint = here.footprint + arc_toll(flat, walk.marked, arc, here.lag)
                 depth += _is_first_visit(walk.seen, trip, there)

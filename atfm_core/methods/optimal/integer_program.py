@@ -67,7 +67,8 @@ def _moves(master: Master, targets: np.ndarray, bases: np.ndarray, spare: np.nda
     sizes, grains = master.matrix.sizes[sub_flows], _grains(master)
     changes = ((master.usage(targets) - master.usage(bases)) * grains).tocsr().astype(int)
     spare = (spare * grains).round().astype(int)
-    at_risk = np.flatnonzero(grains * (((members @ (changes > 0)) > 0).T @ sizes) > spare)
+    most_held = np.ceil(changes.max(axis=0).toarray() / grains).clip(1) * grains  # a flight may pass a measure twice
+    at_risk = np.flatnonzero(most_held * (((members @ (changes > 0)) > 0).T @ sizes) > spare)
     at_risk = at_risk[np.argsort(spare[at_risk], kind="stable")]
     fingerprints = changes.T @ np.random.default_rng(0).integers(2**63, size=len(targets))
     rows = np.sort(at_risk[np.unique(fingerprints[at_risk], return_index=True)[1]])

@@ -151,6 +151,7 @@ class _Menus(NamedTuple):
     routes: np.ndarray
     first_route: np.ndarray  # by sub-flow
     minutes: np.ndarray  # by route of the pool
+    prices: np.ndarray
     stays: Stays
 
 
@@ -165,7 +166,7 @@ def build_master(
     has_rows = rows.lane[pool.stays.table["counter"]] >= 0
     stays = Stays(pool.stays.table[has_rows], np.append(0, has_rows.cumsum())[pool.stays.first])
     first_route = np.searchsorted(pool.sub_flow[order], np.arange(len(demand.sizes) + 1))
-    menus = _Menus(demand.leaders, order, first_route, pool.minutes, stays)
+    menus = _Menus(demand.leaders, order, first_route, pool.minutes, pool.prices, stays)
     running, keys = np.append(0, prices.cumsum(dtype=float)), np.append(np.unique(_keys(pool, required)), -1)
 
     # Memory that is never written costs nothing, so a generous first guess is free.
@@ -262,6 +263,8 @@ def _dominates(matrix: Matrix, one: int, other: int) -> bool:
         return False
     at, end = np.int64(matrix.first_range[other]), matrix.first_range[other + 1]
     for own in range(matrix.first_range[one], matrix.first_range[one + 1]):
+        if own > matrix.first_range[one] and matrix.begins[own] < matrix.ends[own - 1]:
+            at += 1  # it passes a measure twice, so the other must too
         while at < end and matrix.ends[at] < matrix.ends[own]:
             at += 1
         if at == end or matrix.begins[at] > matrix.begins[own]:
@@ -306,10 +309,8 @@ def _list_options(
             if shift and not is_any_required and _cost(flight, departure, fastest) > min(ceiling, free_cost):
                 continue
             for route in menus.routes[menus.first_route[sub_flow] : menus.first_route[sub_flow + 1]]:
-                cost, is_required = (
-                    _cost(flight, departure, menus.minutes[route]),
-                    required[next_required] == key + route,
-                )
+                cost = _cost(flight, departure, menus.minutes[route]) + menus.prices[route]
+                is_required = required[next_required] == key + route
                 next_required += is_required
                 if not is_required and (cost > ceiling or cost >= free_cost):
                     continue

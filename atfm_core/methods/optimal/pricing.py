@@ -16,12 +16,14 @@ from atfm_core.methods.routing import (
     backward_pass,
     best_departure,
     clear,
+    differs,
     least_value,
     new_router,
-    reached_minutes,
+    reached,
     trace_route,
     window_below,
 )
+from atfm_core.model.counters import NO_COUNTER
 from atfm_core.model.spreads import SpreadTable, chance_inside, possible_minutes
 
 MOST_OFFERS = 5
@@ -80,21 +82,18 @@ def set_tolls(
     for number in range(flow.end_reach - flow.first_reach):
         reach = flat.reaches[flow.first_reach + number]
         router.has_tolls[number] = False
-        if rows.lane[reach.counter] < 0:
+        counter, begin, end = reached(reach, flight, window)
+        if counter == NO_COUNTER or rows.lane[counter] < 0:
             continue
-        begin, end = reached_minutes(reach, flight, window)
-        if flat.counters.table[reach.counter].is_expected:
-            lane, running = rows.lane[reach.counter], router.running_tolls[number, : end - begin + 1]
+        lane, running = rows.lane[counter], router.running_tolls[number, : end - begin + 1]
+        if flat.counters.table[counter].is_expected:
             _blur_prices(flat.spreads, flight.first_spread + reach.stretches, rows, lane, prices, begin, running)
             router.has_tolls[number] = running[end - begin] > 0
             continue
-        first, last = row_range(rows, rows.lane[reach.counter], begin, min(end, flight.latest + 1))
+        first, last = row_range(rows, lane, begin, end)
         if first >= last:
             continue
-        running, is_closure = (
-            router.running_tolls[number, : end - begin + 1],
-            flat.counters.table[reach.counter].is_closure,
-        )
+        is_closure = flat.counters.table[counter].is_closure
         clear(running)
         for row in range(first, last):
             running[rows.minutes[row] - begin + 1] = BARRED if is_closure else prices[row]
@@ -103,18 +102,15 @@ def set_tolls(
 
 
 @inner
-def _exchange(prices: np.ndarray, own: OwnPrices, first: int, end: int) -> None:
-    for i in range(first, end):
+def _exchange(prices: np.ndarray, own: OwnPrices, first: int, end: int, step: int) -> None:
+    for i in range(first, end, step):
         prices[own.rows[i]], own.prices[i] = own.prices[i], prices[own.rows[i]]
 
 
 @inner
 def _is_new(offers: np.ndarray, last: int) -> bool:
-    for other in range(last):
-        differences = 0
-        for leg in range(offers.shape[1]):
-            differences += offers[other, leg] != offers[last, leg]
-        if differences == 0:
+    for other in range(last):  # noqa: SIM110 (a kernel cannot make a generator)
+        if not differs(offers[other], offers[last]):
             return False
     return True
 
@@ -138,9 +134,9 @@ def _offer_routes(
     for i in range(len(requests.flights)):
         flight, ceiling = flat.flights[requests.flights[i]], requests.ceilings[i]
         window = window_below(flat, flight, ceiling)
-        _exchange(prices, own, requests.first_own[i], requests.end_own[i])
+        _exchange(prices, own, requests.first_own[i], requests.end_own[i], 1)
         set_tolls(flat, rows, prices, router, flight, window)
-        _exchange(prices, own, requests.first_own[i], requests.end_own[i])
+        _exchange(prices, own, requests.end_own[i] - 1, requests.first_own[i] - 1, -1)  # a row may be there twice
         backward_pass(flat, router, flight, window)
         least_values[i], best = best_departure(flat, router, flight, window, ceiling)
         if best < 0:

@@ -47,6 +47,9 @@ class Proof:
         if (listed := routes_below(demand, self.rows, prices, ceilings, most_options * _LISTED_PER_OPTION)) is None:
             return None
         pool = RoutePool.of_cancellations(demand).adding(*listed).adding_plan(plan)
+        pool = (
+            pool.adding_named_routes()
+        )  # the list may have one that loads the same rows in their place, and costs more
         master = build_master(pool, self.rows, prices, ceilings, pool.trajectories(plan))
         return master if len(master.matrix.costs) <= most_options else None
 

@@ -13,7 +13,6 @@ from atfm_core.methods.optimal.pricing import Offers, price
 from atfm_core.methods.optimal.routes import NO_TRAJECTORIES, RoutePool, Trajectories
 from atfm_core.methods.optimal.rows import Rows, cells_around, spread_over_cells
 from atfm_core.methods.outcome import Start
-from atfm_core.model.plan import filed_plan
 
 
 class Duals(NamedTuple):
@@ -32,7 +31,7 @@ class Relaxation:
         self, demand: Demand, parameters: SolverParameters, threads: ThreadPoolExecutor | None, start: Start | None
     ) -> None:
         self.demand, self.parameters, self.threads = demand, parameters, threads
-        self.pool = RoutePool.of_cancellations(demand).adding_plan(filed_plan(demand.problem))
+        self.pool = RoutePool.of_cancellations(demand).adding_named_routes()
         self._rows, self._prices = spread_over_cells(demand, start.prices if start else None)
         self.best = Duals(-np.inf, self._rows, self._prices, np.zeros(len(demand.sizes)))
         self.history: list[float] = []  # the best bound after each step

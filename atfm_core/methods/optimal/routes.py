@@ -10,7 +10,7 @@ from atfm_core.common.compiled import compiled
 from atfm_core.methods.demand import Demand
 from atfm_core.methods.flat import FlatProblem
 from atfm_core.model.counters import cell_from, records, route_intervals, spreads_of
-from atfm_core.model.plan import NO_LINK, Plan, leg_minutes
+from atfm_core.model.plan import NO_LINK, Plan, leg_minutes, route_costs
 from atfm_core.model.spreads import GRAINS, chance_inside, possible_minutes
 
 # A route holds a counter over [begins, ends), in minutes after its departure. Only an expected load has a spread.
@@ -45,6 +45,7 @@ class RoutePool:
     sub_flow: np.ndarray
     links: np.ndarray  # [route, leg]
     minutes: np.ndarray
+    prices: np.ndarray  # for leaving the filed route, or the given one
     hashes: np.ndarray
     stays: Stays
 
@@ -60,7 +61,8 @@ class RoutePool:
         table = records(STAY, counter=held.counters, begins=held.begins, ends=held.ends, spread=spreads)
         stays = Stays(table, np.searchsorted(held.owners, np.arange(len(links) + 1)))
         minutes = leg_minutes(problem, leaders, links).sum(axis=1)
-        return cls(demand, sub_flow, links, minutes, _hashes(sub_flow, links), stays)
+        prices = route_costs(problem, leaders, links, minutes)
+        return cls(demand, sub_flow, links, minutes, prices, _hashes(sub_flow, links), stays)
 
     def __len__(self) -> int:
         return len(self.sub_flow)
@@ -81,7 +83,7 @@ class RoutePool:
         if not len(new):
             return self
         more = self._of(self.demand, sub_flow[new], links[new])
-        columns = ("sub_flow", "links", "minutes", "hashes")
+        columns = ("sub_flow", "links", "minutes", "prices", "hashes")
         stays = Stays(
             np.concatenate([self.stays.table, more.stays.table]),
             np.concatenate([self.stays.first, more.stays.first[1:] + len(self.stays.table)]),
@@ -91,6 +93,13 @@ class RoutePool:
 
     def adding_plan(self, plan: Plan) -> "RoutePool":
         return self.adding(self.demand.sub_flow, plan.routes[self.demand.flights])
+
+    def adding_named_routes(self) -> "RoutePool":
+        """Each sub-flow's given route; and its filed one, unless it is pinned."""
+        flat, sub_flows = self.demand.flat, np.arange(len(self.demand.leaders))
+        flows = flat.flights["flow"][self.demand.leaders]
+        is_free = flat.flows["is_pinned"][flows] == 0
+        return self.adding(sub_flows, flat.standing[flows]).adding(sub_flows[is_free], flat.filed[flows[is_free]])
 
     @cached_property
     def _hash_order(self) -> np.ndarray:

@@ -79,7 +79,9 @@ def smoothed(demand: Demand, rows: Rows, values: np.ndarray, slots: float) -> np
 def sum_by_slot(demand: Demand, rows: Rows, prices: np.ndarray) -> np.ndarray:
     """[resource, slot]: the sum of the prices of the slot's minutes."""
     by_slot, resources = np.zeros(demand.problem.resources.limit.shape), demand.flat.counters.table["resource"]
-    np.add.at(by_slot, (resources[rows.counters], rows.minutes // demand.problem.timeline.slot_minutes), prices)
+    own = resources[rows.counters] < len(by_slot)  # measures and connections are no resources
+    slots = rows.minutes[own] // demand.problem.timeline.slot_minutes
+    np.add.at(by_slot, (resources[rows.counters[own]], slots), prices[own])
     return by_slot
 
 
@@ -92,7 +94,9 @@ def spread_over_cells(demand: Demand, by_slot: np.ndarray | None) -> tuple[Rows,
     # A sector with a limit on its expected load is seldom held back by the one on its planned load.
     has_expected = np.isin(table["resource"], table["resource"][table["is_expected"] == 1])
     is_priced = (table["is_closure"] == 0) & (has_expected == (table["is_expected"] == 1))
-    counters, slots = np.nonzero((by_slot > 0)[table["resource"]] & is_priced[:, None])
+    priced = np.flatnonzero(is_priced & (table["resource"] < len(by_slot)))
+    which, slots = np.nonzero((by_slot > 0)[table["resource"][priced]])
+    counters = priced[which]
     minutes = Intervals(counters, counters, slots * slot_minutes, (slots + 1) * slot_minutes)
     owners, cells = each_in_ranges(*cell_ranges(demand.flat.counters, minutes))
     rows = Rows.of(demand, cells)

@@ -14,7 +14,7 @@ from atfm_core.methods.optimal.rows import sum_by_slot
 from atfm_core.methods.optimal.search import CHAINS, Search
 from atfm_core.methods.optimal.stages import PRICING, Stages
 from atfm_core.methods.outcome import Outcome, Start
-from atfm_core.model.plan import filed_plan
+from atfm_core.model.plan import standing_plan
 from atfm_core.model.problem import Problem
 
 log = logging.getLogger(__name__)
@@ -23,9 +23,9 @@ log = logging.getLogger(__name__)
 def optimal(problem: Problem, monitor: Monitor, start: Start | None) -> Outcome:
     """Integer flows on trajectories, with a bound that holds over all corridor routes."""
     demand, parameters = Demand.of(problem), SolverParameters.suited_to(problem.settings)
-    best = Incumbent(demand, monitor, start.plan if start else filed_plan(problem))
+    best = Incumbent(demand, monitor, start.plan if start else standing_plan(problem))
     if start and start.lower_bound:
-        best.prove(start.lower_bound)
+        best.prove(start.lower_bound - demand.fixed_cost)
     stages = Stages(best)
     with ThreadPoolExecutor(CHAINS) as threads:
         relaxation = Relaxation(demand, parameters, threads, start)
@@ -38,7 +38,7 @@ def optimal(problem: Problem, monitor: Monitor, start: Start | None) -> Outcome:
             price_until_settled(relaxation, best, _tolerance(best, parameters))
         _search_until_stalled(search, start)
     prices = sum_by_slot(demand, relaxation.best.rows, relaxation.best.prices)
-    return Outcome(best.plan, best.status or "stalled", best.bound, prices, tuple(stages.gains.values()))
+    return Outcome(best.plan, best.status or "stalled", best.whole_bound, prices, tuple(stages.gains.values()))
 
 
 def sketch(problem: Problem, monitor: Monitor, start: Start | None) -> Outcome:

@@ -41,7 +41,7 @@ class SlotRisks:
         chances[:, slots.stop - 1] = chances[:, slots.stop - 1 :].max(axis=1)
         mean = mean_of(tally.load)
         variance = (mean_of(tally.load_squared) - mean**2).clip(0)
-        exempt = loads.exempt.expected.peak
+        exempt = loads.fixed.expected.peak
         return cls(mean_of(chances), expected, mean, variance, (exempt == 0) | (expected > exempt + 0.01))
 
     @property

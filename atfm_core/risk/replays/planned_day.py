@@ -12,7 +12,8 @@ from typing import NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from atfm_core.model.counters import Counters, observing_counters
+from atfm_core.model.counter_tables import observing_counters
+from atfm_core.model.counters import Counters
 from atfm_core.model.problem import Problem
 from atfm_core.model.resources import build_resources
 from atfm_core.model.timeline import Timeline

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from atfm_core.model.counters import Counters, cell_limits, cell_shares, planning_counters, route_intervals
+from atfm_core.model.counter_tables import cell_limits, planning_counters
+from atfm_core.model.counters import Counters, cell_shares, route_intervals
 from atfm_core.model.plan import NO_LINK, Plan
 from atfm_core.model.problem import Problem
 from atfm_core.planning.result import Result, problem_of

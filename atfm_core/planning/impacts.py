@@ -1,0 +1,64 @@
+"""What a plan means to airlines, in their units: minutes, fuel, CO₂, euros, and slots that have changed."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from atfm_core.model.money import CO2_PER_KG_OF_FUEL, SOURCE, rates_by_type
+from atfm_core.model.problem import Problem
+from atfm_core.model.timeline import MINUTE
+from atfm_core.scenario.scenario import Scenario
+
+
+def with_impacts(problem: Problem, schedule: pd.DataFrame) -> pd.DataFrame:
+    """`schedule` with each flight's `extra_fuel_kg` over its filed route, and `estimated_cost_eur`.
+
+    The estimate is what the airline bears, so it leaves out priorities and the prices that only steer the plan.
+    """
+    scenario = problem.scenario
+    rates = rates_by_type(scenario).reindex(schedule["aircraft"]).set_axis(schedule.index)
+    filed_minutes = schedule["flight"].map(pd.Series(problem.flights.filed_minutes, scenario.flights["flight"]))
+    extra_minutes = ((schedule["arrival"] - schedule["departure"]) / MINUTE - filed_minutes).fillna(0)
+    squared_minutes = schedule["departure_delay_minutes"] ** 2 + schedule["arrival_delay_minutes"] ** 2
+    flown = rates["eur_per_squared_minute"] * squared_minutes + rates["eur_per_minute_flown"] * extra_minutes
+    return schedule.assign(
+        extra_fuel_kg=(rates["fuel_kg_per_minute"] * extra_minutes).round(1),
+        estimated_cost_eur=flown.where(schedule["status"] == "flown", rates["cancellation_eur"]).round(2),
+    )
+
+
+def impact_figures(scenario: Scenario, schedule: pd.DataFrame) -> dict[str, Any]:
+    """For the summary, from a schedule `with_impacts`. Delay is that on the ground, as flow managers report it."""
+    delays, fuel = schedule["departure_delay_minutes"].dropna().clip(lower=0), float(schedule["extra_fuel_kg"].sum())
+    figures = {
+        "total_delay_minutes": int(delays.sum()),
+        "greatest_delay_minutes": int(delays.to_numpy().max(initial=0)),
+        "extra_fuel_kg": round(fuel),
+        "extra_co2_kg": round(fuel * CO2_PER_KG_OF_FUEL),
+        "estimated_cost_eur": round(float(schedule["estimated_cost_eur"].sum())),
+    }
+    if len(allocations := scenario.allocations):
+        figures |= {
+            "frozen": int((allocations["keep"] == "both").sum()),
+            "moved": int(is_moved(scenario, schedule).sum()),
+        }
+    return figures
+
+
+def is_moved(scenario: Scenario, schedule: pd.DataFrame) -> np.ndarray:
+    """By row of `schedule`: whether the flight does anything but what it was given. One that was not listed has not."""
+    given = scenario.allocations.set_index("flight").reindex(schedule["flight"]).set_axis(schedule.index)
+    is_retimed = (given["departure"] != schedule["departure"]) & (
+        given["departure"].notna() | (schedule["status"] == "flown")
+    )
+    is_rerouted = (given["route"] != "") & (given["route"] != schedule["route"])
+    return (given["route"].notna() & (is_retimed | is_rerouted)).to_numpy()
+
+
+def estimate_note(scenario: Scenario) -> str:
+    has_own = (
+        scenario.aircraft[["delay_30_minutes_eur", "cancellation_eur", "fuel_kg_per_minute"]].notna().any(axis=None)
+    )
+    rates = f"the scenario's own rates, and where it has none from {SOURCE}" if has_own else SOURCE
+    return f"Indicative only. From {rates}, with fuel at €{scenario.settings.fuel_eur_per_kg:g} a kg."

@@ -1,0 +1,1 @@
+"""Changing a plan whose slots have been given out."""
