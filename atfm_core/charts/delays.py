@@ -142,4 +142,4 @@ def airline_chart(briefing: Briefing) -> Chart:
     ]
     figure = style.laid_out(go.Figure(bars), "Share of the day's total", None, 120 + 44 * len(table))
     figure.update_xaxes(tickformat=".0%").update_yaxes(type="category", autorange="reversed", dtick=1)
-    return Chart("Each airline's share of the arrival delay, beside its share of the flights", figure, table)
+    return Chart("Each airline's share of the ground delay, beside its share of the flights", figure, table)

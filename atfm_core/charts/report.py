@@ -6,12 +6,14 @@ from atfm_core.charts import delays, loads, risk
 from atfm_core.charts.comparison import moved_flows, overlay_chart
 from atfm_core.charts.html_pages import render_page
 from atfm_core.charts.map_scene import Scene
+from atfm_core.charts.measures import measure_chart
 from atfm_core.charts.still_map import still_map
 from atfm_core.charts.style import Chart
 from atfm_core.common.errors import InputError
 from atfm_core.common.wording import quoted
 from atfm_core.files.cells import cell_text
 from atfm_core.files.time_zones import is_zone
+from atfm_core.planning.impacts import cost_meaning
 from atfm_core.risk.promise import can_be_cured
 from atfm_core.studies import explanations, fairness
 from atfm_core.studies.briefing import Briefing
@@ -38,6 +40,11 @@ def report_html(briefing: Briefing, zone: str = "UTC", comparison: Comparison | 
         result=result,
         can_be_cured=can_be_cured(result),
         figures={label: format(figures[name], form) for name, (label, form) in FIGURE_FORMATS.items()},
+        cost_meaning=cost_meaning(result.scenario),
+        measures=[
+            measure_chart(briefing.problem, measure, briefing.filed_legs, briefing.legs, zone)
+            for measure in briefing.pressed_measures[:_SECTORS_SHOWN]
+        ],
         comparison=comparison,
         compares_airlines=comparison and "airline" in comparison.groupings,
         comparison_charts=_comparison_charts(comparison, zone) if comparison else [],

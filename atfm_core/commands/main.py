@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from atfm_core.commands import plans, report, risk, scenarios, serve, slots, studies
+from atfm_core.commands import plans, replanning, report, risk, scenarios, serve, slots, studies
 from atfm_core.common.errors import InputError, SolveError
 from atfm_core.common.version import __version__
 
@@ -16,6 +16,8 @@ for command in (
     serve.dashboard,
     plans.solve,
     plans.check,
+    replanning.replan,
+    replanning.swap,
     slots.slots,
     studies.replay,
     studies.sweep,

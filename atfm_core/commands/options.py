@@ -25,6 +25,9 @@ OptionalOut = Annotated[
 ]
 NOT_SAVED = "Not saved: give --out DIR to keep this."
 MethodName = Annotated[str, typer.Option("--method", metavar="M", help=f"One of {', '.join(METHODS)}.")]
+DrawsAfterSolving = Annotated[
+    int | None, typer.Option(metavar="N", help="Days to replay after the solve: up to 1,000 by default; 0 skips it.")
+]
 Beta = Annotated[str | None, typer.Option("--beta", metavar="B", help="All three β, above 0 and below 1.")]
 SettingChanges = Annotated[
     list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Change a setting. May be repeated.")

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
 import typer
 
@@ -20,10 +20,7 @@ def solve(
     scenario: options.ScenarioName,
     out: options.OptionalOut = None,
     method: options.MethodName = "optimal",
-    draws: Annotated[
-        int | None,
-        typer.Option(metavar="N", help="Days to replay after the solve: up to 1,000 by default; 0 skips it."),
-    ] = None,
+    draws: options.DrawsAfterSolving = None,
     beta: options.Beta = None,
     changes: options.SettingChanges = None,
     date_order: options.DateOrderChoice = None,
@@ -31,11 +28,8 @@ def solve(
 ) -> None:
     """Plan routes, departure times and cancellations. Ctrl-C keeps the best plan so far."""
     started = time.perf_counter()
-    from atfm_core.risk.replays.replay import check_draws
     from atfm_core.risk.solving import solve
 
-    if draws:
-        check_draws(draws)
     loaded = options.open_scenario(scenario, beta, changes, date_order, encoding)
     plan_and_save(partial(solve, loaded, method), out, started, draws)
 
@@ -46,7 +40,10 @@ def plan_and_save(
     """Run `plan(progress=, stop=)`, then save and print its result. After Ctrl-C the command ends there."""
     from atfm_core.files.atomic import check_destination
     from atfm_core.planning.result_files import SUMMARY_FILE
+    from atfm_core.risk.replays.replay import check_draws
 
+    if draws:
+        check_draws(draws)
     if out:
         check_destination(out, SUMMARY_FILE)
     with stop_on_ctrl_c() as stop:
@@ -67,6 +64,7 @@ def plan_and_save(
 
 
 def _print_summary(result: "Result") -> None:
+    from atfm_core.planning.impacts import impact_words
     from atfm_core.planning.summary import STATUS_WORDS
 
     figures = result.summary
@@ -80,6 +78,10 @@ def _print_summary(result: "Result") -> None:
         "Mean delay {mean_departure_delay_minutes:.1f} min at departure, "
         "{mean_arrival_delay_minutes:.1f} min at arrival".format(**figures)
     )
+    print(impact_words(figures))
+    print(figures["estimate_note"])
+    if "moved" in figures:
+        print("Of the slots given earlier, {frozen:,} are frozen and {moved:,} have changed".format(**figures))
     if result.status == "stalled":
         print(f"To search for longer, add --set patience={result.scenario.settings.more_patience}")
     warn(figures["warnings"])
@@ -115,7 +117,8 @@ def check(result: options.ResultPath) -> None:
     loaded = load_result(result)
     found = check(loaded)
     warn(loaded.scenario.notes)
-    warn(f"exempt flights alone: {line}" for line in found.exempt_overloads[:MOST_FAULTS_SHOWN])
+    who = "frozen and exempt" if loaded.scenario.allocations["frozen"].any() else "exempt"
+    warn(f"{who} flights alone: {line}" for line in found.exempt_overloads[:MOST_FAULTS_SHOWN])
     if found.ok:
         print(f"The plan keeps the model: {len(loaded.schedule):,} flights, cost {found.cost:,.0f}.")
         if loaded.scenario.settings.counting == "slot" and len(found.true_peaks):

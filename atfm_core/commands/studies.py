@@ -1,5 +1,6 @@
 """`atfm replay`, `atfm sweep` and `atfm export-model`."""
 
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -124,7 +125,9 @@ def export_model(
     from atfm_core.studies.model_export import export_model
 
     loaded = options.open_scenario(scenario, beta, changes, date_order, encoding)
-    with status_line() as show:
+    with status_line() as show, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
         show("Building the model")
         export_model(loaded, out)
+    warn(str(each.message) for each in caught if each.category is UserWarning)
     print(f"Written to {out}")

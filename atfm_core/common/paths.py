@@ -4,4 +4,4 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parents[1]
 ROOT = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parent
-SAMPLES = {name: ROOT / "sample_networks" / name for name in ("grid", "asean", "asean-double")}
+SAMPLES = {name: ROOT / "sample_networks" / name for name in ("grid", "asean", "asean-double", "shuttles")}

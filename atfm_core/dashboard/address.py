@@ -29,13 +29,16 @@ def read_address(session: Session) -> list[str]:
         settings = session.draft.base.settings.changed(wanted)
     except InputError as error:
         return [*problems, *map(str, error.faults)]
-    session.set(settings.model_dump())
+    draft = session.draft if "slots" in query else session.draft.afresh
+    session.draft = draft.with_settings(settings.model_dump())
     return problems
 
 
 def write_address(session: Session) -> None:
     query = {"sample" if session.source in SAMPLES else "scenario": session.source}
     query |= {name: str(value) for name, value in session.draft.settings.items()}
+    if session.draft.allocations is not None:
+        query["slots"] = "kept"
     if session.method != "optimal":
         query["method"] = session.method
     if session.zone != "UTC":

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from functools import cache
 from typing import Any
 
@@ -16,10 +17,12 @@ from atfm_core.dashboard.controls import Controls
 from atfm_core.dashboard.jobs import solve_job
 from atfm_core.dashboard.solver_pool import POOL
 from atfm_core.parallel.workers import Job
+from atfm_core.planning.result import Result
 from atfm_core.planning.summary import SHORT_OF_THE_GAP
 from atfm_core.scenario.reading import COUNTED_BY_SLOT, load
 from atfm_core.scenario.scenario import Scenario
 from atfm_core.studies.briefing import Briefing
+from atfm_core.studies.replanning.allocations import USUAL_FREEZE_MINUTES
 from atfm_core.studies.what_ifs.draft import Draft
 from atfm_core.studies.workspace import Run, Workspace, run_id
 
@@ -40,6 +43,8 @@ class Session:
     draft: Draft = field(default_factory=lambda: Draft(sample(FIRST_SAMPLE)))
     method: str = "optimal"
     zone: str = "UTC"
+    now: datetime | None = None  # once it is set, flights that leave before `freeze_minutes` after it keep their plan
+    freeze_minutes: int = USUAL_FREEZE_MINUTES
     edition: int = 0  # rises with each new draft, so that editors and uploaders with it in their keys start afresh
     controls: Controls = field(default_factory=Controls)
     job: Job | None = None
@@ -69,9 +74,12 @@ class Session:
             self.message = str(error)
 
     def set(self, settings: Mapping[str, Any]) -> None:
-        self.draft = self.draft.with_settings(settings)
+        self.draft = self.draft.afresh.with_settings(settings)
         if self.draft.setting("counting") == "minute":
             self.notes = tuple(note for note in self.notes if note != COUNTED_BY_SLOT)
+
+    def choose_method(self, method: str) -> None:
+        self.draft, self.method = self.draft.afresh, method
 
     def tell_how_to_count_by_minute(self, scenario: Scenario) -> None:
         """Once in a visit, on opening work that version 1 saved."""
@@ -87,12 +95,13 @@ class Session:
         self.edition += 1
         with self.reporting():
             self.draft, self.source, self.briefing, self.notes = self.draft_of(source), source, None, ()
+            self.now = None
             self.tell_how_to_count_by_minute(self.draft.base)
             self.recall_or_solve()
 
     def adopt(self, draft: Draft) -> None:
         """Save a new scenario and switch to it. If it cannot be saved, it is still solved."""
-        self.draft, self.briefing, self.notes = draft, None, ()
+        self.draft, self.briefing, self.notes, self.now = draft, None, (), None
         self.edition += 1
         self.solve()
         self.source = "unsaved"
@@ -100,16 +109,23 @@ class Session:
             self.source = self.workspace.save_scenario(draft, draft.setting("title"))
         self._solving = draft, self.source
 
-    def revise(self, draft: Draft) -> None:
-        """Take new tables or what-ifs, save them and solve. Bad ones raise InputError and change nothing."""
+    def revise(self, draft: Draft, result: Result | None = None) -> None:
+        """Take new tables, what-ifs or slots, save them, and solve unless their `result` is known.
+
+        Bad ones raise InputError and change nothing.
+        """
         title = draft.scenario.settings.title
         self.draft = draft
         self.edition += 1
-        self.solve()
+        if not result:
+            self.solve()
         with self.reporting():
             is_saved = self.source not in SAMPLES
             name = f"{draft.what_ifs[0].name if draft.what_ifs else 'Edited'} · {title}"
             self.source = self.workspace.save_scenario(draft, name, self.source if is_saved else None)
+        if result:
+            self._stop_job()
+            self._keep(Run(result, draft, self.source))
 
     @property
     def is_stale(self) -> bool:
@@ -155,7 +171,7 @@ class Session:
 
     def keep_improving(self) -> None:
         """Go on from the plan on show, with more patience."""
-        self.set({"patience": self.draft.scenario.settings.more_patience})
+        self.draft = self.draft.with_settings({"patience": self.draft.scenario.settings.more_patience})
         self.solve()
 
     def use_margins_from_flights(self) -> None:
@@ -207,6 +223,7 @@ class Session:
         with suppress(InputError):
             source = self.draft_of(run.source)
             draft = source.with_settings(run.result.scenario.settings.model_dump())
+            draft = replace(draft, allocations=run.draft.allocations)
             if source.what_ifs == run.draft.what_ifs and draft.scenario == run.result.scenario:
                 return draft
         return None

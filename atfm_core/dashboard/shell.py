@@ -7,14 +7,17 @@ from pathlib import Path
 import streamlit as st
 
 from atfm_core.common.paths import ROOT
+from atfm_core.common.wording import counted
 from atfm_core.dashboard.address import read_address, write_address
 from atfm_core.dashboard.navigation import PAGES, script_of
+from atfm_core.dashboard.replanning import plan_afresh
 from atfm_core.dashboard.session import Session, current
 from atfm_core.dashboard.sidebar import sidebar
 from atfm_core.dashboard.solver_pool import POOL
 from atfm_core.dashboard.storage import visitors_workspace
 from atfm_core.dashboard.streamlit_internals import leave_all_containers
 from atfm_core.dashboard.widgets import literal, live_row
+from atfm_core.files.time_zones import in_zone
 from atfm_core.parallel.workers import Job
 from atfm_core.studies.briefing import Briefing
 
@@ -77,6 +80,15 @@ def _status(session: Session) -> None:
             on_click=session.keep_improving,
             help="Go on searching from this plan, for longer. The plan can only get cheaper.",
         )
+    if session.briefing and not job and not session.is_stale and "moved" in session.briefing.result.summary:
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.markdown(literal(_replan_in_words(session.briefing, session.zone)), width="stretch")
+            st.button(
+                "Plan afresh",
+                on_click=plan_afresh,
+                args=[session],
+                help="Forget the earlier slots, the clock and any pins.",
+            )
     if session.briefing and not job and session.is_stale:
         st.warning("The settings have changed since this plan was solved. Press **Solve** to bring it up to date.")
     if session.message:
@@ -86,6 +98,15 @@ def _status(session: Session) -> None:
     if session.briefing and not session.job:
         for warning in session.briefing.result.summary["warnings"]:
             st.warning(literal(warning))
+
+
+def _replan_in_words(briefing: Briefing, zone: str) -> str:
+    figures, until = briefing.result.summary, briefing.result.scenario.allocations["not_before"].dropna()
+    words = f"Started from the slots already given: {figures['moved']:,} of {figures['flights']:,} have changed."
+    if until.empty:
+        return words
+    clock = f"{in_zone([until.max()], zone)[0]:%H:%M} ({zone})"
+    return f"{words} Frozen, as they leave before {clock}: {counted(figures['frozen'], 'flight')}."
 
 
 def _status_line(session: Session, job: Job | None) -> None:

@@ -24,7 +24,10 @@ _CHOICE_LABELS = {
     "slot": "At slot starts (the paper)",
     "normal": "A normal curve",
     "empirical": "The fitted history",
+    "minutes": "Squared minutes (the paper)",
+    "euros": "Euros, by aircraft size",
 }
+_NOT_IN_EUROS = ("departure_cost", "arrival_cost", "cancellation_cost", "airborne_cost")
 _FOLDED_GROUPS = {"separations": "Separations", "windows": "Slots and windows", "costs": "Costs"}
 
 
@@ -37,7 +40,10 @@ def sidebar(session: Session) -> None:
         _distributions(session)
         for group, title in _FOLDED_GROUPS.items():
             with st.expander(title):
-                _number_inputs(session, Settings.group(group))
+                unused = _NOT_IN_EUROS if session.draft.setting("costs") == "euros" else ()
+                _number_inputs(session, [name for name in Settings.group(group) if name not in unused])
+                if group == "costs":
+                    st.caption("Rates in euros go by aircraft size. Give your own under Scenario → Tables → Aircraft.")
         with st.expander("Method"):
             _method_picker(session)
             _number_inputs(session, Settings.group("solver"))
@@ -48,7 +54,7 @@ def sidebar(session: Session) -> None:
 
 
 def _reset(session: Session) -> None:
-    session.draft = replace(session.draft, settings={})
+    session.draft = replace(session.draft.afresh, settings={})
 
 
 def _scenario_picker(session: Session) -> None:
@@ -184,7 +190,7 @@ def _method_picker(session: Session) -> None:
         list(METHODS),
         index=list(METHODS).index(session.method),
         format_func=lambda name: METHODS[name].label,
-        **session.controls.bind("method", session.method, partial(setattr, session, "method")),
+        **session.controls.bind("method", session.method, session.choose_method),
     )
     st.caption(METHODS[session.method].summary)
 

@@ -3,6 +3,7 @@
 import mimetypes
 import re
 from collections.abc import Callable, Iterable
+from datetime import datetime
 from functools import cache
 from typing import Any
 from zoneinfo import available_timezones
@@ -15,7 +16,7 @@ from atfm_core.charts.style import Chart, faded
 from atfm_core.common.errors import InputError
 from atfm_core.dashboard.session import current
 from atfm_core.dashboard.streamlit_internals import Container
-from atfm_core.files.time_zones import in_zone
+from atfm_core.files.time_zones import RepeatedHour, in_zone, to_utc
 from atfm_core.files.writing import csv_bytes
 from atfm_core.scenario.scenario import Scenario
 
@@ -107,6 +108,13 @@ def _all_zones() -> list[str]:
 def zone_choices(scenario: Scenario, chosen: str) -> list[str]:
     """UTC, then the zones of the scenario's airports, then all others."""
     return list(dict.fromkeys(["UTC", *sorted(set(scenario.airports["timezone"]) - {""}), chosen, *_all_zones()]))
+
+
+def moment_in_utc(moment: datetime, zone: str, repeated_hour: RepeatedHour = "first") -> datetime:
+    try:
+        return to_utc(moment, zone, repeated_hour)
+    except ValueError as error:
+        raise InputError(f"That time {error}.") from None
 
 
 def legend(entries: Iterable[tuple[str, float, str, str]]) -> None:

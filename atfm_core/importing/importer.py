@@ -13,7 +13,8 @@ from atfm_core.files.time_zones import RepeatedHour
 from atfm_core.files.times import DateOrder
 from atfm_core.importing.airspace.building import AirspaceChoices, build_airspace
 from atfm_core.importing.airspace.capacities import with_capacities_from_demand
-from atfm_core.importing.report import likely_mistakes, reading_notes, title_of
+from atfm_core.importing.report import connection_notes, likely_mistakes, reading_notes, title_of
+from atfm_core.importing.routes import with_filed_routes
 from atfm_core.importing.schedule.airports import Airport, AirportBook, resolve_airports
 from atfm_core.importing.schedule.choices import ReadingChoices, given_day
 from atfm_core.importing.schedule.days import pick_day
@@ -23,6 +24,7 @@ from atfm_core.importing.schedule.flights import (
     leave_out_surface_legs,
     name_flights,
     resolve_priorities,
+    resolve_tails,
 )
 from atfm_core.importing.schedule.layouts import SCHEDULE_FIELDS
 from atfm_core.importing.schedule.recognition import ScheduleFile, open_schedule
@@ -35,6 +37,8 @@ from atfm_core.scenario.schema import FLIGHTS
 from atfm_core.scenario.writing import LEFT_OUT, save_scenario
 
 _FLIGHTS_A_SECOND = 250  # of the time limit, so that a large day is not cut short
+# A reroute costs as much as ten minutes at the gate, and a minute's fuel about what it does beside those in euros.
+_WHEN_GENERATED = {"margins": "flights", "reroute_cost": 200, "airborne_cost": 30}
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,15 +112,17 @@ def import_file(file: ScheduleFile, reading: ReadingChoices, around: AirspaceCho
     airspace = build_airspace(rows, airports, around)
     rows.refuse_if_empty("can be flown on this network")
     types, aircraft, about_types = assign_types(rows.text("aircraft"), base.aircraft, around.default_aircraft)
-    flights = rows.resolved.assign(aircraft=types).filter([*(column.name for column in FLIGHTS.columns), "airline"])
+    flights = rows.resolved.assign(aircraft=types).filter([column.name for column in FLIGHTS.columns])
     seconds = max(base.settings.time_limit_seconds, len(flights) // _FLIGHTS_A_SECOND)
-    scenario = base.with_tables(**airspace.tables, aircraft=aircraft, flights=flights)
+    scenario = base.with_tables(**airspace.tables, aircraft=aircraft, flights=flights, allocations=base.allocations[:0])
+    scenario, about_routes = with_filed_routes(scenario, rows.text("route"))
     scenario = scenario.with_settings(title=title_of(rows, around), time_limit_seconds=seconds)
     problem = build_problem(scenario)  # this also holds it to the size limits
     if not around.network:
-        scenario = with_capacities_from_demand(problem, airspace.stated_capacities).with_settings(margins="flights")
+        scenario = with_capacities_from_demand(problem, airspace.stated_capacities).with_settings(**_WHEN_GENERATED)
 
-    notes = reading_notes(file, rows, reading.timezone) + airspace.notes + about_types + likely_mistakes(problem, rows)
+    notes = reading_notes(file, rows, reading.timezone) + airspace.notes + about_types + about_routes
+    notes += connection_notes(problem) + likely_mistakes(problem, rows)
     return Imported(replace(scenario, outlines=airspace.outlines, notes=tuple(notes)), rows.left_out, file.layout.name)
 
 
@@ -132,4 +138,5 @@ def resolve_flights(
     resolve_times(rows, reading.timezone, reading.repeated_hour)
     resolve_priorities(rows)
     name_flights(rows)
+    resolve_tails(rows)
     return rows, airports

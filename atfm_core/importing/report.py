@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from atfm_core.common.wording import counted
 from atfm_core.importing.airspace.building import AirspaceChoices
 from atfm_core.importing.schedule.layouts import LOCAL, SSIM
 from atfm_core.importing.schedule.recognition import ScheduleFile
@@ -44,3 +45,11 @@ def likely_mistakes(problem: Problem, rows: ScheduleRows) -> list[str]:
     if (days := rows.resolved["flies_on"].nunique()) > _DAYS_TOGETHER:
         notes.append(f"The flights cover {days} days. Pick one (--date) for a quicker solve.")
     return notes
+
+
+def connection_notes(problem: Problem) -> list[str]:
+    if not len(problem.connections):
+        return []
+    return [
+        f"By their tail numbers, {counted(len(problem.connections), 'flight')} wait for an earlier flight's aircraft."
+    ]

@@ -101,9 +101,18 @@ def rebook_cheapest(flat: FlatProblem, router: Router, bookings: Bookings, order
 
 def repair(demand: Demand, plan: Plan) -> Plan:
     """A plan within the limits that is close to `plan`, and that no flight can better on its own."""
-    flat, order, bookings = demand.flat, demand.flights, open_bookings(demand, plan)
-    router = new_router(flat)
-    book_first_fit(flat, bookings, order, np.zeros(1, np.int64))
+    mended, shifts = _mended(demand, plan, np.zeros(1, np.int64)), demand.flat.shifts
+    if not len(demand.problem.connections) or mended.flown[plan.flown].all():
+        return mended
+    # A flight that lost its place could not then wait long, as its aircraft's next flight had been booked.
+    # So let each wait in its turn, and push the later ones back.
+    return min(mended, _mended(demand, plan, shifts - shifts[0]), key=demand.cost_of)
+
+
+def _mended(demand: Demand, plan: Plan, delays: np.ndarray) -> Plan:
+    flat, bookings, router = demand.flat, open_bookings(demand, plan), new_router(demand.flat)
+    order = demand.flights[np.argsort(~demand.problem.flights.has_one_time[demand.flights], kind="stable")]
+    book_first_fit(flat, bookings, order, delays)
     rebook_cheapest(flat, router, bookings, order[bookings.routes[order, 0] == NO_LINK])
     while rebook_cheapest(flat, router, bookings, order):
         pass

@@ -59,13 +59,23 @@ class Flights:
 
 
 def allocation_by_flight(scenario: Scenario) -> pd.DataFrame:
-    """allocations.csv with a row for each flight, and `has_route`: whether it was given one, or else the filed one."""
-    rows = scenario.allocations.set_index("flight").reindex(scenario.flights["flight"]).reset_index()
-    rows = rows.fillna({"route": "", "keep": ""})
-    has_route = rows["departure"].notna() | (rows["route"] != "") | (rows["keep"] == "route")
-    is_exempt = scenario.flights["exempt"] & (rows["keep"] != "both")  # it flies as filed, unless it is frozen
-    rows = rows.assign(has_route=has_route & ~is_exempt, keep=rows["keep"].mask(is_exempt, ""))
-    return rows.assign(departure=rows["departure"].mask(is_exempt))
+    """A row for each flight: the `departure` and `route` that it is to keep if it can, and which of them it must.
+
+    A pin takes the place of what was given. An exempt flight flies as filed, unless it is frozen.
+    """
+    stated, flights = scenario.allocations, scenario.flights
+    stated = stated[stated["frozen"] | ~stated["flight"].isin(flights["flight"][flights["exempt"]])]
+    rows = stated.set_index("flight").reindex(flights["flight"]).reset_index().fillna({"route": "", "pinned_route": ""})
+    frozen = rows["frozen"].eq(True)
+    keeps_time, keeps_route = rows["pinned_departure"].notna() & ~frozen, (rows["pinned_route"] != "") & ~frozen
+    return rows.assign(
+        departure=rows["departure"].mask(keeps_time, rows["pinned_departure"]),
+        route=rows["route"].mask(keeps_route, rows["pinned_route"]),
+        has_route=rows["departure"].notna() | (rows["route"] != "") | keeps_route,  # if none is named, the filed one
+        frozen=frozen,
+        keeps_time=keeps_time,
+        keeps_route=keeps_route,
+    )
 
 
 def build_flights(scenario: Scenario, allocations: pd.DataFrame, routing: Routing, day: Timeline) -> Flights:
@@ -75,7 +85,7 @@ def build_flights(scenario: Scenario, allocations: pd.DataFrame, routing: Routin
     minutes = [routing.network.minutes[each.aircraft, each.filed_route].sum() for each in routing.corridors]
     filed_minutes = np.array(minutes, np.int64)[routing.flow]
 
-    frozen, is_pinned = ((allocations["keep"] == keep).to_numpy() for keep in ("both", "time"))
+    frozen, is_pinned = allocations["frozen"].to_numpy(), allocations["keeps_time"].to_numpy()
     has_slot = allocations["departure"].notna().to_numpy()
     given = np.where(has_slot, round_to_step(day.minutes(allocations["departure"]), step), scheduled).astype(np.int64)
     earliest, latest = (
@@ -132,14 +142,9 @@ def _possible_times(scenario: Scenario) -> str:
 
 
 def _refuse(scenario: Scenario, allocations: pd.DataFrame, why: str) -> None:
-    if len(allocations):
-        rows = pd.Index(scenario.allocations["flight"]).get_indexer(allocations["flight"]) + 2
-        raise InputError(
-            Fault(
-                f"{quoted(name)} cannot leave at {time:{TIME_FORMAT}} UTC: {why}",
-                ALLOCATIONS.file,
-                int(row),
-                "departure",
-            )
-            for row, name, time in zip(rows, allocations["flight"], allocations["departure"], strict=True)
-        )
+    rows, faults = pd.Index(scenario.allocations["flight"]).get_indexer(allocations["flight"]) + 2, []
+    for row, each in zip(rows.tolist(), allocations.itertuples(), strict=True):
+        message = f"{quoted(each.flight)} cannot leave at {each.departure:{TIME_FORMAT}} UTC: {why}"
+        faults.append(Fault(message, ALLOCATIONS.file, row, "pinned_departure" if each.keeps_time else "departure"))
+    if faults:
+        raise InputError(faults)

@@ -28,7 +28,7 @@ def build_routing(scenario: Scenario, allocations: pd.DataFrame) -> Routing:
     `allocations` has a row for each flight.
     """
     plain, filed, given = _between_airports(scenario), scenario.flights["route"], allocations["route"]
-    has_given, is_pinned = allocations["has_route"], allocations["keep"] == "route"
+    has_given, is_pinned = allocations["has_route"], allocations["keeps_route"]
     if (filed == "").all() and not has_given.any():
         return plain
     network, points = plain.network, set(plain.network.points)

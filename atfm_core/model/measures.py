@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from atfm_core.common.wording import quoted
 from atfm_core.model.network import Network
 from atfm_core.model.timeline import Timeline
 from atfm_core.scenario.name_lists import named_in
@@ -50,7 +49,7 @@ class Measure:
 
 def build_measures(scenario: Scenario, network: Network, timeline: Timeline) -> list[Measure]:
     """The rows of measures.csv, and then the hourly rates of airports and sectors."""
-    stated = [_stated(row, scenario, network, timeline) for row in scenario.measures.to_dict("records")]
+    stated = [stated_measure(row, scenario, network, timeline) for row in scenario.measures.to_dict("records")]
     return [*stated, *_all_day(scenario, network, timeline)]
 
 
@@ -60,7 +59,8 @@ def _rates(count: int, per_minutes: int, slot_minutes: int) -> tuple[Rate, ...]:
     return Rate(count, per_minutes), Rate(-(-count * slot_minutes // per_minutes), slot_minutes)
 
 
-def _stated(row: dict[str, Any], scenario: Scenario, network: Network, timeline: Timeline) -> Measure:
+def stated_measure(row: dict[str, Any], scenario: Scenario, network: Network, timeline: Timeline) -> Measure:
+    """From a row of measures.csv."""
     airports = network.points[network.waypoints :]
 
     def numbered(text: str, among: pd.Index, numbering: pd.Index = network.points) -> np.ndarray:
@@ -74,7 +74,7 @@ def _stated(row: dict[str, Any], scenario: Scenario, network: Network, timeline:
     start, end = timeline.minutes([row[end].to_datetime64() for end in ("start", "end")])
     return Measure(
         name=row["measure"],
-        label=f"measure {quoted(row['measure'])}",
+        label=f"measure {row['measure']}",
         kind=row["kind"],
         places=places,
         rates=_rates(int(row["count"]), int(row["per_minutes"]), timeline.slot_minutes),

@@ -77,6 +77,11 @@ class Problem:
     def first_connection(self) -> int:
         return self.first_measure + len(self.measures)
 
+    def describe(self, limit: int) -> str:
+        """A resource or a measure, in words."""
+        is_resource = limit < self.first_measure
+        return self.resources.describe(limit) if is_resource else self.measures[limit - self.first_measure].label
+
     def spread_in(self, flights: np.ndarray, sectors: np.ndarray) -> np.ndarray:
         """The spread of each of `flights` in the sector beside it. Only with margins from flights."""
         assert self.spreads
@@ -110,10 +115,15 @@ def build_problem(scenario: Scenario) -> Problem:
 
     spreads = build_spreads(scenario, network, corridors, flights.flow) if settings.margins == "flights" else None
     early, late = spreads.minutes_astray if spreads else (0, 0)  # expected loads need limits at those times too
-    soonest = np.minimum(flights.scheduled - settings.max_early_departure_minutes, flights.given)
+    soonest, latest = (
+        flights.scheduled - settings.max_early_departure_minutes,
+        flights.due + settings.max_arrival_delay_minutes,
+    )
+    for flight in np.flatnonzero(flights.frozen):  # it may have left under other settings
+        corridor, departure = corridors[flights.flow[flight]], flights.given[flight]
+        arrival = departure + network.minutes[corridor.aircraft, corridor.standing_route].sum()
+        soonest[flight], latest[flight] = min(soonest[flight], departure), max(latest[flight], arrival)
     first = (soonest.min() - early) // slot * slot if len(table) else 0
-    standing = np.array([network.minutes[each.aircraft, each.standing_route].sum() for each in corridors], np.int64)
-    latest = np.maximum(flights.due + settings.max_arrival_delay_minutes, flights.given + standing[flights.flow])
     last = latest.max(initial=settings.max_arrival_delay_minutes) + late
     timeline = Timeline(midnight + pd.Timedelta(minutes=first), slot, int(last - first) // slot + 1)
     return Problem(

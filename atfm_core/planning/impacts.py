@@ -40,7 +40,7 @@ def impact_figures(scenario: Scenario, schedule: pd.DataFrame) -> dict[str, Any]
     }
     if len(allocations := scenario.allocations):
         figures |= {
-            "frozen": int((allocations["keep"] == "both").sum()),
+            "frozen": int(allocations["frozen"].sum()),
             "moved": int(is_moved(scenario, schedule).sum()),
         }
     return figures
@@ -54,6 +54,25 @@ def is_moved(scenario: Scenario, schedule: pd.DataFrame) -> np.ndarray:
     )
     is_rerouted = (given["route"] != "") & (given["route"] != schedule["route"])
     return (given["route"].notna() & (is_retimed | is_rerouted)).to_numpy()
+
+
+def impact_words(summary: dict[str, Any]) -> str:
+    fuel, co2 = (summary[name] / 1000 for name in ("extra_fuel_kg", "extra_co2_kg"))
+    euros = float(f"{summary['estimated_cost_eur']:.3g}")
+    return (
+        f"Ground delay {summary['total_delay_minutes']:,} min in all, at most {summary['greatest_delay_minutes']:,}; "
+        f"extra fuel {fuel:,.1f} t, with {co2:,.1f} t of CO₂; about €{euros:,.0f} (indicative)"
+    )
+
+
+def cost_unit(scenario: Scenario) -> str:
+    return "€" if scenario.settings.costs == "euros" else "min²"
+
+
+def cost_meaning(scenario: Scenario) -> str:
+    delay = "delay and fuel in euros" if scenario.settings.costs == "euros" else "squared minutes of delay"
+    changes = ", changed slots" if len(scenario.allocations) else ""
+    return f"The cost is what the plan keeps low: {delay}, plus the prices of rerouting{changes} and cancellations."
 
 
 def estimate_note(scenario: Scenario) -> str:

@@ -29,19 +29,17 @@ def passages(problem: Problem, legs: pd.DataFrame, measure: Measure) -> pd.DataF
     return pd.DataFrame({"flight": flight[applies], "minute": minute[applies]})
 
 
-def measure_overloads(problem: Problem, legs: pd.DataFrame, *, excusing_fixed: bool) -> Iterator[str]:
+def measure_overloads(problem: Problem, legs: pd.DataFrame, measure: Measure, *, excusing_fixed: bool) -> Iterator[str]:
     """A line for each run of windows that hold too many. If excused, what fixed flights do alone is no overload."""
-    for measure in problem.measures:
-        counted_passages = passages(problem, legs, measure)
-        counted_passages = counted_passages[counted_passages["minute"].between(measure.start, measure.end - 1)]
-        minutes = counted_passages["minute"].to_numpy()
-        excused = minutes[problem.flights.fixed[counted_passages["flight"]] & excusing_fixed]
-        for rate in measure.rates:
-            for start, load in _crowded_windows(np.sort(minutes), np.sort(excused), rate, measure):
-                yield (
-                    f"{measure.label} from {problem.timeline.times(start).item():{TIME_FORMAT}}: "
-                    f"{counted(load, 'flight')} in {counted(rate.minutes, 'minute')}, limit {rate.flights}."
-                )
+    passed = passages(problem, legs, measure)
+    passed = passed[passed["minute"].between(measure.start, measure.end - 1)]
+    minutes = passed["minute"].to_numpy()
+    excused = minutes[problem.flights.fixed[passed["flight"]] & excusing_fixed]
+    for rate in measure.rates:
+        for start, load in _crowded_windows(np.sort(minutes), np.sort(excused), rate, measure):
+            within = f" in {counted(rate.minutes, 'minute')}" if rate.flights else ""
+            time = problem.timeline.times(start).item()
+            yield f"{measure.label} at {time:{TIME_FORMAT}}: {counted(load, 'flight')}{within}, limit {rate.flights}."
 
 
 def _crowded_windows(

@@ -14,6 +14,7 @@ from atfm_core.common.wording import quoted
 from atfm_core.files.times import TIME_FORMAT
 from atfm_core.model.plan import NO_LINK, Plan, named_routes
 from atfm_core.model.problem import Problem
+from atfm_core.model.timeline import round_to_step
 from atfm_core.planning.loads import Loads, Peaks, each_between
 from atfm_core.planning.passages import measure_overloads, missed_connections
 from atfm_core.planning.plan_tables import trajectory_table
@@ -145,14 +146,14 @@ def recount(problem: Problem, schedule: pd.DataFrame, trajectories: pd.DataFrame
             *_overloads(loads, peaks),
             *_expected_overloads(loads),
             *_closures(problem, entries[~by_fixed]),
-            *measure_overloads(problem, loads.legs, excusing_fixed=True),
+            *_broken_measures(loads, excusing_fixed=True),
             *missed["words"][~both_fixed],
             *_broken_allocations(problem, trips),
         ),
         exempt_overloads=(
             *_overloads(loads.fixed, loads.fixed.peaks(counting)),
             *_closures(problem, entries[by_fixed]),
-            *measure_overloads(problem, loads.fixed.legs, excusing_fixed=False),
+            *_broken_measures(loads.fixed, excusing_fixed=False),
             *missed["words"][both_fixed],
         ),
         cost=_cost(problem, trips),
@@ -189,6 +190,11 @@ def _expected_overloads(loads: Loads) -> Iterator[str]:
             f"sector {names[sector]} at {times[slot]}: "
             f"expected load {over[sector, slot]:.3f}, limit {limits[sector, slot]:.2f}."
         )
+
+
+def _broken_measures(loads: Loads, *, excusing_fixed: bool) -> Iterator[str]:
+    for measure in loads.problem.measures:
+        yield from measure_overloads(loads.problem, loads.legs, measure, excusing_fixed=excusing_fixed)
 
 
 def _closures(problem: Problem, entries: pd.DataFrame) -> Iterator[str]:
@@ -258,12 +264,13 @@ def _broken_allocations(problem: Problem, trips: pd.DataFrame) -> Iterator[str]:
     stated = problem.scenario.allocations.set_index("flight").reindex(
         problem.scenario.flights["flight"].iloc[trips.index]
     )
-    keep, not_before = stated["keep"].to_numpy(object), problem.timeline.minutes(stated["not_before"])
+    pinned, not_before = (problem.timeline.minutes(stated[column]) for column in ("pinned_departure", "not_before"))
+    pinned, is_pinned = round_to_step(pinned, problem.settings.time_step_minutes), ~np.isnan(pinned)
+    has_pinned_route = stated["pinned_route"].fillna("").to_numpy() != ""
     rules = {
-        "does not leave at the time that it is pinned to": (keep == "time")
-        & (trips["departure"] != flights.given[trips.index]),
-        "does not fly the route that it is pinned to": (keep == "route") & ~trips["on_standing_route"],
-        "leaves sooner than a changed slot could reach it": (keep != "time") & (trips["departure"] < not_before),
+        "does not leave at the time that it is pinned to": is_pinned & (trips["departure"] != pinned),
+        "does not fly the route that it is pinned to": has_pinned_route & ~trips["on_standing_route"],
+        "leaves before the freeze ends": ~is_pinned & (trips["departure"] < not_before),
     }
     for message, broken in rules.items():
         yield from _about(problem, trips.index[broken & ~flights.fixed[trips.index]], message)

@@ -142,6 +142,7 @@ def _cancellation_warnings(loads: Loads) -> Iterator[str]:
     if stranded := names.iloc[second[flies[second] & ~flies[first]]].tolist():
         yield f"A spare aircraft is assumed for {first_few(stranded, _MOST_NAMED)}, whose inbound flight is cancelled."
     allocations = problem.scenario.allocations
-    is_pinned = names.isin(allocations["flight"][allocations["keep"].isin(["time", "route"])])
+    has_a_pin = allocations["pinned_departure"].notna() | (allocations["pinned_route"] != "")
+    is_pinned = names.isin(allocations["flight"][has_a_pin]) & ~problem.flights.fixed
     if dropped := names[is_pinned & ~flies].tolist():
         yield f"Cancelled, as no room was found for what was pinned: {first_few(dropped, _MOST_NAMED)}."

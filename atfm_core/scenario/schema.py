@@ -130,8 +130,10 @@ ALLOCATIONS = Table(
         Column("flight", required=True, synonyms="callsign flightid"),
         Column("departure", "time", synonyms="ctot"),
         Column("route"),
-        Column("keep", choices=("time", "route", "both"), synonyms="pin pinned"),
+        Column("frozen", "flag", default=False),
         Column("not_before", "time", synonyms="earliest"),
+        Column("pinned_departure", "time", synonyms="pinnedtime"),
+        Column("pinned_route"),
     ),
     required=False,
 )

@@ -126,7 +126,7 @@ class Settings(BaseModel):
     reroute_cost: float = _setting(
         0.0, "costs", "Rerouting", "Cost of taking a flight off its filed route.", _COST)
     change_cost: float = _setting(
-        100.0, "costs", "Changing a given slot",
+        300.0, "costs", "Changing a given slot",
         "In a re-plan: the cost of changing the time that a flight was given, and again for its route.", _COST)
     fuel_eur_per_kg: float = _setting(
         1.0, "costs", "Fuel (€ per kg)", "The price of the fuel for detours, in every figure in euros.", _COST)

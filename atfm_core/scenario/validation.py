@@ -129,11 +129,16 @@ class Validation:
         flights, allocations = self.tables["flights"], self.tables["allocations"]
         ends = flights.drop_duplicates("flight").set_index("flight")[["origin", "destination"]]
         points = self.names["airports"] | self.names["waypoints"]
-        for table, rows in (("flights", flights), ("allocations", allocations.join(ends, on="flight", how="inner"))):
-            rows, check = rows[rows["route"] != ""], cache(partial(self._route_fault, points))
-            for row, route, origin, destination in rows[["route", "origin", "destination"]].itertuples():
+        allocations, check = allocations.join(ends, on="flight", how="inner"), cache(partial(self._route_fault, points))
+        cells = (
+            ("flights", flights, "route"),
+            ("allocations", allocations, "route"),
+            ("allocations", allocations, "pinned_route"),
+        )
+        for table, rows, column in cells:
+            for row, route, origin, destination in rows[rows[column] != ""][[column, *ends.columns]].itertuples():
                 if message := check(route, origin, destination):
-                    yield self._fault(table, row, "route", message)
+                    yield self._fault(table, row, column, message)
 
     def _route_fault(self, known: set[str], route: str, origin: str, destination: str) -> str:
         points = split_names(route, known)
@@ -160,13 +165,11 @@ class Validation:
         events, uncertainty = self.tables["events"], self.tables["uncertainty"]
         quantiles = self.tables["quantiles"].sort_values(["probability", "value"])
         falls = quantiles.groupby(["kind", "from_hour", "to_hour"])["value"].diff() < 0
-        measures, allocations = self.tables["measures"], self.tables["allocations"]
-        has_no_time = allocations["departure"].isna()
+        measures = self.tables["measures"]
         rules = [
             ("measures", "count", measures["count"] % 1 > 0, "it must be a whole number of flights."),
             ("measures", "per_minutes", measures["per_minutes"] % 1 > 0, "it must be a whole number of minutes."),
             ("measures", "end", measures["end"] <= measures["start"], "it must be after the start."),
-            ("allocations", "departure", has_no_time & (allocations["keep"] == "time"), "there is no time to keep."),
             ("quantiles", "probability", quantiles["probability"] > 1, "it must be from 0 to 1."),
             ("quantiles", "value", falls, "it is below the value of a lower probability."),
             ("quantiles", "to_hour", quantiles["to_hour"] <= quantiles["from_hour"], "it must be after from_hour."),

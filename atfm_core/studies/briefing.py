@@ -1,7 +1,7 @@
 """A result with everything that pages and reports derive from it, each worked out once."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,8 +9,10 @@ import pandas as pd
 
 from atfm_core.methods import METHODS
 from atfm_core.methods.monitor import Monitor
-from atfm_core.model.problem import Problem
+from atfm_core.model.measures import Measure
+from atfm_core.model.problem import Problem, build_problem
 from atfm_core.planning.making import make_result
+from atfm_core.planning.passages import measure_overloads
 from atfm_core.planning.recount import flown_legs
 from atfm_core.planning.result import Result, limits_of, load_of, minute_loads_of, peaks_of, problem_of
 from atfm_core.planning.summary import STATUS_WORDS
@@ -18,6 +20,7 @@ from atfm_core.planning.true_peaks import true_peak_table
 from atfm_core.risk.promise import broken_promise
 from atfm_core.risk.replays.replay import Replay, replay
 from atfm_core.risk.replays.worst_slot import WorstSlot, usual_draws, worst_slot
+from atfm_core.studies.replanning.allocations import is_binding
 from atfm_core.studies.slots.slot_list import slot_list
 from atfm_core.studies.what_ifs.kinds import WhatIf
 
@@ -51,8 +54,12 @@ class Briefing:
     def _baseline(self, method: str) -> Result:
         if method == self.result.method:
             return self.result
-        monitor = Monitor(np.inf)
-        return make_result(self.problem, method, METHODS[method].load()(self.problem, monitor, None), monitor)
+        monitor, problem, given = Monitor(np.inf), self.problem, self.result.scenario.allocations
+        # Slots that bind nobody are no part of today's practice, and no action pays nothing for changing any.
+        if len(given) and (method == "as-filed" or not is_binding(given)):
+            scenario = replace(self.result.scenario, allocations=given[given["frozen"]].reset_index(drop=True))
+            problem = replace(build_problem(scenario), expected_limits=problem.expected_limits)
+        return make_result(problem, method, METHODS[method].load()(problem, monitor, None), monitor)
 
     @cached_property
     def filed(self) -> Result:
@@ -164,6 +171,15 @@ class Briefing:
         return table.sort_values(["excess_as_filed", "slots_full", "traffic"], ascending=False).drop(columns="traffic")
 
     @cached_property
+    def pressed_measures(self) -> list[Measure]:
+        """Those that the flights would break as filed, the most often broken first."""
+        breaches = {
+            measure: len([*measure_overloads(self.problem, self.filed_legs, measure, excusing_fixed=False)])
+            for measure in self.problem.measures
+        }
+        return sorted(filter(breaches.__getitem__, breaches), key=breaches.__getitem__, reverse=True)
+
+    @cached_property
     def slots(self) -> pd.DataFrame:
         return slot_list(self.result)
 
@@ -174,7 +190,29 @@ class Briefing:
             METHODS["fcfs"].label: self.first_come,
             METHODS["as-filed"].label: self.filed,
         }
-        return pd.DataFrame([{"plan": label, **headline(result)} for label, result in plans.items()])
+        names = [
+            "cost",
+            "estimated_cost_eur",
+            "delayed",
+            "rerouted",
+            "cancelled",
+            "total_delay_minutes",
+            "greatest_delay_minutes",
+        ]
+        return pd.DataFrame(
+            {"plan": label, **{name: result.summary[name] for name in names}, **_overloads(result)}
+            for label, result in plans.items()
+        )
+
+
+def _overloads(result: Result) -> dict[str, int]:
+    problem, figures = problem_of(result), {"slots_over_limit": int((peaks_of(result).excess > 0).sum())}
+    if problem.measures:
+        legs = minute_loads_of(result).legs
+        figures["measures_broken"] = sum(
+            any(measure_overloads(problem, legs, each, excusing_fixed=False)) for each in problem.measures
+        )
+    return figures
 
 
 def headline(result: Result) -> dict[str, float]:

@@ -10,7 +10,7 @@ from atfm_core.common.wording import counted
 from atfm_core.files.cells import cell_text
 from atfm_core.planning.result import promised_risk
 from atfm_core.scenario.settings import Settings
-from atfm_core.studies.briefing import Briefing, headline
+from atfm_core.studies.briefing import Briefing
 from atfm_core.studies.fairness import delay_by, groupings_of
 
 FIGURE_FORMATS = {
@@ -20,6 +20,11 @@ FIGURE_FORMATS = {
     "cancelled": ("Flights cancelled", ",.0f"),
     "mean_departure_delay_minutes": ("Mean ground delay (min)", ".1f"),
     "mean_arrival_delay_minutes": ("Mean arrival delay (min)", ".1f"),
+    "total_delay_minutes": ("Total ground delay (min)", ",.0f"),
+    "greatest_delay_minutes": ("Greatest ground delay (min)", ",.0f"),
+    "extra_fuel_kg": ("Extra fuel (kg)", ",.0f"),
+    "extra_co2_kg": ("Extra CO₂ (kg)", ",.0f"),
+    "estimated_cost_eur": ("Indicative estimate (€)", ",.0f"),
     "promised_risk": ("Promised sector risk", ".1%"),
     "worst_sector_overload_probability": ("Replayed risk, worst sector slot", ".1%"),
     "sector_violations": ("Replayed sector violations a day", ".2f"),
@@ -29,7 +34,7 @@ FIGURE_FORMATS = {
 
 
 def figures_of(briefing: Briefing) -> dict[str, float]:
-    figures = headline(briefing.result) | briefing.replay.summary
+    figures = briefing.result.summary | briefing.replay.summary
     figures["promised_risk"] = promised_risk(briefing.result)
     figures["worst_sector_overload_probability"] = briefing.worst_slot.risk
     return {name: figures[name] for name in FIGURE_FORMATS}
@@ -103,7 +108,7 @@ class Comparison:
 
     def who_is_hit(self, grouping: str) -> pd.DataFrame:
         a, b = (delay_by(side.result.schedule, grouping).set_index(grouping) for side in (self.a, self.b))
-        figures = ["delayed", "cancelled", "total_delay_minutes", "cost"]
+        figures = ["delayed", "cancelled", "total_delay_minutes", "estimated_cost_eur", "cost"]
         extra = b[figures].sub(a[figures], fill_value=0).rename(columns={"total_delay_minutes": "delay_minutes"})
         extra = extra.add_prefix("extra_")
         extra = b[["share_of_flights"]].join(extra[extra.any(axis=1)], how="right")

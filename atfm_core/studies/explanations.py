@@ -5,8 +5,10 @@ import pandas as pd
 
 from atfm_core.common.wording import first_few, listed
 from atfm_core.planning.loads import Loads, each_between
+from atfm_core.planning.passages import passages
 from atfm_core.planning.result import minute_loads_of
 from atfm_core.studies.briefing import Briefing
+from atfm_core.studies.slots.causes import EARLIER_PLAN, LATE_INBOUND, PINNED
 
 _MOST_CAUSES_NAMED = 3
 
@@ -51,7 +53,7 @@ def obstacles(briefing: Briefing, flight: int) -> pd.DataFrame:
     if problem.spreads:
         runs = pd.concat([runs, _expected_obstacles(loads, filed, flown)]).sort_values(["first", "resource"])
     at = runs["resource"].to_numpy()
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "kind": resources.kinds[at],
             "name": resources.names[at],
@@ -60,6 +62,39 @@ def obstacles(briefing: Briefing, flight: int) -> pd.DataFrame:
             **{column: runs[column].to_numpy() for column in ("state", "other_flights", "limit")},
         },
         index=at,
+    )
+    measures = _full_measures(briefing, flight)
+    return pd.concat([table, measures]).sort_values("from", kind="stable") if len(measures) else table
+
+
+def _full_measures(briefing: Briefing, flight: int) -> pd.DataFrame:
+    """A row for each measure that has no room for the flight as filed, with its fullest window."""
+    problem, rows = briefing.problem, {}
+    filed = briefing.filed_legs[briefing.filed_legs["flight"] == flight]
+    for number, measure in enumerate(problem.measures, problem.first_measure):
+        own = passages(problem, filed, measure).query("@measure.start <= minute < @measure.end")["minute"]
+        if own.empty:
+            continue
+        others = passages(problem, briefing.legs, measure).query("flight != @flight")["minute"]
+        others = np.sort(others[others.between(measure.start, measure.end - 1)])
+        for rate in measure.rates[::-1]:  # the stated one last, so that it is the one named
+            starts = (own.to_numpy()[:, None] - np.arange(min(rate.minutes, measure.end - measure.start))).ravel()
+            load = np.searchsorted(others, starts + rate.minutes) - np.searchsorted(others, starts)
+            if load.max() >= rate.flights:
+                start = starts[load.argmax()]
+                period = problem.timeline.times(
+                    [start, start + rate.minutes] if rate.flights else [measure.start, measure.end]
+                )
+                rows[number] = (
+                    "measure",
+                    measure.name,
+                    *period,
+                    "full" if rate.flights else "closed",
+                    load.max(),
+                    rate.flights,
+                )
+    return pd.DataFrame(
+        rows.values(), rows.keys(), ["kind", "name", "from", "until", "state", "other_flights", "limit"]
     )
 
 
@@ -89,16 +124,26 @@ def verdict(briefing: Briefing, flight: int) -> str:
     if not (changes := _what_happens(briefing.result.schedule.set_index("flight").loc[name])):
         is_exempt = briefing.result.scenario.flights["exempt"].iloc[flight]
         return f"{name} is exempt and flies as filed." if is_exempt else f"{name} flies as filed."
-    describe, states = briefing.problem.resources.describe, obstacles(briefing, flight)["state"]
-    causes = list(dict.fromkeys(f"{describe(resource)} ({state})" for resource, state in states.items()))
-    if causes:
-        why = f"As filed it would meet {first_few(causes, _MOST_CAUSES_NAMED)}."
-    else:
-        why = "Its filed trajectory has room: this method left it unused."
-    cause = briefing.slots.set_index("callsign")["cause"][name]
-    if cause and set(map(describe, states.index)) != {cause}:
-        why += f" Its most penalising limit is {cause}."
-    return f"{name} {listed(changes)}. {why}"
+    problem, states = briefing.problem, obstacles(briefing, flight)["state"]
+    met = list(dict.fromkeys(f"{problem.describe(limit)} ({state})" for limit, state in states.items()))
+    cause, sentences = briefing.slots.set_index("callsign")["cause"][name], [f"{name} {listed(changes)}."]
+    if met:
+        sentences.append(f"As filed it would meet {first_few(met, _MOST_CAUSES_NAMED)}.")
+    if problem.flights.frozen[flight]:
+        sentences.append("It is frozen, so it keeps the plan that it had.")
+    elif cause.startswith(LATE_INBOUND):
+        sentences.append(
+            f"It waits for its aircraft, which comes in late as {cause.removeprefix(LATE_INBOUND).strip()}."
+        )
+    elif cause in (PINNED, EARLIER_PLAN):
+        sentences.append("Its time is pinned." if cause == PINNED else "It stays close to the slot that it was given.")
+    elif cause and [cause] != [problem.describe(limit) for limit in states.index.unique()]:
+        sentences.append(f"Its most penalising limit is {cause}.")
+    elif not met:
+        is_given = name in set(problem.scenario.allocations["flight"])
+        why = "it stays close to the plan that it was given" if is_given else "this method left it unused"
+        sentences.append(f"Its filed trajectory has room: {why}.")
+    return " ".join(sentences)
 
 
 def _what_happens(row: pd.Series) -> list[str]:

@@ -17,6 +17,7 @@ def delay_by(schedule: pd.DataFrame, grouping: str) -> pd.DataFrame:
     """Delays and cancellations for each airline, airport or city pair, the hardest hit first."""
     table = schedule.assign(
         pair=schedule["origin"] + " → " + schedule["destination"],
+        ground_delay=schedule["departure_delay_minutes"].clip(lower=0),
         delayed=schedule["departure_delay_minutes"] > 0,
         cancelled=schedule["status"] == "cancelled",
     ).replace({"airline": {"": NO_AIRLINE}})
@@ -24,13 +25,14 @@ def delay_by(schedule: pd.DataFrame, grouping: str) -> pd.DataFrame:
         flights=("flight", "size"),
         delayed=("delayed", "sum"),
         cancelled=("cancelled", "sum"),
-        total_delay_minutes=("arrival_delay_minutes", "sum"),
+        total_delay_minutes=("ground_delay", "sum"),
         mean_arrival_delay_minutes=("arrival_delay_minutes", "mean"),
-        worst_delay_minutes=("arrival_delay_minutes", "max"),
+        worst_delay_minutes=("ground_delay", "max"),
+        estimated_cost_eur=("estimated_cost_eur", "sum"),
         cost=("cost", "sum"),
     )
     groups.insert(2, "share_of_flights", groups["flights"] / len(table))
-    groups.insert(3, "share_of_delay", groups["total_delay_minutes"] / max(table["arrival_delay_minutes"].sum(), 1))
+    groups.insert(3, "share_of_delay", groups["total_delay_minutes"] / max(table["ground_delay"].sum(), 1))
     return groups.sort_values("cost", ascending=False, ignore_index=True)
 
 

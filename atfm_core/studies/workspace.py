@@ -17,6 +17,7 @@ from typing import Any, Literal
 from pydantic import AwareDatetime, BaseModel, ValidationError
 
 from atfm_core.common.errors import Fault, InputError
+from atfm_core.common.wording import counted
 from atfm_core.files.atomic import write_file
 from atfm_core.files.cells import cell_text
 from atfm_core.files.documents import json_bytes, read_versioned_json
@@ -73,6 +74,8 @@ class Run:
             if not re.match("beta|title", name)
         ]
         parts = ["β " + "/".join(betas), *(what_if.name for what_if in self.draft.active), *others]
+        if moved := self.result.summary.get("moved"):
+            parts.append(f"{counted(moved, 'slot')} changed")
         if method != "optimal":
             parts.append(method)
         return " · ".join([*parts, settings.title])
@@ -144,7 +147,7 @@ class Workspace:
         if self.has(item):
             label["name"] = self.label(item).name  # this raises for a damaged or newer file, which so stays
         stored = Label(saved=datetime.now(UTC), settings=dict(draft.settings), changes=draft.what_ifs, **label)
-        if draft.what_ifs or draft.settings:
+        if draft.what_ifs or draft.settings or draft.allocations is not None:
             files |= {f"base/{name}": data for name, data in scenario_files(draft.base).items()}
         write_file(self._path(item), zip_bytes({LABEL_FILE: json_bytes(stored.model_dump(mode="json"))} | files))
         return item

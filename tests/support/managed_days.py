@@ -82,10 +82,11 @@ def random_managed_day(seed, counting, parts, most_flights=4):
         for flight in flights.itertuples():
             shift = pick.choice(range(0, scenario.settings.max_departure_delay_minutes + 1, oracle.departure_step))
             given = oracle.midnight + pd.Timedelta(minutes=oracle.rounded(oracle.minute(flight.departure)) + shift)
-            keep = pick.choice(["", "", "", "time", "route", "both"])
-            has_time = keep == "time" or pick.random() < 0.85
-            rows.append((flight.flight, given if has_time else None, any_route(flight), keep, not_before))
-        allocations = pd.DataFrame(rows, columns=["flight", "departure", "route", "keep", "not_before"])
+            rows.append({"flight": flight.flight, "route": any_route(flight), "not_before": not_before})
+            rows[-1] |= pick.choice([{}, *[{"departure": given}] * 6])
+            pins = {"pinned_departure": given}, {"pinned_route": any_route(flight)}
+            rows[-1] |= pick.choice([{}, {}, {}, {"frozen": True}, *pins, pins[0] | pins[1]])
+        allocations = pd.DataFrame(rows)
         scenario = scenario.with_tables(allocations=allocations).with_settings(change_cost=pick.choice([0, 20, 300]))
     return scenario
 
@@ -103,9 +104,7 @@ class ManagedOracle(Oracle):
         self.filed = {f.flight: tuple((f.route or usual_routes[f.flight]).split()) for f in self.flights}
         exempt = {flight.flight for flight in self.flights if flight.exempt}
         self.given = {
-            row.flight: row
-            for row in scenario.allocations.itertuples()
-            if row.flight not in exempt or row.keep == "both"
+            row.flight: row for row in scenario.allocations.itertuples() if row.flight not in exempt or row.frozen
         }
         self.measures = scenario.measures.to_dict("records")
         for row in scenario.sectors.dropna(subset="entries_per_hour").itertuples():
@@ -129,7 +128,7 @@ class ManagedOracle(Oracle):
                 yield first.flight, second.flight, min(self.settings.turnaround_minutes, slack)
 
     def is_fixed(self, flight):
-        return flight.exempt or (flight.flight in self.given and self.given[flight.flight].keep == "both")
+        return flight.exempt or (flight.flight in self.given and self.given[flight.flight].frozen)
 
     def limit_at(self, kind, name, minute):
         return name[-1] if kind == "measure" else super().limit_at(kind, name, minute)
@@ -183,8 +182,9 @@ class ManagedOracle(Oracle):
         if route != self.filed[flight.flight]:
             cost += settings.reroute_cost + airborne * (minutes - fastest)
         if given:
-            is_retimed = pd.notna(given.departure) and departure != self.minute(given.departure)
-            cost += settings.change_cost * (is_retimed + (route != tuple(given.route.split())))
+            time = given.departure if pd.isna(given.pinned_departure) else given.pinned_departure
+            is_retimed = pd.notna(time) and departure != self.minute(time)
+            cost += settings.change_cost * (is_retimed + (route != tuple((given.pinned_route or given.route).split())))
         return flight.priority * cost
 
     def cancellation(self, flight):
@@ -195,16 +195,20 @@ class ManagedOracle(Oracle):
     def choices(self, flight):
         """Each (departure, route) that a flight may fly. None is a cancellation."""
         settings, scheduled, given = self.settings, self.scheduled(flight), self.given.get(flight.flight)
-        keep, given_routes = (given.keep, {tuple(given.route.split())}) if given else ("", set())
-        if keep == "both":
+        given_routes = {tuple((given.pinned_route or given.route).split())} if given else set()
+        if given and given.frozen:
             return [None] if pd.isna(given.departure) else [(self.minute(given.departure), *given_routes)]
         if flight.exempt:
             return [(scheduled, self.filed[flight.flight])]
-        routes = given_routes if keep == "route" else {*self.routes(flight), self.filed[flight.flight], *given_routes}
+        routes = (
+            given_routes
+            if given and given.pinned_route
+            else {*self.routes(flight), self.filed[flight.flight], *given_routes}
+        )
         shifts = range(-settings.max_early_departure_minutes, settings.max_departure_delay_minutes + 1)
         times = [scheduled + shift for shift in shifts if shift % self.departure_step == 0]
-        if keep == "time":
-            times = [self.minute(given.departure)]
+        if given and pd.notna(given.pinned_departure):
+            times = [self.minute(given.pinned_departure)]
         elif given and pd.notna(given.not_before):
             times = [time for time in times if time >= self.minute(given.not_before)]
         flown = [

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from atfm_core.charts.loads import KIND_LABELS, fullness_map, load_chart
+from atfm_core.charts.measures import measure_chart
 from atfm_core.charts.risk import band_chart, overload_chart
 from atfm_core.dashboard import shell
 from atfm_core.dashboard.session import current
@@ -27,6 +28,22 @@ if briefing.problem.settings.counting == "slot" and briefing.result.method != "a
             "To prevent that, set **Limits hold** to **At every minute**, under **Slots and windows**, and solve."
         )
         show_table(briefing.true_peaks, "True peaks over the limit")
+
+if briefing.problem.measures:
+    st.subheader("Measures")
+    measures = list(dict.fromkeys([*briefing.pressed_measures, *briefing.problem.measures]))
+    chosen = st.selectbox(
+        "Measure, the most pressed first",
+        range(len(measures)),
+        format_func=lambda number: measures[number].name,
+        width=480,
+    )
+    show_chart(
+        measure_chart(briefing.problem, measures[chosen], briefing.filed_legs, briefing.legs, zone), key="measure"
+    )
+    st.caption(
+        "A rate holds over any such span of minutes, not just over the hours of the clock, and is spread evenly."
+    )
 
 st.subheader("One resource")
 kinds, names = st.columns([3, 2], vertical_alignment="bottom")

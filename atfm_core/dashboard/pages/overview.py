@@ -4,22 +4,24 @@ import streamlit as st
 
 from atfm_core.charts.loads import load_chart
 from atfm_core.charts.map_scene import Scene
+from atfm_core.charts.measures import measure_chart
 from atfm_core.charts.report import report_html
 from atfm_core.dashboard import shell
 from atfm_core.dashboard.session import current
 from atfm_core.dashboard.views.bottlenecks import bottleneck_list
 from atfm_core.dashboard.views.maps import show_map
 from atfm_core.dashboard.views.promise import promise_notice
-from atfm_core.dashboard.widgets import download, show_chart, show_table
+from atfm_core.dashboard.widgets import download, literal, show_chart, show_table
+from atfm_core.planning.impacts import cost_meaning, cost_unit, impact_words
 from atfm_core.planning.result import promised_risk
 
 briefing, session = shell.plan_on_show(), current()
 zone = session.zone
-figures = briefing.result.summary
+figures, scenario = briefing.result.summary, briefing.result.scenario
 notice = st.container()
 
 with st.container(horizontal=True, vertical_alignment="center"):
-    st.metric("Cost", f"{figures['cost']:,.0f}", help="Squared minutes of delay, plus the cost of cancellations.")
+    st.metric(f"Cost ({cost_unit(scenario)})", f"{figures['cost']:,.0f}", help=cost_meaning(scenario))
     st.metric(
         "Proven gap",
         "none" if figures["gap"] is None else f"{figures['gap']:.2%}",
@@ -31,6 +33,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
     st.metric("Cancelled", f"{figures['cancelled']:,}")
     risk = st.container(width="content")  # filled last, as it waits for the replay
     download("Report", lambda: report_html(briefing, zone), "report.html", help="One HTML page that needs no network.")
+st.markdown(literal(impact_words(figures)), help=literal(figures["estimate_note"]))
 
 show_map(Scene(briefing), height=420)
 if session.provisional:  # the rest would only take processor time from the solve
@@ -40,9 +43,13 @@ show_table(briefing.against_baselines, "Against today's practice, and against no
 
 st.subheader("Where and when is the trouble?")
 trouble = briefing.pressure.query("slots_over_as_filed > 0")
-if trouble.empty:
+for position, measure in enumerate(briefing.pressed_measures[:2]):
+    show_chart(
+        measure_chart(briefing.problem, measure, briefing.filed_legs, briefing.legs, zone), key=f"measure-{position}"
+    )
+if trouble.empty and not briefing.pressed_measures:
     st.success("Nowhere: the flights fit every limit as filed. Raise a β to plan with a wider margin.")
-else:
+elif len(trouble):
     st.caption(
         "Resources that the flights would overload as filed, the worst first. Loads are those of the worst slot."
         + (" A sector's is its expected load." if briefing.problem.spreads else "")

@@ -1,12 +1,13 @@
-"""What is being planned? WhatIf it, or bring your own."""
+"""What is being planned? Change it, or bring your own."""
 
 import streamlit as st
 
 from atfm_core.dashboard.session import current
-from atfm_core.dashboard.views import fitting, imports, saved_work, scenario_files, tables, what_ifs
+from atfm_core.dashboard.views import fitting, imports, saved_work, scenario_files, tables
+from atfm_core.dashboard.what_ifs.tab import what_if_tab
 
 TABS = {
-    "What-ifs": what_ifs.what_if_tab,
+    "What-ifs": what_if_tab,
     "Tables": tables.table_editor,
     "Import a schedule": imports.import_tab,
     "Fit to history": fitting.fit_tab,

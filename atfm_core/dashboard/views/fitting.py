@@ -38,7 +38,7 @@ def fit_tab(session: Session) -> None:
         st.metric("Rows left out", f"{counts.sum():,}")
         if st.button("Use the fit and solve", type="primary"):
             with session.reporting():
-                session.revise(replace(session.draft.untuned, base=fitted.scenario, settings={}))
+                session.revise(replace(session.draft.afresh.untuned, base=fitted.scenario, settings={}))
             st.switch_page(script_of("overview"))
     st.caption(literal(" ".join(fitted.scenario.notes)))
     _histograms(fitted)

@@ -40,7 +40,7 @@ def _our_methods(session: Session) -> None:
     busy = not all(job.done.is_set() for job in jobs.values())
     if st.button("Run every method", type="primary", disabled=busy):
         try:
-            scenario = session.draft.scenario
+            scenario = session.draft.afresh.scenario
         except InputError as error:
             st.error(literal(error))
             return

@@ -24,6 +24,7 @@ _COLUMNS = [
     "arrival_delay_minutes",
     "rerouted",
     "cost",
+    "estimated_cost_eur",
     "departure",
     "arrival",
     "aircraft",
@@ -61,7 +62,9 @@ def flight_list(briefing: Briefing, shown: pd.DataFrame) -> None:
         else:
             st.success("Nothing on its filed trajectory is full or closed.")
     with right:
-        scene = Scene(briefing, flights=np.array([flight]), marked=obstacles.index.unique().to_numpy())
+        scene = Scene(
+            briefing, flights=np.array([flight]), marked=obstacles.query("kind != 'measure'").index.unique().to_numpy()
+        )
         show_map(scene, 330, scene.planned_and_filed(), width=420)
 
 

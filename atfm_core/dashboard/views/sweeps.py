@@ -97,7 +97,7 @@ def sweep_form(session: Session) -> None:
 
 def _start(session: Session, vary: dict[str, list[str]]) -> None:
     try:
-        sweep = Sweep(session.draft.scenario, vary, session.method, _DRAWS, session.workspace.folder / "sweeps")
+        sweep = Sweep(session.draft.afresh.scenario, vary, session.method, _DRAWS, session.workspace.folder / "sweeps")
     except InputError as error:
         st.error(literal(error))
         return

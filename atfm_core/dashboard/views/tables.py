@@ -48,7 +48,7 @@ def table_editor(session: Session) -> None:
             )
     if applied:
         try:
-            session.revise(replace(session.draft, base=base.with_tables(**{name: edited.iloc[:, 1:]})))
+            session.revise(replace(session.draft.afresh, base=base.with_tables(**{name: edited.iloc[:, 1:]})))
         except InputError as error:
             show_faults(error, "Nothing was changed; your edits are still in the table.")
         else:

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from atfm_core.files.cells import parse_cell
+from atfm_core.files.cells import is_blank, parse_cell
 from atfm_core.importing.schedule.airports import ENDS
 from atfm_core.importing.schedule.layouts import PRIORITY_FIELDS
 from atfm_core.importing.schedule.rows import ScheduleRows
@@ -45,3 +45,10 @@ def name_flights(rows: ScheduleRows) -> None:
         leg = (names[by_departure].groupby(names).cumcount() + 1)[names.index]
         names = names.where(leg == 1, names + " (" + leg.astype("str") + ")")
     rows.resolved["flight"] = names
+
+
+def resolve_tails(rows: ScheduleRows) -> None:
+    """A word that stands for no aircraft must not tie all its flights to one."""
+    tails = rows.text("tail")
+    is_unknown = tails.map(is_blank).astype(bool) | tails.str.fullmatch(r"(?i).?nkno.*|unk|tb[adn]|0+|\?+")
+    rows.resolved["tail"] = tails.mask(is_unknown, "")

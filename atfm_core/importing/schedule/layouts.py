@@ -25,6 +25,8 @@ PLANNING_FIELDS = (
     "valid_to",
     "weekdays",
     "every_weeks",
+    "tail",
+    "route",
     *PRIORITY_FIELDS,
 )  # a history has no use for them
 SCHEDULE_FIELDS = (
@@ -35,7 +37,7 @@ SCHEDULE_FIELDS = (
     Column("date", synonyms="flightdate departuredate depdate stddate fldate dof dateofflight datum fecha"),
     Column("arrival_date", synonyms="arrdate stadate"),
     Column("flight", synonyms=_OF_FLIGHTS["flight"] + " fltno flightnum number"),
-    Column("airline", synonyms="carrier operator airlinecode"),
+    *(column for column in FLIGHTS.columns if column.name in ("airline", "tail", "route")),
     Column("aircraft", synonyms=_OF_FLIGHTS["aircraft"] + " equip ac"),
     Column("block_minutes", synonyms="durationminutes durationmin"),
     Column("year"),
@@ -91,6 +93,7 @@ _US_FIELDS = {
     "departure_delay_minutes": "depdelay",
     "arrival_delay_minutes": "arrdelay",
     "airborne_minutes": "airtime",
+    "tail": "tailnum tailnumber",
 }
 BTS = Layout(
     "US BTS on-time",
@@ -126,6 +129,7 @@ OPENSKY = Layout(
         "arrival": "lastseen",
         "flight": "callsign number icao24",
         "aircraft": "typecode",
+        "tail": "icao24 registration",
     },
 )
 EUROCONTROL = Layout(
@@ -138,6 +142,8 @@ EUROCONTROL = Layout(
         "arrival": "filedarrivaltime",
         "flight": "ectrlid",
         "aircraft": "actype",
+        "airline": "acoperator",
+        "tail": "acregistration",
         "actual_departure": "actualoffblocktime",
         "actual_arrival": "actualarrivaltime",
     },

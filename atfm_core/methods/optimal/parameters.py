@@ -158,13 +158,13 @@ class SolverParameters(BaseModel):
     """How often HiGHS may check in on it, times the number of the round."""
 
     @classmethod
-    def suited_to(cls, settings: Settings) -> Self:
+    def suited_to(cls, settings: Settings, *, is_replanning: bool = False) -> Self:
         """The defaults suit departures that move by minutes. Whole slots are far coarser steps, and need others."""
         moves_by_slots = settings.minutes_between_departures >= settings.slot_minutes
         changes = _FOR_WHOLE_SLOTS if moves_by_slots else {}
         if settings.margins == "flights":
             changes = {"option_margin": _NARROW_OPTION_MARGIN} | changes | _FOR_EXPECTED_LOADS
-        return cls.model_validate(changes)
+        return cls.model_validate(_FOR_REPLANNING | changes if is_replanning else changes)
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -230,4 +230,6 @@ _FOR_EXPECTED_LOADS = {
     "most_combined": 300,
     "proof_options": 150,
 }
+# Most flights stay where they are, so windows find little, and the one over the whole day outlasts all the rest.
+_FOR_REPLANNING = {"whole_day_options": 0, "windows_patience": 1}
 _NARROW_OPTION_MARGIN = 0.1  # for those, unless departures move by whole slots

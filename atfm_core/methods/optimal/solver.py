@@ -22,7 +22,8 @@ log = logging.getLogger(__name__)
 
 def optimal(problem: Problem, monitor: Monitor, start: Start | None) -> Outcome:
     """Integer flows on trajectories, with a bound that holds over all corridor routes."""
-    demand, parameters = Demand.of(problem), SolverParameters.suited_to(problem.settings)
+    demand = Demand.of(problem)
+    parameters = SolverParameters.suited_to(problem.settings, is_replanning=bool(problem.flights.retiming_cost.any()))
     best = Incumbent(demand, monitor, start.plan if start else standing_plan(problem))
     if start and start.lower_bound:
         best.prove(start.lower_bound - demand.fixed_cost)

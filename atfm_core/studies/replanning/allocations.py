@@ -3,25 +3,32 @@
 from collections.abc import Mapping
 from datetime import datetime, timedelta
 
-import numpy as np
 import pandas as pd
 
-from atfm_core.common.errors import InputError
+from atfm_core.common.errors import Fault, InputError
 from atfm_core.common.wording import did_you_mean, quoted
 from atfm_core.files.times import TIME_FORMAT
+from atfm_core.model.problem import build_problem
 from atfm_core.planning.result import Result
 from atfm_core.scenario.scenario import Scenario
 
 USUAL_FREEZE_MINUTES, LONGEST_FREEZE_MINUTES = 30, 1440
-_COLUMNS = ["flight", "departure", "route", "keep", "not_before"]
 
 
 def slots_given(result: Result) -> pd.DataFrame:
     """The plan as allocations. What was frozen or pinned for it stays so."""
-    earlier = result.scenario.allocations.set_index("flight")[["keep", "not_before"]]
-    rows = result.schedule[["flight", "departure", "route"]].join(earlier, on="flight").fillna({"keep": ""})
-    has_lapsed = rows["departure"].isna() & (rows["keep"] != "both")  # the pin of a flight that was cancelled
-    return rows.assign(keep=rows["keep"].mask(has_lapsed, ""))[_COLUMNS]
+    earlier = result.scenario.allocations.set_index("flight").drop(columns=["departure", "route"])
+    return _filled(result.schedule[["flight", "departure", "route"]].join(earlier, on="flight"))
+
+
+def _filled(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.fillna({"route": "", "pinned_route": ""}).assign(frozen=rows["frozen"].eq(True))
+
+
+def is_binding(allocations: pd.DataFrame) -> bool:
+    """Whether they hold any flight to anything. If not, they only put a price on change."""
+    has_times = allocations[["not_before", "pinned_departure"]].notna().any(axis=None)
+    return bool(has_times or allocations["frozen"].any() or (allocations["pinned_route"] != "").any())
 
 
 def frozen_until(allocations: pd.DataFrame, flights: pd.DataFrame, moment: datetime) -> pd.DataFrame:
@@ -29,11 +36,12 @@ def frozen_until(allocations: pd.DataFrame, flights: pd.DataFrame, moment: datet
 
     A cancelled flight stays cancelled once its scheduled time is that near.
     """
-    rows = flights[["flight"]].merge(allocations, "left", "flight")
-    was_planned, scheduled = rows["keep"].notna(), flights["departure"].to_numpy()
-    is_frozen = was_planned & (rows["departure"].fillna(pd.Series(scheduled)) < moment)
-    rows = rows.fillna({"route": "", "keep": "", "not_before": moment})
-    return rows.assign(keep=rows["keep"].mask(is_frozen, "both"), not_before=rows["not_before"].clip(lower=moment))
+    rows = _filled(flights[["flight"]].merge(allocations, "left", "flight"))
+    was_planned = flights["flight"].isin(allocations["flight"])
+    is_too_late = was_planned & (rows["departure"].fillna(flights["departure"]) < moment)
+    return rows.assign(
+        frozen=rows["frozen"] | is_too_late, not_before=rows["not_before"].fillna(moment).clip(lower=moment)
+    )
 
 
 def freezing_moment(flights: pd.DataFrame, now: datetime, freeze_minutes: int) -> datetime:
@@ -50,36 +58,45 @@ def freezing_moment(flights: pd.DataFrame, now: datetime, freeze_minutes: int) -
     return now + timedelta(minutes=freeze_minutes)
 
 
-def pinned(allocations: pd.DataFrame, times: Mapping[str, datetime], routes: Mapping[str, str]) -> pd.DataFrame:
-    """With some flights held to a time, a route or both."""
-    rows = allocations.set_index("flight")
+def pinned(
+    allocations: pd.DataFrame, flights: pd.DataFrame, times: Mapping[str, datetime | None], routes: Mapping[str, str]
+) -> pd.DataFrame:
+    """With some flights held to a time, a route or both. None, or an empty route, lifts a pin."""
+    rows, is_exempt = allocations.set_index("flight"), flights.set_index("flight")["exempt"]
     for flight in dict.fromkeys([*times, *routes]):
-        if flight not in rows.index:
+        if flight not in rows.index or flight not in is_exempt.index:
             raise InputError(f"the plan has no flight {quoted(flight)}.{did_you_mean(flight, rows.index)}")
-        keep, earliest = rows["keep"][flight], rows["not_before"][flight]
-        if keep == "both":
-            raise InputError(f"{quoted(flight)} is frozen, so it keeps its plan.")
-        if flight in times and times[flight] < earliest:
+        if rows["frozen"][flight] or is_exempt[flight]:
+            raise InputError(
+                f"{quoted(flight)} is {'frozen' if rows['frozen'][flight] else 'exempt'}, so it keeps its plan."
+            )
+        if (time := times.get(flight)) and time < (earliest := rows["not_before"][flight]):
             raise InputError(
                 f"{quoted(flight)} cannot leave before {earliest:{TIME_FORMAT}} UTC, when the freeze ends."
             )
-        keeps_time, keeps_route = flight in times or keep == "time", flight in routes or keep == "route"
-        rows.loc[flight, "departure"] = times.get(flight, rows["departure"][flight])
-        rows.loc[flight, "route"] = routes.get(flight, rows["route"][flight])
-        rows.loc[flight, "keep"] = "both" if keeps_time and keeps_route else "time" if keeps_time else "route"
+        rows.loc[flight, "pinned_departure"] = times.get(flight, rows["pinned_departure"][flight])
+        rows.loc[flight, "pinned_route"] = routes.get(flight, rows["pinned_route"][flight])
     return rows.reset_index()
 
 
 def with_allocations(scenario: Scenario, allocations: pd.DataFrame) -> Scenario:
-    """Those of flights that `scenario` lacks are dropped. So is a route that no longer exists, unless it is kept."""
+    """Those of flights that `scenario` lacks are dropped. So is a given route that no longer exists."""
     rows = allocations[allocations["flight"].isin(scenario.flights["flight"])].reset_index(drop=True)
     try:
-        return scenario.with_tables(allocations=rows)
+        scenario = scenario.with_tables(allocations=rows)
     except InputError as error:
-        faults = {(fault.row or 0) - 2: fault.message for fault in error.faults if fault.column == "route"}
-    for row, message in faults.items():
-        if rows["keep"][row] in ("route", "both"):
-            raise InputError(
-                f"{quoted(rows['flight'][row])} cannot be kept to the route {quoted(rows['route'][row])}: {message}"
-            )
-    return scenario.with_tables(allocations=rows.assign(route=np.where(rows.index.isin(faults), "", rows["route"])))
+        for fault in error.faults:
+            row = (fault.row or 0) - 2
+            if fault.column != "route" or rows["frozen"][row]:
+                route = rows[fault.column][row]
+                raise InputError(
+                    f"{quoted(rows['flight'][row])} cannot be kept to {quoted(route)}: {fault.message}"
+                ) from None
+            rows.loc[row, "route"] = ""
+        scenario = scenario.with_tables(allocations=rows)
+    if is_binding(rows):
+        try:
+            build_problem(scenario)
+        except InputError as error:  # the user wrote no such file, so its rows would mean nothing
+            raise InputError(Fault(fault.message) for fault in error.faults) from None
+    return scenario

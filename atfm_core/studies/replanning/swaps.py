@@ -15,7 +15,7 @@ from atfm_core.planning.passages import passages
 from atfm_core.planning.plan_tables import schedule_table, trajectory_table
 from atfm_core.planning.recount import recount
 from atfm_core.planning.result import Result, minute_loads_of, problem_of
-from atfm_core.studies.replanning.allocations import slots_given, with_allocations
+from atfm_core.studies.replanning.allocations import pinned, slots_given, with_allocations
 
 _MOST_REASONS = 3
 
@@ -61,21 +61,18 @@ def swap_slots(result: Result, one: str, other: str) -> Result:
             when = f"{abs(shift)} minutes {'before' if shift < 0 else 'after'} its schedule"
             time = problem.timeline.times(departure).item()
             raise InputError(f"{refusal}: {quoted(name)} may not leave at {time:{TIME_FORMAT}} UTC, {when}.")
-        if departure < problem.timeline.minutes([_not_before(result, name)])[0]:
-            raise InputError(f"{refusal}: {quoted(name)} would have to leave before the freeze ends.")
 
-    allocations = slots_given(result).set_index("flight")
-    allocations.loc[names, "departure"], allocations.loc[names, "keep"] = problem.timeline.times(departures), "time"
-    swapped = with_limits(build_problem(with_allocations(result.scenario, allocations.reset_index())), result.limits)
+    flights, new_times = (
+        result.scenario.flights,
+        dict(zip(names, problem.timeline.times(departures).tolist(), strict=True)),
+    )
+    scenario = with_allocations(result.scenario, pinned(slots_given(result), flights, new_times, {}))
+    swapped = with_limits(build_problem(scenario), result.limits)
     plan = standing_plan(swapped)
-    plan.routes[allocations["departure"][result.scenario.flights["flight"]].isna()] = NO_LINK
+    plan.routes[~flights["flight"].isin(result.trajectories["flight"])] = NO_LINK
     if reasons := recount(swapped, schedule_table(swapped, plan), trajectory_table(swapped, plan)).problems:
         raise InputError(f"{refusal}, as that breaks a limit: {first_few(reasons, _MOST_REASONS, ' ')}")
     return make_result(swapped, result.method, Outcome(plan), Monitor(np.inf))
-
-
-def _not_before(result: Result, name: str) -> np.datetime64:
-    return result.scenario.allocations.set_index("flight")["not_before"].reindex([name]).to_numpy()[0]
 
 
 def _swappable(result: Result, name: str) -> int:

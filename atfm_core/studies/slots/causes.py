@@ -11,11 +11,12 @@ from atfm_core.planning.result import Result, problem_of
 from atfm_core.planning.solve import carried_over
 
 NO_CAUSE = -1
+EARLIER_PLAN, PINNED, LATE_INBOUND = "slot kept from the earlier plan", "pinned", "late inbound aircraft"
 _FLIGHTS_AT_A_TIME = 100
 
 
 def most_penalising(result: Result) -> np.ndarray:
-    """By flight: a resource, or NO_CAUSE.
+    """By flight: a resource, a measure or a connection, as `Problem` numbers them; or NO_CAUSE.
 
     A delayed flight is tried on its planned route at each earlier time, with all others as planned. A cancelled one is
     tried on its filed route at every time. Of two limits that rule out as many times, that of the later time counts.
@@ -26,13 +27,18 @@ def most_penalising(result: Result) -> np.ndarray:
     plan = Plan(tried.departures, np.where(is_flown[:, None], tried.routes, NO_LINK))
     delays = np.where(is_flown, plan.departures - problem.flights.scheduled, np.inf)
 
+    # A frozen flight is judged as it was when it got its slot; any other, only at the times that are still open to it.
+    soonest = np.where(problem.flights.frozen, 0, problem.flights.earliest_departure - problem.flights.scheduled).clip(
+        0
+    )
+
     counters, causes = planning_counters(problem), np.full(len(delays), NO_CAUSE)
     spare = cell_limits(problem, counters)
     for flights in _batches(np.flatnonzero(is_flown)):
         _, cells, loads = _holds(problem, counters, flights, plan.departures[flights], plan.routes)
         np.subtract.at(spare, cells, loads.astype(spare.dtype))
     for flights in _batches(np.flatnonzero(delays > 0)):
-        which, shift = np.nonzero((problem.shifts >= 0) & (problem.shifts < delays[flights, None]))
+        which, shift = np.nonzero((problem.shifts >= soonest[flights, None]) & (problem.shifts < delays[flights, None]))
         trials, departures = flights[which], problem.flights.scheduled[flights[which]] + problem.shifts[shift]
         trial, cells, loads = _holds(problem, counters, trials, departures, tried.routes)
         is_full = loads > spare[cells] + _own_loads(problem, counters, plan, trials[trial], cells)
@@ -42,6 +48,32 @@ def most_penalising(result: Result) -> np.ndarray:
         worst = by_limit.sort_values(["nunique", "max"]).drop_duplicates("flight", keep="last")
         causes[worst["flight"]] = worst["resource"]
     return causes
+
+
+def cause_words(result: Result) -> pd.Series:
+    """By flight's name. One that no limit holds back may still be late because of an earlier plan."""
+    problem, names, causes = problem_of(result), result.scenario.flights["flight"], most_penalising(result)
+    words = pd.Series([_words(problem, flight, cause) for flight, cause in enumerate(causes.tolist())], names, "str")
+    allocations, schedule = result.scenario.allocations.set_index("flight"), result.schedule.set_index("flight")
+    is_held = ((schedule["departure_delay_minutes"] > 0) | (schedule["status"] == "cancelled")).reindex(names)
+    words[is_held & (words == "") & names.isin(allocations.index).to_numpy()] = EARLIER_PLAN
+    words[is_held & allocations["pinned_departure"].reindex(names).notna()] = PINNED
+    return words
+
+
+def _words(problem: Problem, flight: int, cause: int) -> str:
+    if cause == NO_CAUSE:
+        return ""
+    if cause < problem.first_connection:
+        return problem.describe(cause)
+    names, connections, number = (
+        problem.scenario.flights["flight"],
+        problem.connections,
+        cause - problem.first_connection,
+    )
+    if flight == connections.second[number]:
+        return f"{LATE_INBOUND} {names[connections.first[number]]}"
+    return f"aircraft needed for {names[connections.second[number]]}"
 
 
 def _batches(flights: np.ndarray) -> list[np.ndarray]:

@@ -5,8 +5,8 @@ import pandas as pd
 
 from atfm_core.common.errors import InputError
 from atfm_core.common.wording import did_you_mean, quoted
-from atfm_core.planning.result import Result, problem_of
-from atfm_core.studies.slots.causes import NO_CAUSE, most_penalising
+from atfm_core.planning.result import Result
+from atfm_core.studies.slots.causes import cause_words
 
 # A take-off may be this early or late, in Europe and in Asia-Pacific alike.
 EARLY, LATE = pd.Timedelta(minutes=5), pd.Timedelta(minutes=10)
@@ -14,9 +14,7 @@ EARLY, LATE = pd.Timedelta(minutes=5), pd.Timedelta(minutes=10)
 
 def slot_list(result: Result) -> pd.DataFrame:
     """A row for each flight, in the order of the schedule. A cancelled one has no CTOT. Times are UTC."""
-    schedule, resources = result.schedule, problem_of(result).resources
-    causes = pd.Series(most_penalising(result), result.scenario.flights["flight"])[schedule["flight"]].to_numpy()
-    words = {cause: "" if cause == NO_CAUSE else resources.describe(cause) for cause in set(causes.tolist())}
+    schedule = result.schedule
     return pd.DataFrame(
         {
             "callsign": schedule["flight"],
@@ -29,7 +27,7 @@ def slot_list(result: Result) -> pd.DataFrame:
             "window_opens_utc": schedule["departure"] - EARLY,
             "window_closes_utc": schedule["departure"] + LATE,
             "delay_minutes": schedule["departure_delay_minutes"],
-            "cause": pd.Series(causes, schedule.index).map(words).astype("str"),
+            "cause": schedule["flight"].map(cause_words(result)).astype("str"),
             "rerouted": schedule["rerouted"],
             "route": schedule["route"],
         }
@@ -49,6 +47,15 @@ def changes(slots: pd.DataFrame, earlier: pd.DataFrame) -> pd.DataFrame:
     kinds = {"new": has_slot & ~had_slot, "withdrawn": had_slot & ~has_slot, "revised": has_slot & differs}
     slots = slots.assign(change=np.select(list(kinds.values()), list(kinds), ""), earlier_ctot_utc=before["ctot_utc"])
     return slots[slots["change"] != ""]
+
+
+def changes_since_given(result: Result, slots: pd.DataFrame) -> pd.DataFrame:
+    """`changes` of a re-plan's `slots`, against those that it started from."""
+    given = result.scenario.allocations.set_index("flight").reindex(slots["callsign"]).set_axis(slots.index)
+    return changes(
+        slots,
+        slots.assign(ctot_utc=given["departure"], route=given["route"].mask(given["route"] == "", slots["route"])),
+    )
 
 
 def of_airline(airline: str, *lists: pd.DataFrame) -> list[pd.DataFrame]:

@@ -5,13 +5,16 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+import pandas as pd
+
 from atfm_core.common.errors import Fault, InputError
 from atfm_core.common.wording import quoted
 from atfm_core.scenario.scenario import Scenario
+from atfm_core.studies.replanning.allocations import is_binding, with_allocations
 from atfm_core.studies.what_ifs.kinds import WhatIf
 
 # Flights first, as they decide the timeline; closures last, so that nothing reopens them.
-_ORDER = ("growth", "flights", "capacity", "storm", "tuned")
+_ORDER = ("growth", "flights", "capacity", "storm", "measure", "tuned")
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +22,7 @@ class Draft:
     base: Scenario
     settings: Mapping[str, Any] = field(default_factory=dict)  # those that differ from the base's
     what_ifs: tuple[WhatIf, ...] = ()
+    allocations: pd.DataFrame | None = None  # the slots of an earlier plan, in place of the base's own
 
     @cached_property
     def scenario(self) -> Scenario:
@@ -31,7 +35,12 @@ class Draft:
                 raise InputError(
                     Fault(str(fault), f"What-if {quoted(what_if.name)}") for fault in error.faults
                 ) from None
-        return scenario
+        return scenario if self.allocations is None else with_allocations(scenario, self.allocations)
+
+    @property
+    def afresh(self) -> "Draft":
+        """Without earlier slots, unless some are frozen or pinned."""
+        return self if self.allocations is None or is_binding(self.allocations) else replace(self, allocations=None)
 
     @property
     def active(self) -> list[WhatIf]:
@@ -49,6 +58,7 @@ class Draft:
         return replace(self, what_ifs=tuple(what_if for what_if in self.what_ifs if what_if.type != "tuned"))
 
     def leading_to(self, scenario: Scenario) -> "Draft":
-        """This draft with the settings of `scenario`; or, if that does not give it, `scenario` as a new base."""
-        draft = self.with_settings(scenario.settings.model_dump())
+        """This draft with the settings and slots of `scenario`; or if that does not give it, `scenario` as a base."""
+        allocations = None if scenario.allocations.equals(self.base.allocations) else scenario.allocations
+        draft = replace(self.with_settings(scenario.settings.model_dump()), allocations=allocations)
         return draft if draft.scenario == scenario else Draft(scenario)

@@ -84,6 +84,30 @@ class Storm(_ForAPeriod):
         return with_capacities(scenario, self.covered(scenario), (self.start, self.end), np.zeros_like, self.name)
 
 
+class FlowMeasure(_ForAPeriod):
+    """A row of measures.csv for each of `kinds`: a ground stop may hold departures and arrivals alike."""
+
+    type: Literal["measure"] = "measure"
+    kinds: tuple[Literal["departure", "arrival", "entry", "waypoint"], ...] = Field(min_length=1)
+    at: str
+    count: int = Field(ge=0)
+    per_minutes: int = Field(60, ge=1)
+    origins: str = ""
+    destinations: str = ""
+
+    @property
+    def rows(self) -> pd.DataFrame:
+        shared = self.model_dump(include={"at", "count", "per_minutes", "origins", "destinations"})
+        period = {"start": pd.Timestamp(self.start), "end": pd.Timestamp(self.end)}
+        names = [self.name] if len(self.kinds) == 1 else [f"{self.name} ({kind}s)" for kind in self.kinds]
+        return pd.DataFrame({"measure": names, "kind": self.kinds, **shared, **period})
+
+    def apply(self, scenario: Scenario) -> Scenario:
+        taken, rows = set(scenario.measures["measure"]), self.rows
+        rows["measure"] = [_unused(name, taken) for name in rows["measure"]]
+        return scenario.with_tables(measures=pd.concat([scenario.measures, rows]) if len(scenario.measures) else rows)
+
+
 class Growth(_WhatIf):
     """Thins the timetable, or adds synthetic copies of flights up to three slots from their originals.
 
@@ -106,10 +130,15 @@ class Growth(_WhatIf):
             fresh = [_unused(f"{name}+{copy}", names) for name in copies["flight"]]
             parts.append(
                 copies.assign(
-                    flight=fresh, departure=copies["departure"] + shift, arrival=copies["arrival"] + shift, exempt=False
+                    flight=fresh,
+                    departure=copies["departure"] + shift,
+                    arrival=copies["arrival"] + shift,
+                    exempt=False,
+                    tail="",
                 )
             )
-        return scenario.with_tables(flights=pd.concat(parts))
+        grown, given = pd.concat(parts), scenario.allocations
+        return scenario.with_tables(flights=grown, allocations=given[given["flight"].isin(grown["flight"])])
 
 
 def _unused(name: str, taken: set[str]) -> str:
@@ -150,4 +179,6 @@ class TunedLimits(_WhatIf):
         return with_tuned_rows(scenario, pd.DataFrame(list(self.rows), columns=TUNED_COLUMNS))
 
 
-WhatIf = Annotated[CapacityChange | Storm | Growth | FlightRule | TunedLimits, Field(discriminator="type")]
+WhatIf = Annotated[
+    CapacityChange | Storm | FlowMeasure | Growth | FlightRule | TunedLimits, Field(discriminator="type")
+]

@@ -1,0 +1,96 @@
+"""Pinning a flight, and swapping two slots."""
+
+from collections.abc import Callable
+from datetime import datetime
+
+import pandas as pd
+import streamlit as st
+
+from atfm_core.common.errors import InputError
+from atfm_core.dashboard import replanning
+from atfm_core.dashboard.session import Session
+from atfm_core.dashboard.widgets import literal, moment_in_utc, show_table
+from atfm_core.files.time_zones import in_zone
+from atfm_core.planning.result import problem_of
+from atfm_core.studies.briefing import Briefing
+
+
+def pin_or_swap(session: Session, briefing: Briefing, shown: pd.DataFrame) -> None:
+    """`shown` are the rows of the schedule that Find and Only have left."""
+    result, zone = briefing.result, session.zone
+    movable = result.scenario.flights["flight"][~problem_of(result).flights.fixed]
+    schedule = result.schedule[result.schedule["flight"].isin(movable)].set_index("flight")
+    choices = schedule[schedule.index.isin(shown["flight"])].sort_values("departure_delay_minutes", ascending=False)
+    if choices.empty:
+        st.info("Every one of these flights is frozen or exempt.")
+        return
+    clocks = pd.Series(in_zone(schedule["departure"], zone), schedule.index).dt.strftime("%H:%M").fillna("cancelled")
+    delays = schedule["departure_delay_minutes"].map(
+        lambda minutes: "" if pd.isna(minutes) else f" ({minutes:+.0f} min)"
+    )
+    words = (
+        schedule.index + " · " + schedule["origin"] + " → " + schedule["destination"] + " · " + clocks + delays
+    ).to_dict()
+    flight = st.selectbox("Flight, the most delayed first", choices.index, format_func=words.__getitem__, width=520)
+    left, right = st.columns(2)
+    with left:
+        _pin_form(session, briefing, schedule.loc[flight])
+    with right:
+        _swap_form(session, schedule, flight, words)
+    pins = result.scenario.allocations.query("not frozen and (pinned_departure.notna() or pinned_route != '')")
+    if len(pins):
+        show_table(pins[["flight", "pinned_departure", "pinned_route"]], "Pinned flights")
+
+
+def _attempt(change: Callable[[], None]) -> None:
+    try:
+        change()
+    except InputError as error:
+        st.error(literal(str(error)[0].upper() + str(error)[1:]))
+    else:
+        st.rerun()
+
+
+def _pin_form(session: Session, briefing: Briefing, row: pd.Series) -> None:
+    flight, zone = str(row.name), session.zone
+    pins = (
+        briefing.result.scenario.allocations.set_index("flight").reindex([flight]).fillna({"pinned_route": ""}).iloc[0]
+    )
+    planned = in_zone([row["scheduled_departure"] if pd.isna(row["departure"]) else row["departure"]], zone)[0]
+    with st.form(f"pin-{flight}-{session.edition}", enter_to_submit=False):
+        st.markdown("**Pin it**, and let the others make room")
+        keeps_time = st.checkbox(literal(f"Pin its take-off ({zone})"), pd.notna(pins["pinned_departure"]))
+        day, clock = st.columns(2)
+        date = day.date_input("Day", planned.date(), format="YYYY-MM-DD", label_visibility="collapsed")
+        time = clock.time_input("Take-off", planned.time(), step=60, label_visibility="collapsed")
+        keeps_route = st.checkbox("Pin its route", bool(pins["pinned_route"]))
+        route = st.text_input("Route", row["route"], label_visibility="collapsed").strip()
+        submitted = st.form_submit_button("Apply and re-plan", help="Clear both boxes to lift a pin.")
+    if submitted:
+        moment = datetime.combine(date, time)
+        _attempt(
+            lambda: replanning.pin(
+                session, flight, moment_in_utc(moment, zone) if keeps_time else None, route if keeps_route else ""
+            )
+        )
+
+
+def _swap_form(session: Session, schedule: pd.DataFrame, flight: str, words: dict[str, str]) -> None:
+    with st.container(border=True):
+        st.markdown("**Swap its slot** with another of its airline")
+        own = schedule.loc[flight]
+        if not own.get("airline"):
+            st.info("This flight has no airline. Name it under Scenario → Tables → Flights.")
+            return
+        others = schedule[(schedule["airline"] == own["airline"]) & (schedule["status"] == "flown")].drop(
+            flight, errors="ignore"
+        )
+        is_elsewhere, apart = others["destination"] != own["destination"], (others["arrival"] - own["arrival"]).abs()
+        nearest = others.assign(is_elsewhere=is_elsewhere, apart=apart).sort_values(["is_elsewhere", "apart"]).index
+        other = st.selectbox("With", nearest, format_func=words.__getitem__)
+        st.caption(
+            "The two exchange their times at a measure that both pass, or else their landings at one airport, or else "
+            "their take-offs. Nobody else moves, and a swap that would break a limit is refused."
+        )
+        if st.button("Swap the slots", disabled=other is None):
+            _attempt(lambda: replanning.swap(session, flight, other))

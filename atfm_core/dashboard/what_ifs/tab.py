@@ -1,0 +1,97 @@
+"""Adding what-ifs, and switching them on and off."""
+
+from functools import partial
+
+import streamlit as st
+from pydantic import ValidationError
+
+from atfm_core.common.errors import InputError
+from atfm_core.dashboard.navigation import script_of
+from atfm_core.dashboard.replanning import change_what_ifs
+from atfm_core.dashboard.session import Session
+from atfm_core.dashboard.what_ifs.clock import now_control
+from atfm_core.dashboard.what_ifs.event_forms import EVENT_FORMS
+from atfm_core.dashboard.what_ifs.measure_forms import MEASURE_FORMS
+from atfm_core.dashboard.widgets import literal
+from atfm_core.files.time_zones import in_zone
+from atfm_core.studies.what_ifs.kinds import CapacityChange, FlowMeasure, Storm, WhatIf
+
+_FORMS = EVENT_FORMS | MEASURE_FORMS
+
+
+def what_if_tab(session: Session) -> None:
+    form, listing = st.columns([3, 2], gap="medium")
+    with form:
+        _new_what_if(session)
+    with listing:
+        _what_if_list(session)
+        now_control(session)
+
+
+def _new_what_if(session: Session) -> None:
+    try:
+        scenario = session.draft.scenario
+    except InputError:
+        st.info("Mend the problem that the sidebar names first.")
+        return
+    if scenario.flights.empty:
+        st.info("Add flights under Tables first.")
+        return
+    kind = st.pills("What if…", list(_FORMS), default="Capacity", required=True, key="what-if-kind")
+    with st.container(border=True):
+        try:
+            build = _FORMS[str(kind)](session, scenario)
+        except InputError as error:
+            st.info(literal(error))
+            return
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            title = st.text_input("Name", placeholder="Optional", max_chars=80, key=f"name-{session.edition}").strip()
+            keeping_slots = st.checkbox(
+                "Keep slots where possible",
+                value=True,
+                help="Start from the plan on show, and move only the flights that have a reason to. "
+                "Without this, the whole day is planned afresh.",
+            )
+            submitted = st.button("Add and solve", type="primary")
+    if submitted:
+        try:
+            change_what_ifs(session, (*session.draft.what_ifs, build(title)), keeping_slots=keeping_slots)
+        except (InputError, ValidationError) as error:
+            st.error(literal(error))
+        else:
+            st.rerun()
+
+
+def _what_if_list(session: Session) -> None:
+    what_ifs = session.draft.what_ifs
+
+    def put(position: int, *replacement: WhatIf) -> None:
+        with session.reporting():
+            change_what_ifs(
+                session, (*what_ifs[:position], *replacement, *what_ifs[position + 1 :]), keeping_slots=False
+            )
+
+    def switch(position: int, enabled: bool) -> None:
+        if enabled != what_ifs[position].enabled:
+            put(position, what_ifs[position].model_copy(update={"enabled": enabled}))
+
+    st.markdown("**What-ifs on this scenario**")
+    if not what_ifs:
+        st.info("None yet. Describe one on the left and press **Add and solve**.")
+    for position, what_if in enumerate(what_ifs):
+        key = f"{position}-{session.edition}"
+        with st.container(border=True, gap=None):
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                st.toggle(
+                    literal(what_if.name),
+                    what_if.enabled,
+                    width="stretch",
+                    wrap=True,
+                    **session.controls.bind(f"on-{position}", what_if.enabled, partial(switch, position)),
+                )
+                st.button("Remove", key=f"remove-{key}", on_click=put, args=[position], type="tertiary")
+            if isinstance(what_if, CapacityChange | Storm | FlowMeasure) and what_if.start and what_if.end:
+                start, end = in_zone([what_if.start, what_if.end], session.zone)
+                st.caption(literal(f"{start:%b %d, %H:%M} to {end:%b %d, %H:%M} ({session.zone})"))
+    if what_ifs:
+        st.page_link(script_of("compare"), label="See what it costs, and who is hit", icon=":material/arrow_forward:")
