@@ -36,7 +36,7 @@ from atfm_core.scenario.scenario import Scenario
 from atfm_core.scenario.schema import FLIGHTS
 from atfm_core.scenario.writing import LEFT_OUT, save_scenario
 
-_FLIGHTS_A_SECOND = 250  # of the time limit, so that a large day is not cut short
+_FLIGHTS_A_SECOND = 80  # of the time limit, so that the several solves of a large day are not cut short
 # A reroute costs as much as ten minutes at the gate, and a minute's fuel about what it does beside those in euros.
 _WHEN_GENERATED = {"margins": "flights", "reroute_cost": 200, "airborne_cost": 30}
 

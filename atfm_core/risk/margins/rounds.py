@@ -27,6 +27,7 @@ _AIM_BELOW, _PASS_BELOW = 2.5, 1.0  # the promise, in standard errors, so that a
 _CAUTION_PER_SOLVE = 0.97  # each solve that fails lowers the aim by this factor
 _NEEDLESSLY_SAFE = 0.85  # of the aim
 _SKETCH_SHARE, _SOLVE_SHARE = 0.15, 0.7  # of the time that is left
+_LEAST_OF_A_SOLVE = 0.8  # of the last one's time. With less, a solve ends in a plan that is safe but absurdly dear
 _MOST_NAMED = 5
 
 log = logging.getLogger(__name__)
@@ -74,18 +75,22 @@ def solve_to_the_promise(
 
     for number in range(MOST_SOLVES):
         monitor.begin_again("Planning within the margins")
+        began = monitor.seconds
         with monitor.allowing(_SOLVE_SHARE):
             result = solve_problem(problem, method, monitor, start, preview)
         monitor.report("Replaying the plan")
+        took = monitor.seconds - began
         trials.append(trial := _Trial(result, SlotRisks.of(result, target.draws)))
         log.debug(
             "Solve %d: cost %.0f, risk %.4f, at %.1f s", number + 1, result.cost, trial.risks.worst, monitor.seconds
         )
         if monitor.interruption or (limits := _next_limits(trial, target, number)) is None:
             break
+        if _SOLVE_SHARE * monitor.seconds_left < _LEAST_OF_A_SOLVE * took:
+            return _chosen(trials, number + 1, target, monitor, "time_limit")
         problem = replace(problem, expected_limits=limits)
         start = carried_over(result, problem)
-    return _chosen(trials, number + 1, target, monitor)
+    return _chosen(trials, number + 1, target, monitor, monitor.interruption)
 
 
 def _can_go_on_from(earlier: Result, problem: Problem, method: str) -> bool:
@@ -138,29 +143,30 @@ def _just_under(loads: np.ndarray) -> np.ndarray:
     return (np.ceil(100 * loads) - 1).clip(0) / 100
 
 
-def _chosen(trials: list[_Trial], solves: int, target: Target, monitor: Monitor) -> Result:
+def _chosen(trials: list[_Trial], solves: int, target: Target, monitor: Monitor, interruption: str | None) -> Result:
     # A solve that was cut short can be far dearer than the one before, which may have kept the promise narrowly.
-    is_cut_short = len(trials) > 1 and trials[-1].result.status in ("time_limit", "stopped")
+    is_cut_short = interruption or (len(trials) > 1 and trials[-1].result.status in ("time_limit", "stopped"))
     enough = target.promise if is_cut_short else target.passing
     best = min(reversed(trials), key=lambda trial: (max(trial.risks.worst_movable, enough), trial.result.cost))
     summary = best.result.summary | {"seconds": round(monitor.seconds, 3), "margin_rounds": solves}
-    if monitor.interruption == "stopped":
+    if interruption == "stopped":
         summary["status"] = "stopped"
     if best.risks.worst > target.promise:
-        summary["warnings"] = [_shortfall(best, target, monitor, solves), *best.result.summary["warnings"]]
+        summary["warnings"] = [_shortfall(best, target, interruption, solves), *best.result.summary["warnings"]]
     return replace(best.result, summary=summary)
 
 
-def _shortfall(trial: _Trial, target: Target, monitor: Monitor, solves: int) -> str:
+def _shortfall(trial: _Trial, target: Target, interruption: str | None, solves: int) -> str:
     """Where the risk is too high, and why."""
     problem, risk, places = problem_of(trial.result), trial.risks.risk, []
     names = problem.resources.names[problem.resources.rows["sector"]]
     causes = {"stopped": "the solve was stopped", "time_limit": "time ran out"}
     for sector in np.argsort(-risk.max(axis=1), kind="stable")[:_MOST_NAMED]:
         if risk[sector, slot := risk[sector].argmax()] > target.promise:
-            why = causes.get(monitor.interruption or "", f"{solves} rounds did not bring it down")
+            why = causes.get(interruption or "", f"{solves} rounds did not bring it down")
             if not trial.risks.is_movable[sector, slot]:
-                why = "its load there is exempt flights, which cannot be moved"
+                kind = "frozen" if problem.flights.frozen.any() else "exempt"
+                why = f"its load there is {kind} flights, which cannot be moved"
             start = problem.timeline.slot_starts[slot].item()
             places.append(f"sector {names[sector]} at {start:{TIME_FORMAT}} UTC has {risk[sector, slot]:.2%}, as {why}")
     return f"A risk of {100 * target.promise:g}% was not reached: {'; '.join(places)}. This is the safest plan found."
