@@ -46,7 +46,7 @@ def managed_asean() -> atfm.Scenario:
     return with_routes_and_rotations(atfm.load("asean")).with_tables(measures=MEASURES)
 
 
-def with_a_cut(scenario: atfm.Scenario) -> atfm.Scenario:
-    """Singapore's capacity falls by a third, from 14:00 to 16:00 local time."""
-    cut = [("sector", "WSJC", "2026-01-05 06:00", "2026-01-05 08:00", 10)]
+def with_a_cut(scenario: atfm.Scenario, capacity: float) -> atfm.Scenario:
+    """Singapore's capacity falls from 14:00 to 16:00 local time."""
+    cut = [("sector", "WSJC", "2026-01-05 06:00", "2026-01-05 08:00", capacity)]
     return scenario.with_tables(events=pd.DataFrame(cut, columns=["kind", "name", "start", "end", "capacity"]))

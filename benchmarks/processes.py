@@ -8,7 +8,7 @@ from typing import Any
 from loky import ProcessPoolExecutor
 
 import atfm_core as atfm
-from atfm_core.model import problem
+from atfm_core.model.flows import forget_corridors
 
 SEEDS = (0, 1, 2)
 
@@ -26,7 +26,7 @@ def warm_up() -> None:
 
 def from_scratch(scenario: atfm.Scenario) -> atfm.Scenario:
     """Forget the corridors, so that building the model counts."""
-    problem._routing.cache_clear()
+    forget_corridors()
     return scenario
 
 

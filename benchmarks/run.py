@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import pages, replays, risk, solver
+from benchmarks import measures, pages, replays, risk, solver
 from docs.generated import machine, rewrite
 
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
@@ -11,6 +11,8 @@ PARTS = {
     "cases": solver.reference_cases,
     "heuristics": solver.heuristics,
     "again": solver.solving_again,
+    "measures": measures.managing,
+    "replanning": measures.replanning,
     "compilation": solver.compilation,
     "starting": pages.starting,
     "pages": pages.switching,

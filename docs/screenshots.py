@@ -1,4 +1,4 @@
-"""Retake the pictures of the README and the guide by playing the storm story."""
+"""Retake the pictures of the README and the guide by playing the guide's story."""
 
 import tempfile
 from pathlib import Path
@@ -6,6 +6,7 @@ from pathlib import Path
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
+from tests.support import story
 from tests.support.browser import Visitor, dashboard, launch
 
 IMAGES = Path(__file__).with_name("images")
@@ -23,21 +24,20 @@ def main() -> None:
         visitor = Visitor(launch(playwright))
         visitor.visit(server.url)
         take(visitor, "overview")
+        visitor.page.set_viewport_size({"width": 1366, "height": 950})
         visitor.go_to("Scenario")
-        visitor.choose("Where", "Singapore FIR")
-        visitor.press("Add and solve")
-        visitor.wait_for_plan("16:00 · β 0.9")
-        take(visitor, "guide-what-if")
-        visitor.page.set_viewport_size({"width": 1366, "height": 1050})
-        visitor.go_to("Schedule")
-        take(visitor, "guide-flight")
+        story.describe_the_programme(visitor)
+        take(visitor, "guide-measure")
+        story.add_the_programme(visitor)
+        story.add_the_storm(visitor)
         visitor.go_to("Compare")
         take(visitor, "guide-compare")
+        visitor.go_to("Scenario")
+        story.replan_at_eleven(visitor)
+        visitor.go_to("Schedule")
+        visitor.tab("Slots")
+        take(visitor, "guide-slots")
         visitor.page.set_viewport_size({"width": 1366, "height": 768})
-        visitor.slide("Sectors", 5)
-        visitor.press("Solve")
-        visitor.wait_for_plan("β 0.95 sectors")
-        take(visitor, "guide-promise")
         visitor.visit(f"{server.url}/capacity?margins=flights")
         visitor.choose("Name, the most pressed first", "WSJC")
         visitor.page.mouse.move(0, 0)

@@ -1,3 +1,4 @@
+import gc
 import os
 from types import SimpleNamespace
 
@@ -8,6 +9,7 @@ from hypothesis import settings
 
 import atfm_core as atfm
 
+gc.set_threshold(100_000, 20, 100)  # the usual ones have the collector walk the loaded libraries again and again
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 

@@ -81,7 +81,7 @@ def _print_summary(result: "Result") -> None:
     print(impact_words(figures))
     print(figures["estimate_note"])
     if "moved" in figures:
-        print("Of the slots given earlier, {frozen:,} are frozen and {moved:,} have changed".format(**figures))
+        print("Of the slots given earlier: {frozen:,} frozen, {moved:,} changed".format(**figures))
     if result.status == "stalled":
         print(f"To search for longer, add --set patience={result.scenario.settings.more_patience}")
     warn(figures["warnings"])

@@ -8,10 +8,11 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from operator import itemgetter
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from atfm_core.common.errors import Fault, InputError
@@ -64,12 +65,18 @@ class Sheet:
                 break
         if faults:
             raise InputError(faults)
-        cells = pd.DataFrame(records, numbers, [name for _, name in wanted], dtype="str")
-        cells = pd.DataFrame(
-            {name: unguard(_composed(column.str.strip(_EDGES))) for name, column in cells.items()}, numbers
+        # All the columns are cleaned as one, since each step of pandas has a price however few the cells.
+        texts = pd.Series(list(chain.from_iterable(zip(*records, strict=True))), dtype="str")
+        texts, count = unguard(_composed(texts.str.strip(_EDGES))).array, len(numbers)
+        columns = {name: texts[i * count : (i + 1) * count] for i, (_, name) in enumerate(wanted)}
+        repeats_header = np.all([column == name for name, column in columns.items()], axis=0)  # where files were joined
+        cells = pd.DataFrame(columns, numbers)
+        return TextTable(
+            self.file,
+            cells[~repeats_header] if repeats_header.any() and columns else cells,
+            self.decimal_mark,
+            self.header_row,
         )
-        repeats_header = (cells == list(cells.columns)).all(axis=1)  # where files were joined end to end
-        return TextTable(self.file, cells[~repeats_header], self.decimal_mark, self.header_row)
 
 
 def _composed(texts: pd.Series) -> pd.Series:

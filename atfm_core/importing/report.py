@@ -50,6 +50,4 @@ def likely_mistakes(problem: Problem, rows: ScheduleRows) -> list[str]:
 def connection_notes(problem: Problem) -> list[str]:
     if not len(problem.connections):
         return []
-    return [
-        f"By their tail numbers, {counted(len(problem.connections), 'flight')} wait for an earlier flight's aircraft."
-    ]
+    return [f"By their tail numbers, the flights make {counted(len(problem.connections), 'connection')}."]

@@ -64,6 +64,11 @@ def allocation_by_flight(scenario: Scenario) -> pd.DataFrame:
     A pin takes the place of what was given. An exempt flight flies as filed, unless it is frozen.
     """
     stated, flights = scenario.allocations, scenario.flights
+    if stated.empty:
+        flags = dict.fromkeys(("has_route", "frozen", "keeps_time", "keeps_route"), False)
+        return pd.DataFrame(
+            {"flight": flights["flight"], "departure": pd.NaT, "not_before": pd.NaT, "route": "", **flags}
+        )
     stated = stated[stated["frozen"] | ~stated["flight"].isin(flights["flight"][flights["exempt"]])]
     rows = stated.set_index("flight").reindex(flights["flight"]).reset_index().fillna({"route": "", "pinned_route": ""})
     frozen = rows["frozen"].eq(True)
@@ -96,8 +101,8 @@ def build_flights(scenario: Scenario, allocations: pd.DataFrame, routing: Routin
         (earliest <= given) & (given <= latest) & ((given - scheduled) % settings.minutes_between_departures == 0)
     )
     is_near = np.abs(given - scheduled) <= _FURTHEST_SLOT_MINUTES
-    _refuse(scenario, allocations[~is_near], "it is more than two days from the flight's schedule. Is the date right?")
-    _refuse(scenario, allocations[is_pinned & ~is_possible], _possible_times(scenario))
+    _refuse(scenario, allocations, ~is_near, "it is more than two days from the flight's schedule. Is the date right?")
+    _refuse(scenario, allocations, is_pinned & ~is_possible, _possible_times(scenario))
     earliest = np.fmax(earliest, day.minutes(allocations["not_before"]).clip(max=latest + 1)).astype(np.int64)
 
     exempt = table["exempt"].to_numpy() & ~frozen
@@ -141,10 +146,12 @@ def _possible_times(scenario: Scenario) -> str:
     )
 
 
-def _refuse(scenario: Scenario, allocations: pd.DataFrame, why: str) -> None:
+def _refuse(scenario: Scenario, allocations: pd.DataFrame, where: np.ndarray, why: str) -> None:
+    if not where.any():
+        return
+    allocations = allocations[where]
     rows, faults = pd.Index(scenario.allocations["flight"]).get_indexer(allocations["flight"]) + 2, []
     for row, each in zip(rows.tolist(), allocations.itertuples(), strict=True):
         message = f"{quoted(each.flight)} cannot leave at {each.departure:{TIME_FORMAT}} UTC: {why}"
         faults.append(Fault(message, ALLOCATIONS.file, row, "pinned_departure" if each.keeps_time else "departure"))
-    if faults:
-        raise InputError(faults)
+    raise InputError(faults)

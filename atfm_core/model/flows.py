@@ -53,6 +53,11 @@ def build_routing(scenario: Scenario, allocations: pd.DataFrame) -> Routing:
     return Routing(network, corridors, flow)
 
 
+def forget_corridors() -> None:
+    """For a measurement in which building them is to count."""
+    _between_airports.cache_clear()
+
+
 def _routing_key(scenario: Scenario) -> str:
     tables = ("airports", "waypoints", "links", "sectors", "aircraft", "flights")
     return scenario.fingerprint(tables, ("time_step_minutes", "max_detour_minutes"))

@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pandas as pd
 
 from atfm_core.scenario.scenario import Scenario
@@ -32,13 +33,11 @@ def size_of(aircraft: str, cruise_kt: float) -> str:
 
 def rates_by_type(scenario: Scenario) -> pd.DataFrame:
     """A row for each of aircraft.csv, by its name: the rates that it states, and else those of its size."""
-    aircraft = scenario.aircraft.set_index("aircraft")
-    cruise = (aircraft["min_speed_kt"] + aircraft["max_speed_kt"]) / 2
-    sizes = [size_of(name, knots) for name, knots in cruise.items()]
-    rates = aircraft[RATES.columns].fillna(RATES.loc[sizes].set_axis(aircraft.index))
-    return rates.assign(
-        size=sizes,
-        # Half is paid for leaving late and half for landing late, so a delay at the gate costs what the source says.
-        eur_per_squared_minute=rates["delay_30_minutes_eur"] / 30**2 / 2,
-        eur_per_minute_flown=rates["fuel_kg_per_minute"] * scenario.settings.fuel_eur_per_kg,
-    )
+    aircraft = scenario.aircraft
+    cruise = (aircraft["min_speed_kt"].to_numpy() + aircraft["max_speed_kt"].to_numpy()) / 2
+    sizes = RATES.index.get_indexer([*map(size_of, aircraft["aircraft"].tolist(), cruise)])
+    rates = {name: np.where(aircraft[name].isna(), RATES[name].to_numpy()[sizes], aircraft[name]) for name in RATES}
+    # Half is paid for leaving late and half for landing late, so a delay at the gate costs what the source says.
+    rates["eur_per_squared_minute"] = rates["delay_30_minutes_eur"] / 30**2 / 2
+    rates["eur_per_minute_flown"] = rates["fuel_kg_per_minute"] * scenario.settings.fuel_eur_per_kg
+    return pd.DataFrame(rates, aircraft["aircraft"].array)

@@ -142,7 +142,7 @@ def _usual_capacities(scenario: Scenario, network: Network) -> dict[str, pd.Seri
 def _with_events(scenario: Scenario, timeline: Timeline, kind: str, usual: pd.Series) -> np.ndarray:
     """An event replaces C, downward or upward. Of overlapping events the lowest holds."""
     capacity = np.repeat(usual.to_numpy(float)[:, None], timeline.slots, axis=1)
-    if (is_of_kind := scenario.events["kind"] == kind).any():
+    if len(scenario.events) and (is_of_kind := scenario.events["kind"] == kind).any():
         events = scenario.events[is_of_kind & scenario.events["name"].isin(usual.index)]
         events = events.sort_values("capacity", ascending=False)
         for name, start, end, value in zip(*(events[c] for c in ("name", "start", "end", "capacity")), strict=True):
@@ -154,9 +154,10 @@ def _errors(scenario: Scenario, timeline: Timeline, of: str, names: pd.Index) ->
     """The settings' μ and σ, then uncertainty.csv's: rows with a period over those without, later over earlier."""
     shape = (len(names), timeline.slots)
     errors = NormalError(*(np.full(shape, getattr(scenario.settings, f"{of}_{part}")) for part in ("mean", "sigma")))
-    stated = scenario.uncertainty[scenario.uncertainty["kind"] == of]
-    if stated.empty or (stated := stated[stated["name"].isin(names)]).empty:
+    stated = scenario.uncertainty
+    if of not in stated["kind"].tolist():
         return errors
+    stated = stated[(stated["kind"] == of) & stated["name"].isin(names)]
     first = np.nan_to_num(np.floor(timeline.minutes(stated["start"]) / timeline.slot_minutes), nan=0)
     last = np.nan_to_num(np.ceil(timeline.minutes(stated["end"]) / timeline.slot_minutes), nan=timeline.slots)
     first, last = first.clip(0).astype(int), last.clip(0).astype(int)

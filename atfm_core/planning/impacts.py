@@ -16,15 +16,18 @@ def with_impacts(problem: Problem, schedule: pd.DataFrame) -> pd.DataFrame:
 
     The estimate is what the airline bears, so it leaves out priorities and the prices that only steer the plan.
     """
-    scenario = problem.scenario
-    rates = rates_by_type(scenario).reindex(schedule["aircraft"]).set_axis(schedule.index)
-    filed_minutes = schedule["flight"].map(pd.Series(problem.flights.filed_minutes, scenario.flights["flight"]))
-    extra_minutes = ((schedule["arrival"] - schedule["departure"]) / MINUTE - filed_minutes).fillna(0)
-    squared_minutes = schedule["departure_delay_minutes"] ** 2 + schedule["arrival_delay_minutes"] ** 2
-    flown = rates["eur_per_squared_minute"] * squared_minutes + rates["eur_per_minute_flown"] * extra_minutes
+    rates = rates_by_type(problem.scenario).reindex(schedule["aircraft"].array)
+    rate = {name: column.to_numpy() for name, column in rates.items()}
+    numbers = pd.Index(problem.scenario.flights["flight"]).get_indexer(schedule["flight"])
+    filed_minutes = np.append(problem.flights.filed_minutes, np.nan)[numbers]
+    extra_minutes = np.nan_to_num(
+        (schedule["arrival"].to_numpy() - schedule["departure"].to_numpy()) / MINUTE - filed_minutes
+    )
+    squared_minutes = sum(schedule[f"{end}_delay_minutes"].to_numpy() ** 2 for end in ("departure", "arrival"))
+    flown = rate["eur_per_squared_minute"] * squared_minutes + rate["eur_per_minute_flown"] * extra_minutes
     return schedule.assign(
-        extra_fuel_kg=(rates["fuel_kg_per_minute"] * extra_minutes).round(1),
-        estimated_cost_eur=flown.where(schedule["status"] == "flown", rates["cancellation_eur"]).round(2),
+        extra_fuel_kg=(rate["fuel_kg_per_minute"] * extra_minutes).round(1),
+        estimated_cost_eur=np.where(schedule["status"] == "flown", flown, rate["cancellation_eur"]).round(2),
     )
 
 
@@ -47,7 +50,7 @@ def impact_figures(scenario: Scenario, schedule: pd.DataFrame) -> dict[str, Any]
 
 
 def is_moved(scenario: Scenario, schedule: pd.DataFrame) -> np.ndarray:
-    """By row of `schedule`: whether the flight does anything but what it was given. One that was not listed has not."""
+    """By row of `schedule`: whether the flight does anything but what it was given."""
     given = scenario.allocations.set_index("flight").reindex(schedule["flight"]).set_axis(schedule.index)
     is_retimed = (given["departure"] != schedule["departure"]) & (
         given["departure"].notna() | (schedule["status"] == "flown")

@@ -71,7 +71,8 @@ def loads_of_plan(problem: Problem, plan: Plan) -> Loads:
 
 def on_a_route(legs: pd.DataFrame, flow: np.ndarray, routes: np.ndarray) -> np.ndarray:
     """By leg: whether its flight flies just the route that `routes`, [flow, leg], gives its flow."""
-    flight, position = legs["flight"].to_numpy(), legs.groupby("flight").cumcount().to_numpy()
+    flight = legs["flight"].to_numpy()
+    position = np.arange(len(flight)) - np.searchsorted(flight, flight)
     stated = routes[flow[flight], position.clip(max=routes.shape[1] - 1)]
     agreeing = np.bincount(flight, (stated == legs["link"].to_numpy()) & (stated != NO_LINK), len(flow))
     return (
@@ -102,15 +103,17 @@ def closure_entries(loads: Loads) -> pd.DataFrame:
 def _trips(problem: Problem, legs: pd.DataFrame) -> pd.DataFrame:
     """A row for each flight that flies, by its number."""
     flow, named = problem.flights.flow, named_routes(problem)
-    legs = legs.assign(as_filed=on_a_route(legs, flow, named.filed), as_given=on_a_route(legs, flow, named.standing))
-    return legs.groupby("flight").agg(
-        origin=("tail", "first"),
-        destination=("head", "last"),
-        departure=("enters", "first"),
-        arrival=("leaves", "last"),
-        on_filed_route=("as_filed", "first"),
-        on_standing_route=("as_given", "first"),
-    )
+    flights, first, counts = np.unique(legs["flight"], return_index=True, return_counts=True)
+    last = first + counts - 1
+    columns = {
+        "origin": legs["tail"].to_numpy()[first],
+        "destination": legs["head"].to_numpy()[last],
+        "departure": legs["enters"].to_numpy()[first],
+        "arrival": legs["leaves"].to_numpy()[last],
+        "on_filed_route": on_a_route(legs, flow, named.filed)[first],
+        "on_standing_route": on_a_route(legs, flow, named.standing)[first],
+    }
+    return pd.DataFrame(columns, flights)
 
 
 def _cost(problem: Problem, trips: pd.DataFrame) -> float:
@@ -260,6 +263,8 @@ def _trip_errors(problem: Problem, trips: pd.DataFrame) -> Iterator[str]:
 
 def _broken_allocations(problem: Problem, trips: pd.DataFrame) -> Iterator[str]:
     """Pins, and the time before which a re-plan lets no flight leave. Both are read from the scenario's own table."""
+    if problem.scenario.allocations.empty:
+        return
     flights = problem.flights
     stated = problem.scenario.allocations.set_index("flight").reindex(
         problem.scenario.flights["flight"].iloc[trips.index]

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field
 
-from atfm_core.common.wording import first_few
+from atfm_core.common.wording import counted, first_few
 from atfm_core.methods.outcome import StageGain
 from atfm_core.planning.loads import Loads
-from atfm_core.planning.recount import Recount
+from atfm_core.planning.recount import Recount, closure_entries
 from atfm_core.planning.true_peaks import true_peak_table, true_peak_words
 from atfm_core.scenario.settings import Settings
 
@@ -126,13 +126,20 @@ def plan_warnings(found: Recount) -> list[str]:
                 f"Lower beta_{kind} or the σ to open it."
             )
     if overloads := [line.removesuffix(".") for line in found.exempt_overloads]:
-        flights = found.loads.problem.flights
-        who = "Exempt flights alone overload"
-        if flights.frozen.any():
-            kinds = "Exempt and frozen" if (flights.fixed & ~flights.frozen).any() else "Frozen"
-            who = f"{kinds} flights keep their plans, though that breaks these limits:"
-        warnings.append(f"{who} {first_few(overloads, _MOST_NAMED, '; ')}.")
+        if found.loads.problem.flights.frozen.any():
+            warnings.append(_frozen_warning(found.loads, overloads))
+        else:
+            warnings.append(f"Exempt flights alone overload {first_few(overloads, _MOST_NAMED, '; ')}.")
     return [*warnings, *_cancellation_warnings(found.loads)]
+
+
+def _frozen_warning(loads: Loads, overloads: list[str]) -> str:
+    names = loads.problem.scenario.flights["flight"].iloc[np.unique(closure_entries(loads.fixed)["flight"])].tolist()
+    closed = f" These fly into closed airspace, and need a controller's help: {first_few(names, _MOST_NAMED)}."
+    return (
+        f"Frozen flights keep their plan, though that breaks a limit {counted(len(overloads), 'time')}, "
+        f"as with {overloads[0]} (UTC).{closed if names else ''}"
+    )
 
 
 def _cancellation_warnings(loads: Loads) -> Iterator[str]:

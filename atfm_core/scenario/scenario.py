@@ -4,6 +4,7 @@ import hashlib
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cache
 from pathlib import Path
 from typing import Self
 
@@ -164,12 +165,16 @@ def _is_empty(values: pd.Series) -> bool:
     return bool((values == "").all() if values.dtype == "str" else values.isna().all())
 
 
-def _headers_only(name: str) -> TextTable:
-    return TextTable(TABLES[name].file, pd.DataFrame(columns=[c.name for c in TABLES[name].columns], dtype="str"))
+@cache
+def _typed_headers(name: str) -> pd.DataFrame:
+    table = TABLES[name]
+    return type_table(TextTable(table.file, pd.DataFrame(columns=[c.name for c in table.columns], dtype="str")), table)[
+        0
+    ]
 
 
 def empty_table(name: str) -> pd.DataFrame:
-    return type_table(_headers_only(name), TABLES[name])[0].reset_index(drop=True)
+    return _typed_headers(name).reset_index(drop=True)
 
 
 def check_tables(
@@ -193,7 +198,8 @@ def check_tables(
         if text is None and table.required:
             unreadable.add(name)
         if text is None or text.cells.columns.empty:
-            text = _headers_only(name)
+            tables[name] = empty_table(name)
+            continue
         if name == "flights" and len(text.cells) > MAX_FLIGHTS:
             raise InputError(Fault(f"{len(text.cells):,} flights; the limit is {MAX_FLIGHTS:,}.", text.file))
         tables[name], found = type_table(text, table, date_order)

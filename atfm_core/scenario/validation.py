@@ -104,9 +104,11 @@ class Validation:
                 yield self._fault("airports", row, "timezone", message)
 
     def _unknown(self, table: str, names: pd.Series, noun: str, *sources: str) -> Iterator[Fault]:
-        if self.unreadable.intersection(sources):
+        if names.empty or self.unreadable.intersection(sources):
             return
         valid = set().union(*(self.names[source] for source in sources))
+        if valid.issuperset(filter(None, names.tolist())):
+            return
         unknown = names[~names.isin(valid) & (names != "")]
         hints = {name: self._hint(name, valid) for name in unknown.unique()[:MOST_FAULTS_SHOWN]}
         for row, name in unknown.items():
@@ -127,6 +129,8 @@ class Validation:
 
     def _routes(self) -> Iterator[Fault]:
         flights, allocations = self.tables["flights"], self.tables["allocations"]
+        if allocations.empty and (flights["route"] == "").all():
+            return
         ends = flights.drop_duplicates("flight").set_index("flight")[["origin", "destination"]]
         points = self.names["airports"] | self.names["waypoints"]
         allocations, check = allocations.join(ends, on="flight", how="inner"), cache(partial(self._route_fault, points))

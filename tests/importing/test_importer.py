@@ -8,7 +8,7 @@ import pytest
 import atfm_core as atfm
 from atfm_core.common.geography import distance_nm
 from atfm_core.files import decoding
-from atfm_core.model import problem
+from atfm_core.model import flows
 from tests.support.nycflights import NYC_FLIGHTS
 from tests.support.scenarios import line, write_folder
 
@@ -170,8 +170,8 @@ def test_each_file_is_decoded_once_and_the_corridors_are_built_once(tmp_path, mo
         monkeypatch.setattr(module, name, lambda *arguments: calls.update([name]) or function(*arguments))
 
     counting(decoding, "decode")
-    counting(problem, "build_corridors")
-    problem._routing.cache_clear()
+    counting(flows, "build_corridors")
+    flows.forget_corridors()
     files = AIRWAYS["segments"] | {"s.csv": "sector,lat,lon\nS,0,100\nS,0,105\nS,5,100"}
     imported(tmp_path, files=files, airways=tmp_path / "a.csv", sectors=tmp_path / "s.csv")
     assert calls == {"decode": 3, "build_corridors": 1}

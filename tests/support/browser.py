@@ -145,3 +145,18 @@ class Visitor:
         with self.page.expect_download() as started:
             (within or self.page).get_by_role("button", name=name).first.click()
         return started.value.path()
+
+    def pick(self, name):
+        self.page.get_by_role("radio", name=name, exact=True).click()
+        self.settle()
+
+    def search(self, label, text):
+        """Choose from a list that is too long to scroll."""
+        self.page.get_by_role("combobox", name=label).first.fill(text)
+        self.page.get_by_role("option", name=text).first.click()
+        self.settle()
+
+    def set_hour(self, label, hour):
+        self.page.get_by_role("spinbutton", name=f"hour, {label}").press_sequentially(f"{hour:02}")
+        self.page.evaluate("document.activeElement.blur()")
+        self.settle()

@@ -1,6 +1,7 @@
 """Small scenarios, written as a user would write them."""
 
 import random
+from functools import cache
 
 import pytest
 
@@ -60,6 +61,7 @@ def seeds_and_countings(seeds):
     return pytest.mark.parametrize(("seed", "counting"), pairs)
 
 
+@cache
 def random_scenario(seed, most_flights=6, counting="minute"):
     """A congested network that is small enough for brute force, and that uses every part of the model."""
     pick = random.Random(seed)

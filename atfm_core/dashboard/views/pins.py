@@ -86,6 +86,8 @@ def _swap_form(session: Session, schedule: pd.DataFrame, flight: str, words: dic
             flight, errors="ignore"
         )
         is_elsewhere, apart = others["destination"] != own["destination"], (others["arrival"] - own["arrival"]).abs()
+        others = others[is_elsewhere | (others["arrival"] != own["arrival"])]
+        is_elsewhere, apart = is_elsewhere[others.index], apart[others.index]
         nearest = others.assign(is_elsewhere=is_elsewhere, apart=apart).sort_values(["is_elsewhere", "apart"]).index
         other = st.selectbox("With", nearest, format_func=words.__getitem__)
         st.caption(

@@ -69,7 +69,11 @@ def _show_demand(scenario: Scenario, what_if: FlowMeasure, zone: str) -> None:
         show_chart(measure_chart(problem, measure, day.legs, None, zone), key=f"demand-{measure.kind}")
         flights = passages(problem, day.legs, measure)["minute"].between(measure.start, measure.end - 1).sum()
         is_broken = any(measure_overloads(problem, day.legs, measure, excusing_fixed=False))
-        effect = "Some must wait or go another way." if is_broken else "They fit this rate as they are."
+        effect = (
+            "They come too close together for this rate, so some must move."
+            if is_broken
+            else "They fit this rate as they are."
+        )
         st.caption(f"As filed, the period has {counted(flights, 'flight')} there. {effect if flights else ''}")
 
 

@@ -37,7 +37,7 @@ def _new_what_if(session: Session) -> None:
     if scenario.flights.empty:
         st.info("Add flights under Tables first.")
         return
-    kind = st.pills("What if…", list(_FORMS), default="Capacity", required=True, key="what-if-kind")
+    kind = st.pills("What if…", list(_FORMS), default="Capacity", required=True, key="what-if-kind", wrap=True)
     with st.container(border=True):
         try:
             build = _FORMS[str(kind)](session, scenario)

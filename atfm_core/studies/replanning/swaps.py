@@ -55,6 +55,8 @@ def swap_slots(result: Result, one: str, other: str) -> Result:
     legs = minute_loads_of(result).legs
     departures = legs.groupby("flight")["enters"].first()[numbers].to_numpy() + times[::-1] - times
     refusal = f"{quoted(one)} and {quoted(other)} cannot swap their {queue}"
+    if times[0] == times[1]:
+        raise InputError(f"{refusal}, as those are the same.")
     for name, number, departure in zip(names, numbers, departures, strict=True):
         shift = departure - problem.flights.scheduled[number]
         if shift not in problem.shifts:

@@ -54,6 +54,11 @@ def cause_words(result: Result) -> pd.Series:
     """By flight's name. One that no limit holds back may still be late because of an earlier plan."""
     problem, names, causes = problem_of(result), result.scenario.flights["flight"], most_penalising(result)
     words = pd.Series([_words(problem, flight, cause) for flight, cause in enumerate(causes.tolist())], names, "str")
+    events = result.scenario.events.query("capacity == 0 and note != ''")
+    for event, resource in zip(events.itertuples(), problem.resources.find_all(events), strict=True):
+        start, end = problem.timeline.minutes([event.start, event.end])
+        could_meet = (problem.flights.scheduled < end) & (problem.flights.due + problem.shifts[-1] > start)
+        words[(causes == resource) & could_meet] = event.note  # a storm's name says more than a link's
     allocations, schedule = result.scenario.allocations.set_index("flight"), result.schedule.set_index("flight")
     is_held = ((schedule["departure_delay_minutes"] > 0) | (schedule["status"] == "cancelled")).reindex(names)
     words[is_held & (words == "") & names.isin(allocations.index).to_numpy()] = EARLIER_PLAN

@@ -71,7 +71,7 @@ def test_a_table_is_edited_in_place_and_a_bad_edit_is_refused(server, visitor, t
         grid = visitor.page.get_by_test_id("stDataFrame").first
         for _ in range(4):  # one click takes the focus, one selects the cell and one opens it
             if not visitor.page.locator(".gdg-input").count():
-                grid.click(position={"x": grid.bounding_box()["width"] * 0.65, "y": 50}, delay=50)
+                grid.click(position={"x": grid.bounding_box()["width"] * 0.5, "y": 50}, delay=50)
                 visitor.settle()
         visitor.page.locator(".gdg-input").fill(value)
         visitor.page.keyboard.press("Enter")

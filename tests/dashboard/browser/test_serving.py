@@ -28,7 +28,7 @@ def test_a_what_if_survives_a_restart_switches_off_again_and_its_report_needs_no
         visitor.page.goto("about:blank")
     with dashboard(tmp_path, port=port):
         visitor.visit(address)
-        visitor.main.get_by_test_id("stCheckbox").locator("label").click()
+        visitor.main.get_by_test_id("stCheckbox").locator("label").filter(has_text="*z*").click()
         visitor.wait_for_plan("4 sectors · β 0.5")
         visitor.go_to("Compare")
         assert pd.read_csv(visitor.download("CSV"), index_col="figure")["B"]["Cost"] == "4,000"

@@ -1,0 +1,28 @@
+"""The guide's story, step by step. A browser test plays it, and so does the script that takes the guide's pictures."""
+
+
+def describe_the_programme(visitor):
+    visitor.pick("Ground delay programme")
+    visitor.search("Where", "WSSS")
+    visitor.fill("Arrivals an hour", "4")
+    visitor.set_hour("From", 17)
+    visitor.set_hour("Until", 20)
+
+
+def add_the_programme(visitor):
+    visitor.press("Add and solve")
+    visitor.wait_for_plan("4 arrivals an hour, 17:00–20:00 · β")
+
+
+def add_the_storm(visitor):
+    visitor.pick("Storm")
+    visitor.search("Centred on", "VMK")
+    visitor.set_hour("From", 12)
+    visitor.set_hour("Until", 13)
+    visitor.press("Add and solve")
+    visitor.wait_for_plan("Storm at VMK, 12:00–13:00 · β")
+
+
+def replan_at_eleven(visitor):
+    visitor.press("Re-plan from now")
+    visitor.wait_for_plan("leave before 11:30")
