@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from atfm_core.model.flights import allocation_by_flight
 from atfm_core.model.money import CO2_PER_KG_OF_FUEL, SOURCE, rates_by_type
 from atfm_core.model.problem import Problem
 from atfm_core.model.timeline import MINUTE
@@ -57,6 +58,21 @@ def is_moved(scenario: Scenario, schedule: pd.DataFrame) -> np.ndarray:
     )
     is_rerouted = (given["route"] != "") & (given["route"] != schedule["route"])
     return (given["route"].notna() & (is_retimed | is_rerouted)).to_numpy()
+
+
+def without_change_prices(scenario: Scenario, schedule: pd.DataFrame) -> pd.DataFrame:
+    """`schedule` with costs that compare between plans: what a re-plan pays for change depends on the plan before."""
+    if scenario.allocations.empty:
+        return schedule
+    given = allocation_by_flight(scenario).assign(priority=scenario.flights["priority"])
+    given = given.set_index("flight").reindex(schedule["flight"]).set_axis(schedule.index)
+    half_step = scenario.settings.time_step_minutes / 2
+    is_retimed = ((schedule["departure"] - given["departure"]) / MINUTE).abs() > half_step
+    is_rerouted = given["has_route"] & np.where(
+        given["route"] == "", schedule["rerouted"], given["route"] != schedule["route"]
+    )
+    changes = (is_retimed.astype(int) + is_rerouted.astype(int)) * (schedule["status"] == "flown")
+    return schedule.assign(cost=schedule["cost"] - scenario.settings.change_cost * given["priority"] * changes)
 
 
 def impact_words(summary: dict[str, Any]) -> str:

@@ -11,6 +11,7 @@ from atfm_core.methods import METHODS
 from atfm_core.methods.monitor import Monitor
 from atfm_core.model.measures import Measure
 from atfm_core.model.problem import Problem, build_problem
+from atfm_core.planning.impacts import without_change_prices
 from atfm_core.planning.making import make_result
 from atfm_core.planning.passages import measure_overloads
 from atfm_core.planning.recount import flown_legs
@@ -180,6 +181,10 @@ class Briefing:
         return sorted(filter(breaches.__getitem__, breaches), key=breaches.__getitem__, reverse=True)
 
     @cached_property
+    def comparable_schedule(self) -> pd.DataFrame:
+        return without_change_prices(self.result.scenario, self.result.schedule)
+
+    @cached_property
     def slots(self) -> pd.DataFrame:
         return slot_list(self.result)
 
@@ -191,7 +196,6 @@ class Briefing:
             METHODS["as-filed"].label: self.filed,
         }
         names = [
-            "cost",
             "estimated_cost_eur",
             "delayed",
             "rerouted",
@@ -200,9 +204,20 @@ class Briefing:
             "greatest_delay_minutes",
         ]
         return pd.DataFrame(
-            {"plan": label, **{name: result.summary[name] for name in names}, **_overloads(result)}
+            {
+                "plan": label,
+                "cost": comparable_cost(result),
+                **{name: result.summary[name] for name in names},
+                **_overloads(result),
+            }
             for label, result in plans.items()
         )
+
+
+def comparable_cost(result: Result) -> float:
+    """The cost, less what a re-plan pays for changing slots."""
+    paid = result.schedule["cost"] - without_change_prices(result.scenario, result.schedule)["cost"]
+    return result.cost - float(paid.sum())
 
 
 def _overloads(result: Result) -> dict[str, int]:

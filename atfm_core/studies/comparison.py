@@ -10,7 +10,7 @@ from atfm_core.common.wording import counted
 from atfm_core.files.cells import cell_text
 from atfm_core.planning.result import promised_risk
 from atfm_core.scenario.settings import Settings
-from atfm_core.studies.briefing import Briefing
+from atfm_core.studies.briefing import Briefing, comparable_cost
 from atfm_core.studies.fairness import delay_by, groupings_of
 
 FIGURE_FORMATS = {
@@ -35,6 +35,7 @@ FIGURE_FORMATS = {
 
 def figures_of(briefing: Briefing) -> dict[str, float]:
     figures = briefing.result.summary | briefing.replay.summary
+    figures["cost"] = comparable_cost(briefing.result)
     figures["promised_risk"] = promised_risk(briefing.result)
     figures["worst_sector_overload_probability"] = briefing.worst_slot.risk
     return {name: figures[name] for name in FIGURE_FORMATS}
@@ -77,7 +78,7 @@ class Comparison:
     @cached_property
     def changed_flights(self) -> pd.DataFrame:
         """Those that B treats otherwise than A, the hardest hit first."""
-        both = self.a.result.schedule.merge(self.b.result.schedule, "outer", "flight", suffixes=("_a", "_b"))
+        both = self.a.comparable_schedule.merge(self.b.comparable_schedule, "outer", "flight", suffixes=("_a", "_b"))
         flown_a, flown_b = both["status_a"] == "flown", both["status_b"] == "flown"
         moved, rerouted = both["departure_a"] != both["departure_b"], both["route_a"] != both["route_b"]
         kinds = {
@@ -107,7 +108,7 @@ class Comparison:
         return groupings_of(self.a.result.schedule, self.b.result.schedule)
 
     def who_is_hit(self, grouping: str) -> pd.DataFrame:
-        a, b = (delay_by(side.result.schedule, grouping).set_index(grouping) for side in (self.a, self.b))
+        a, b = (delay_by(side.comparable_schedule, grouping).set_index(grouping) for side in (self.a, self.b))
         figures = ["delayed", "cancelled", "total_delay_minutes", "estimated_cost_eur", "cost"]
         extra = b[figures].sub(a[figures], fill_value=0).rename(columns={"total_delay_minutes": "delay_minutes"})
         extra = extra.add_prefix("extra_")

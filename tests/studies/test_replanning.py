@@ -6,6 +6,8 @@ import pandas as pd
 import pytest
 
 import atfm_core as atfm
+from atfm_core.studies.briefing import Briefing
+from atfm_core.studies.comparison import Comparison
 from tests.support.scenarios import events, flights, line
 
 TABLES = {
@@ -111,3 +113,11 @@ def test_the_commands_replan_swap_and_tell_what_changed(given, run, tmp_path):
     assert pd.read_csv(tmp_path / "slots.csv")[["callsign", "change"]].to_numpy().tolist() == [["F3", "revised"]]
     code, _, errors = run("swap", before, "F1", "F3")
     assert (code, "only flights of one airline may swap" in errors) == (2, True)
+
+
+def test_plans_are_compared_without_the_price_of_changing_slots(given):
+    lifted = atfm.replan(given, "07:00", scenario=line(flights=TABLES["flights"]).with_settings(change_cost=100))
+    comparison = Comparison(Briefing(given), Briefing(lifted))
+    assert (given.cost, lifted.cost) == (128, 100)
+    assert comparison.figures.iloc[0].tolist() == ["Cost", "128", "0", "-128"]
+    assert comparison.who_is_hit("airline")[["airline", "extra_cost"]].to_numpy().tolist() == [["Tapir", -128]]

@@ -54,6 +54,8 @@ def two_runs(session: Session) -> None:
     left, right = st.columns(2)
     with left:
         show_table(comparison.figures, "What it costs, and what it buys", height="content")
+        if any(len(side.result.scenario.allocations) for side in (comparison.a, comparison.b)):
+            st.caption("Costs on this page leave out what a re-plan pays for changing slots.")
     with right:
         if comparison.differences.empty:
             st.info("These two have the same scenario and settings.")

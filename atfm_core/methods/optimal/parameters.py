@@ -230,6 +230,6 @@ _FOR_EXPECTED_LOADS = {
     "most_combined": 300,
     "proof_options": 150,
 }
-# Most flights stay put, so a shorter run does. Windows find little, and that of the whole day outlasts all the rest.
-_FOR_REPLANNING = {"passes": 900, "whole_day_options": 0, "windows_patience": 1}
+# Most flights stay where they are, so windows find little, and the one over the whole day outlasts all the rest.
+_FOR_REPLANNING = {"whole_day_options": 0, "windows_patience": 1}
 _NARROW_OPTION_MARGIN = 0.1  # for those, unless departures move by whole slots
