@@ -50,6 +50,15 @@ def parse_number(text: str, decimal_mark: DecimalMark = ".", largest: float = LA
     return float(text)
 
 
+def parse_minutes(text: str, decimal_mark: DecimalMark = ".") -> float:
+    """A duration, from `95`, `95 min`, `1:35`, `01:35:00` or `1h 35m`."""
+    text = _tidy(text).casefold()
+    if parts := re.fullmatch(r"(\d+)(?::| ?h ?)([0-5]?\d)?(?::([0-5]\d)| ?m(?:in)?)?", text):
+        hours, minutes, seconds = (int(part or 0) for part in parts.groups())
+        return 60 * hours + minutes + seconds / 60
+    return parse_number(re.sub(r" ?(m|mins?|minutes?)$", "", text), decimal_mark)
+
+
 def parse_coordinate(text: str, axis: str) -> float:
     """Degrees from `-1.35`, `1.35 S`, `1°21'S`, `S 01 21 00` or `012100S`."""
     hemispheres, largest = ("NS", 90) if axis == "latitude" else ("EW", 180)

@@ -25,6 +25,7 @@ from atfm_core.importing.schedule.flights import (
     name_flights,
     resolve_priorities,
     resolve_tails,
+    resolve_taxi_times,
 )
 from atfm_core.importing.schedule.layouts import SCHEDULE_FIELDS
 from atfm_core.importing.schedule.recognition import ScheduleFile, open_schedule
@@ -139,4 +140,5 @@ def resolve_flights(
     resolve_priorities(rows)
     name_flights(rows)
     resolve_tails(rows)
+    resolve_taxi_times(rows)
     return rows, airports

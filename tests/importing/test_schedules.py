@@ -198,3 +198,33 @@ def test_a_mangled_schedule_accounts_for_its_rows_or_is_refused(tmp_path, name):
             assert len(result.scenario.flights) + result.left_out["rows"].sum() == rows
             imported += 1
     assert imported
+
+
+@pytest.mark.parametrize(
+    "header", ["FL_DATE,ORIGIN,DEST,CRS_DEP_TIME,TAXI_OUT,TAXI_IN", "date,from,to,std,Taxi-out (min),TaxiIn"]
+)
+def test_taxi_times_are_read_and_a_bad_one_costs_no_flight(header):
+    cells = ["17.00,6", "0:12,", "-3,soon", "999,0"]
+    rows = read("\n".join([header, *(f"2026-01-05,JFK,BOS,0800,{pair}" for pair in cells)]))
+    taxi = rows.resolved[["taxi_out_minutes", "taxi_in_minutes"]]
+    assert taxi.fillna(-1).to_numpy().tolist() == [[17, 6], [12, -1], [-1, -1], [-1, 0]]
+
+
+@pytest.mark.parametrize(
+    ("headers", "airborne"),
+    [
+        ("STD,STA", False),
+        ("EOBT,ETOT", False),
+        ("ATD,ATA", False),
+        ("ETOT,ELDT", True),
+        ("ATOT,ALDT", True),
+        ("Take-off time (UTC),Landing time (UTC)", True),
+        ("wheels_off,wheels_on", True),
+        ("firstseen,lastseen", True),
+    ],
+)
+def test_the_headers_tell_times_in_the_air_from_times_at_the_gate(headers, airborne):
+    rows = read(f"origin,destination,{headers}\nSIN,KUL,2026-01-05 08:00,2026-01-05 08:50")
+    assert rows.times_are_airborne is airborne
+    assert times(rows) == [("01-05 08:00", "" if headers == "EOBT,ETOT" else "01-05 08:50")]
+    assert rows.resolved["taxi_out_minutes"].isna().all()

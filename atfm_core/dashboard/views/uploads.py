@@ -70,7 +70,7 @@ def schedule_upload(label: str, name: str, help_: str) -> tuple[ScheduleFile, st
 
 def reading_form(session: Session, file: ScheduleFile, fields: tuple[Column, ...], key: str) -> ReadingChoices:
     """The first rows, the column of each field, and the choices that a file may leave open."""
-    usual, choices, columns = file.mapping(), ["", *file.headers], {}
+    usual, choices, columns = file.mapping(fields=fields), ["", *file.headers], {}
     title = literal(f"Read as {file.layout.name}: check or correct its columns")
     with st.expander(title, expanded=file.layout is ANY_TABLE):
         st.dataframe(file.sheet.read(most_rows=_PREVIEW_ROWS).cells, placeholder="")

@@ -1,14 +1,17 @@
-"""What else makes a row a flight: that it flies at all, its name, and its priority."""
+"""What else makes a row a flight: that it flies at all, its name, its priority and its taxi times."""
 
+import math
 from functools import partial
 
 from atfm_core.files.cells import is_blank, parse_cell
+from atfm_core.files.numbers import DecimalMark, parse_minutes
 from atfm_core.importing.schedule.airports import ENDS
-from atfm_core.importing.schedule.layouts import PRIORITY_FIELDS
+from atfm_core.importing.schedule.layouts import PRIORITY_FIELDS, TAXI_FIELDS
 from atfm_core.importing.schedule.rows import ScheduleRows
 from atfm_core.scenario.schema import FLIGHTS
 
 _SURFACE = {"BUS", "TRN", "TRS", "RFS", "LMO", "LCH", "HOV"}  # IATA's codes for legs that do not fly
+_LONGEST_TAXI_MINUTES = 240
 
 
 def leave_out_surface_legs(rows: ScheduleRows) -> None:
@@ -27,6 +30,22 @@ def resolve_priorities(rows: ScheduleRows) -> None:
             parse = partial(parse_cell, column, day="", mark=rows.decimal_mark(column.name), order=None)
             values = rows.parsed(column.name, parse)
             rows.resolved[column.name] = values
+
+
+def resolve_taxi_times(rows: ScheduleRows) -> None:
+    """Resolve `taxi_out_minutes` and `taxi_in_minutes`. One that is blank or absurd is NaN, and its flight is kept."""
+    for name in TAXI_FIELDS:
+        cells, mark = rows.text(name), rows.decimal_mark(name)
+        minutes = {cell: _taxi_minutes(cell, mark) for cell in cells.unique().tolist()}
+        rows.resolved[name] = cells.map(minutes).astype(float)
+
+
+def _taxi_minutes(cell: str, mark: DecimalMark) -> float:
+    try:
+        minutes = parse_minutes(cell, mark)
+    except ValueError:
+        return math.nan
+    return minutes if 0 <= minutes <= _LONGEST_TAXI_MINUTES else math.nan
 
 
 def name_flights(rows: ScheduleRows) -> None:

@@ -19,6 +19,12 @@ def _time(name: str, synonyms: str) -> Column:
     return Column(name, "time", synonyms=" ".join([synonyms, *local]))
 
 
+# The headers of times in the air. All others are times at the gate.
+_TAKE_OFFS = "etot ctot ttot takeoff estimatedtakeoff scheduledtakeoff plannedtakeoff wheelsoff firstseen"
+_LANDINGS = "eldt landing estimatedlanding scheduledlanding plannedlanding touchdown wheelson lastseen"
+TAKE_OFF_KEYS = frozenset(_time("take_off", f"{_TAKE_OFFS} atot actualtakeoff").keys)
+
+TAXI_FIELDS = ("taxi_out_minutes", "taxi_in_minutes")
 PRIORITY_FIELDS = ("priority", "cancellation_cost", "exempt")
 PLANNING_FIELDS = (
     "valid_from",
@@ -27,19 +33,22 @@ PLANNING_FIELDS = (
     "every_weeks",
     "tail",
     "route",
+    *TAXI_FIELDS,
     *PRIORITY_FIELDS,
 )  # a history has no use for them
 SCHEDULE_FIELDS = (
     Column("origin", required=True, synonyms=_OF_FLIGHTS["origin"] + " depairport originiata originicao depiata"),
     Column("destination", required=True, synonyms=_OF_FLIGHTS["destination"] + " arrairport destiata desticao arriata"),
-    _time("departure", _OF_FLIGHTS["departure"] + " scheddep scheddeparture planneddeparture departs"),
-    _time("arrival", _OF_FLIGHTS["arrival"] + " schedarr schedarrival plannedarrival arrives"),
+    _time("departure", _OF_FLIGHTS["departure"] + f" scheddep scheddeparture planneddeparture departs {_TAKE_OFFS}"),
+    _time("arrival", _OF_FLIGHTS["arrival"] + f" schedarr schedarrival plannedarrival arrives {_LANDINGS}"),
     Column("date", synonyms="flightdate departuredate depdate stddate fldate dof dateofflight datum fecha"),
     Column("arrival_date", synonyms="arrdate stadate"),
     Column("flight", synonyms=_OF_FLIGHTS["flight"] + " fltno flightnum number"),
     *(column for column in FLIGHTS.columns if column.name in ("airline", "tail", "route")),
     Column("aircraft", synonyms=_OF_FLIGHTS["aircraft"] + " equip ac"),
     Column("block_minutes", synonyms="durationminutes durationmin"),
+    Column("taxi_out_minutes", synonyms="taxiout taxiouttime taxioutmin taxioutmins exot axot taxitime taximinutes"),
+    Column("taxi_in_minutes", synonyms="taxiin taxiintime taxiinmin taxiinmins exit axit"),
     Column("year"),
     Column("month"),
     Column("day", synonyms="dayofmonth"),
@@ -50,8 +59,8 @@ SCHEDULE_FIELDS = (
     *(column for column in FLIGHTS.columns if column.name in PRIORITY_FIELDS),
 )
 HISTORY_FIELDS = (
-    _time("actual_departure", "atd aobt atot actualdep actualoffblock"),
-    _time("actual_arrival", "ata aibt aldt actualarr"),
+    _time("actual_departure", "atd aobt atot actualdep actualoffblock actualtakeoff"),
+    _time("actual_arrival", "ata aibt aldt actualarr actuallanding"),
     Column("departure_delay_minutes", synonyms="departuredelay depdelay delay delayminutes"),
     Column("arrival_delay_minutes", synonyms="arrivaldelay arrdelay"),
     Column("airborne_minutes", synonyms="airtime"),
@@ -94,6 +103,8 @@ _US_FIELDS = {
     "arrival_delay_minutes": "arrdelay",
     "airborne_minutes": "airtime",
     "tail": "tailnum tailnumber",
+    "taxi_out_minutes": "taxiout",
+    "taxi_in_minutes": "taxiin",
 }
 BTS = Layout(
     "US BTS on-time",

@@ -11,7 +11,7 @@ from atfm_core.files.columns import Column, header_key
 from atfm_core.files.decoding import TextFile, text_or_workbook
 from atfm_core.files.sheets import TABLE_SUFFIXES, Sheet, find_sheet
 from atfm_core.files.sources import Source, check_size, without_gzip, zip_files
-from atfm_core.importing.schedule.layouts import FIELDS, KNOWN_KEYS, NEEDED, SSIM, Layout, layout_of
+from atfm_core.importing.schedule.layouts import FIELDS, KNOWN_KEYS, NEEDED, SCHEDULE_FIELDS, SSIM, Layout, layout_of
 from atfm_core.importing.schedule.ssim import is_ssim, ssim_sheet
 
 _FIELD_NAMES = [column.name for column in FIELDS]
@@ -32,8 +32,10 @@ class ScheduleFile:
     def headers(self) -> list[str]:
         return [header for header in self.sheet.headers if header]
 
-    def mapping(self, corrections: Mapping[str, str] | None = None) -> dict[str, str]:
-        """The header of each field. A correction to an empty header leaves that field out."""
+    def mapping(
+        self, corrections: Mapping[str, str] | None = None, fields: tuple[Column, ...] = FIELDS
+    ) -> dict[str, str]:
+        """The header of each of `fields`. A correction to an empty header leaves that field out."""
         mapping, faults = self.layout.mapping(self.headers), []
         by_key = {header_key(header): header for header in self.headers}
         for name, header in (corrections or {}).items():
@@ -49,15 +51,20 @@ class ScheduleFile:
                 )
         if faults:
             raise InputError(faults)
-        return mapping
+        wanted = {column.name for column in fields}
+        if "actual_departure" in mapping.keys() - wanted and "departure" not in {*mapping, *(corrections or ())}:
+            # A record of a day as it was flown has no other times.
+            for event in {"departure", "arrival"} - {*(corrections or ())}:
+                if f"actual_{event}" in mapping:
+                    mapping[event] = mapping[f"actual_{event}"]
+        return {name: header for name, header in mapping.items() if name in wanted}
 
     def read(self, fields: tuple[Column, ...], corrections: Mapping[str, str]) -> tuple[TextTable, dict[str, str]]:
         """The columns that hold `fields`, and the header of each field.
 
         The last reading is kept, as a preview asks for it again and again.
         """
-        wanted = {column.name for column in fields}
-        mapping = {name: header for name, header in self.mapping(corrections).items() if name in wanted}
+        mapping = self.mapping(corrections, fields)
         if missing := [name for name in NEEDED if name not in mapping]:
             found = ", ".join(map(quoted, self.headers[:30]))
             message = (
@@ -101,7 +108,7 @@ def _only_schedule_in(source: Source, encoding: str | None) -> ScheduleFile:
     schedules = {}
     for name in files:
         with suppress(InputError):
-            if set(NEEDED) <= (schedule := opened(name)).mapping().keys():
+            if set(NEEDED) <= (schedule := opened(name)).mapping(fields=SCHEDULE_FIELDS).keys():
                 schedules[name] = schedule
         if len(schedules) > 1:
             both = " and ".join(map(quoted, schedules))

@@ -12,10 +12,11 @@ import pandas as pd
 from atfm_core.common.errors import Fault, InputError
 from atfm_core.common.wording import quoted
 from atfm_core.files.cells import is_blank
-from atfm_core.files.columns import Column
+from atfm_core.files.columns import Column, header_key
 from atfm_core.files.numbers import DecimalMark, find_decimal_mark, parse_number
 from atfm_core.files.times import AmbiguousDateError, DateOrder, find_date_order, parse_date
 from atfm_core.importing.schedule.choices import ReadingChoices
+from atfm_core.importing.schedule.layouts import TAKE_OFF_KEYS
 from atfm_core.importing.schedule.recognition import ScheduleFile
 
 _DATED_FIELDS = ("date", "departure", "arrival", "arrival_date", "valid_from", "valid_to")
@@ -48,6 +49,11 @@ class ScheduleRows:
 
     def has(self, *fields: str) -> bool:
         return all(name in self.headers for name in fields)
+
+    @property
+    def times_are_airborne(self) -> bool:
+        """Whether the file's times are take-off and landing, and not off-block and in-block."""
+        return header_key(self.headers["departure"]) in TAKE_OFF_KEYS
 
     def text(self, name: str) -> pd.Series:
         """A field's cells. They are empty if the file lacks the field."""
