@@ -58,8 +58,8 @@ def circle(lat: float, lon: float, radius_nm: float) -> tuple[np.ndarray, np.nda
     return lat_lon(np.cos(angle) * centre + np.sin(angle) * outward)
 
 
-def along_arcs(arcs: np.ndarray, step_nm: float) -> np.ndarray:
-    """Unit vectors at most `step_nm` apart along [arc, (from lat, from lon, to lat, to lon)], ends included."""
+def samples_along(arcs: np.ndarray, step_nm: float) -> tuple[np.ndarray, np.ndarray]:
+    """Unit vectors at most `step_nm` apart along [arc, (from lat, from lon, to lat, to lon)], and the arc of each."""
     angles = distance_nm(*arcs.T) / EARTH_RADIUS_NM
     counts = np.ceil(angles * EARTH_RADIUS_NM / step_nm).astype(int).clip(1) + 1
     arc = np.repeat(np.arange(len(arcs)), counts)
@@ -67,7 +67,7 @@ def along_arcs(arcs: np.ndarray, step_nm: float) -> np.ndarray:
     start, end = unit_vectors(*arcs.T[:2]), unit_vectors(*arcs.T[2:])
     ahead = np.cross(np.cross(start, end), start)
     ahead /= np.maximum(np.linalg.norm(ahead, axis=1, keepdims=True), 1e-15)
-    return np.cos(turned)[:, None] * start[arc] + np.sin(turned)[:, None] * ahead[arc]
+    return np.cos(turned)[:, None] * start[arc] + np.sin(turned)[:, None] * ahead[arc], arc
 
 
 def bearing_degrees(lat: Any, lon: Any, to_lat: Any, to_lon: Any) -> np.ndarray:

@@ -29,8 +29,8 @@ def _needed_plan(session: Session) -> Result:
 
 def _frozen_by_now(session: Session, draft: Draft, slots: pd.DataFrame) -> Draft:
     if session.now:
-        flights = replace(draft, allocations=None).scenario.flights
-        slots = frozen_until(slots, flights, freezing_moment(flights, session.now, session.freeze_minutes))
+        scenario = replace(draft, allocations=None).scenario
+        slots = frozen_until(slots, scenario, freezing_moment(scenario.flights, session.now, session.freeze_minutes))
     return replace(draft, allocations=slots)
 
 
@@ -46,8 +46,7 @@ def replan_from(session: Session, now: datetime, freeze_minutes: int) -> None:
     """A what-if that was solved before the clock was set is news at `now`, so the slots before it count."""
     result, earlier = _needed_plan(session), session.draft.allocations
     slots = slots_given(result) if earlier is None or is_binding(earlier) else earlier
-    flights = result.scenario.flights
-    slots = frozen_until(slots, flights, freezing_moment(flights, now, freeze_minutes))
+    slots = frozen_until(slots, result.scenario, freezing_moment(result.scenario.flights, now, freeze_minutes))
     if session.now and now < session.now:
         raise InputError("Now cannot move back, since frozen flights have left. Press Plan afresh first.")
     session.revise(replace(session.draft, allocations=slots))

@@ -18,6 +18,7 @@ from atfm_core.dashboard.storage import visitors_workspace
 from atfm_core.dashboard.streamlit_internals import leave_all_containers
 from atfm_core.dashboard.widgets import literal, live_row
 from atfm_core.files.time_zones import in_zone
+from atfm_core.model.taxi import scheduled_take_offs
 from atfm_core.parallel.workers import Job
 from atfm_core.studies.briefing import Briefing
 
@@ -101,7 +102,9 @@ def _status(session: Session) -> None:
 
 
 def _replan_in_words(briefing: Briefing, zone: str) -> str:
-    figures, until = briefing.result.summary, briefing.result.scenario.allocations["not_before"].dropna()
+    figures, scenario = briefing.result.summary, briefing.result.scenario
+    take_offs = scenario.flights["flight"].map(scenario.allocations.set_index("flight")["not_before"])
+    until = (take_offs - (scheduled_take_offs(scenario) - scenario.flights["departure"])).dropna()
     words = f"Started from the slots already given: {figures['moved']:,} of {figures['flights']:,} have changed."
     if until.empty:
         return words

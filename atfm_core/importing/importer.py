@@ -12,7 +12,8 @@ from atfm_core.files.sources import PathLike, read_source
 from atfm_core.files.time_zones import RepeatedHour
 from atfm_core.files.times import DateOrder
 from atfm_core.importing.airspace.building import AirspaceChoices, build_airspace
-from atfm_core.importing.airspace.capacities import with_capacities_from_demand
+from atfm_core.importing.airspace.capacities import USUAL_SHARE_OF_PEAK
+from atfm_core.importing.airspace.fitting import fitted_to_traffic
 from atfm_core.importing.report import connection_notes, likely_mistakes, reading_notes, title_of
 from atfm_core.importing.routes import with_filed_routes
 from atfm_core.importing.schedule.airports import Airport, AirportBook, resolve_airports
@@ -38,8 +39,15 @@ from atfm_core.scenario.schema import FLIGHTS
 from atfm_core.scenario.writing import LEFT_OUT, save_scenario
 
 _FLIGHTS_A_SECOND = 80  # of the time limit, so that the several solves of a large day are not cut short
-# A reroute costs as much as ten minutes at the gate, and a minute's fuel about what it does beside those in euros.
-_WHEN_GENERATED = {"margins": "flights", "reroute_cost": 200, "airborne_cost": 30}
+_WHEN_GENERATED = {
+    "margins": "flights",
+    # A reroute costs as much as ten minutes at the gate, and a minute's fuel what it does beside those in euros.
+    "reroute_cost": 200,
+    "airborne_cost": 30,
+    # A link stands for about ten flight levels, so it has a tenth of the spacing that one level needs.
+    "separation_nm": 1,
+    "separation_minutes": 0.2,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +75,7 @@ def import_schedule(
     columns: Mapping[str, str] | None = None,
     default_aircraft: str | None = None,
     encoding: str | None = None,
+    share_of_peak: float | None = None,
 ) -> Imported:
     """Make a scenario of a real schedule. What the airspace lacks is generated, and is labelled so.
 
@@ -82,6 +91,7 @@ def import_schedule(
         columns: The header of each field that is not recognised, as in `{"origin": "Von"}`.
         default_aircraft: The type of a flight whose own is missing or unknown. By default, A320.
         encoding: The code page of files that are not Unicode. By default it is guessed.
+        share_of_peak: How tight the generated capacities and rates are: 0.9 gives each place 90% of its filed peak.
 
     Returns:
         An object with the `scenario`, whose `notes` say what was assumed; the rows that were `left_out`, each with its
@@ -94,7 +104,8 @@ def import_schedule(
     paths = [Path(each).expanduser() for each in ([airways] if isinstance(airways, str | os.PathLike) else airways)]
     paths += [beside for each in paths for beside in _positions_beside(each) if beside not in paths]
     outlines = read_source(sectors) if sectors else None
-    around = AirspaceChoices(network, [read_source(each) for each in paths], outlines, default_aircraft, encoding)
+    lines = [read_source(each) for each in paths]
+    around = AirspaceChoices(network, lines, outlines, default_aircraft, encoding, share_of_peak)
     return import_file(open_schedule(read_source(path), encoding), reading, around)
 
 
@@ -118,13 +129,16 @@ def import_file(file: ScheduleFile, reading: ReadingChoices, around: AirspaceCho
     scenario = base.with_tables(**airspace.tables, aircraft=aircraft, flights=flights, allocations=base.allocations[:0])
     scenario, about_routes = with_filed_routes(scenario, rows.text("route"))
     scenario = scenario.with_settings(title=title_of(rows, around), time_limit_seconds=seconds)
-    problem = build_problem(scenario)  # this also holds it to the size limits
+    scenario = scenario if around.network else scenario.with_settings(**_WHEN_GENERATED)
+    problem = build_problem(scenario.with_settings(margins="fixed"))  # this also holds it to the size limits
+    about_capacities: tuple[str, ...] = ()
     if not around.network:
-        scenario = with_capacities_from_demand(problem, airspace.stated_capacities).with_settings(**_WHEN_GENERATED)
+        fitted = fitted_to_traffic(problem, airspace, around.share_of_peak or USUAL_SHARE_OF_PEAK)
+        scenario, about_capacities = replace(fitted, settings=scenario.settings), fitted.notes
 
-    notes = reading_notes(file, rows, reading.timezone) + airspace.notes + about_types + about_routes
-    notes += connection_notes(problem) + likely_mistakes(problem, rows)
-    return Imported(replace(scenario, outlines=airspace.outlines, notes=tuple(notes)), rows.left_out, file.layout.name)
+    notes = [*reading_notes(file, rows, reading.timezone), *about_types, *airspace.notes, *about_routes]
+    notes += [*connection_notes(problem), *about_capacities, *likely_mistakes(problem, rows)]
+    return Imported(replace(scenario, notes=tuple(notes)), rows.left_out, file.layout.name)
 
 
 def resolve_flights(

@@ -1,8 +1,10 @@
 """The problem as the flat arrays that compiled code reads."""
 
+import threading
 from typing import NamedTuple
 
 import numpy as np
+from cachetools import LRUCache, cached
 
 from atfm_core.methods.route_graphs import Arcs, Nodes, route_graphs
 from atfm_core.model.counter_tables import planning_counters
@@ -26,7 +28,7 @@ ARC = np.dtype(
 )
 # A counter that a corridor touches, and the minutes after departure, [begins, ends), in which a flight can hold it.
 # For an expected load, a flight's spread there is its `first_spread` plus the reach's `stretches`.
-REACH = np.dtype(whole_numbers("counter", "begins", "ends", "stretches"), align=True)
+REACH = np.dtype(whole_numbers("counter", "begins", "ends", "stretches", "is_named"), align=True)
 # What an arc holds: a reach of its corridor, and the minutes into that reach for a flight with no excess.
 TOLL = np.dtype(whole_numbers("reach", "begins", "ends"), align=True)
 FLOW = np.dtype(
@@ -61,6 +63,7 @@ class FlatProblem(NamedTuple):
 def flatten(problem: Problem) -> FlatProblem:
     counters, flights = planning_counters(problem), problem.flights
     arcs, flows, legs = _graph_records(problem)
+    arcs, flows = arcs.copy(), flows.copy()
     held, flow_of_arc, named = leg_intervals(counters, legs), legs.flows, named_routes(problem)
     first_tolls = np.searchsorted(held.owners, np.arange(len(arcs) + 1))
     arcs["first_toll"], arcs["end_toll"] = first_tolls[:-1], first_tolls[1:]
@@ -73,6 +76,7 @@ def flatten(problem: Problem) -> FlatProblem:
     first_reaches = np.searchsorted(keys // count, np.arange(len(flows) + 1))
     flows["first_reach"], flows["end_reach"] = first_reaches[:-1], first_reaches[1:]
     reaches = records(REACH, counter=keys % count + OUTBOUND, begins=begins, ends=ends)
+    reaches["is_named"][reach[arcs["is_named"][held.owners] == 1]] = 1
     if problem.spreads:
         reached = counters.table[reaches["counter"].clip(0)]
         is_expected = (reached["is_expected"] == 1) & (reaches["counter"] >= 0)
@@ -104,6 +108,22 @@ def flatten(problem: Problem) -> FlatProblem:
     )
 
 
+class _SameGraphs:
+    """Equal for problems that differ only in their limits, as those of one solve's rounds do."""
+
+    def __init__(self, problem: Problem) -> None:
+        prices, entered = problem.route_prices, [m.places.tobytes() for m in problem.measures if m.kind == "entry"]
+        self.corridors = problem.corridors  # held, so that no other list can get its id
+        self.key = id(self.corridors), prices.reroute, prices.change, prices.airborne.tobytes(), *entered
+
+    def __hash__(self) -> int:
+        return hash(self.key)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _SameGraphs) and self.key == other.key
+
+
+@cached(LRUCache(1), key=_SameGraphs, lock=threading.Lock())
 def _graph_records(problem: Problem) -> tuple[np.ndarray, np.ndarray, Legs]:
     """Arcs, flows, and each arc as it is flown with no excess by a flight that leaves at minute 0."""
     graphs, named, prices = route_graphs(problem), named_routes(problem), problem.route_prices

@@ -23,7 +23,7 @@ class Outcome:
     plan: Plan
     status: str = "complete"  # or optimal, gap_reached, stalled, time_limit, stopped
     lower_bound: float | None = None
-    prices: np.ndarray | None = None  # [resource, slot]: what one more place at each of its minutes is worth to the LP
+    prices: np.ndarray | None = None  # [resource and then measure, slot]: what one more place is worth to the LP
     stages: tuple[StageGain, ...] = ()
     warnings: tuple[str, ...] = ()
 
@@ -33,6 +33,6 @@ class Start:
     """Work kept from a similar problem. The plan keeps to its corridors and windows, but may break limits."""
 
     plan: Plan
-    prices: np.ndarray  # [resource, slot]
-    lower_bound: float | None = None  # only if it is the very same problem
+    prices: np.ndarray  # as in an `Outcome`
+    lower_bound: float | None = None  # only if it is the very same problem, or that with lower limits
     stalled_at: float | None = None  # the gap at which the search of another problem stalled

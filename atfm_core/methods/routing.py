@@ -10,7 +10,7 @@ import numpy as np
 
 from atfm_core.common.compiled import inner
 from atfm_core.methods.flat import FlatProblem
-from atfm_core.model.counters import own_counter
+from atfm_core.model.counters import NO_COUNTER, own_counter
 from atfm_core.model.plan import NO_LINK
 
 BARRED = 2.0**200  # the toll of a cell that may not be used. It is finite, so that running sums can be subtracted
@@ -28,6 +28,7 @@ class DepartureWindow(NamedTuple):
     first: int
     last: int
     width: int
+    named_only: bool  # only the filed and the given route are looked at
 
 
 class Router(NamedTuple):
@@ -95,8 +96,14 @@ def arc_cost(flight: Any, arc: Any) -> float:
 
 
 @inner
+def unnamed_price(flat: FlatProblem, flight: Any) -> float:
+    """The least that any route costs which is neither filed nor given."""
+    return flight.priority * (flat.flows[flight.flow].reroute_price + flat.flows[flight.flow].change_price)
+
+
+@inner
 def window_below(flat: FlatProblem, flight: Any, ceiling: float) -> DepartureWindow:
-    """The departures and lags that, with no tolls, could cost less than `ceiling`."""
+    """The departures, lags and routes that, with no tolls, could cost less than `ceiling`."""
     flow = flat.flows[flight.flow]
     first, last = flight.scheduled + 0, flight.scheduled + 0
     for shift in flat.shifts:
@@ -108,13 +115,14 @@ def window_below(flat: FlatProblem, flight: Any, ceiling: float) -> DepartureWin
     width = 0
     while width <= last - first + flow.most_excess and arrival_cost(flight, first + flow.fastest + width) < ceiling:
         width += 1
-    return DepartureWindow(first, last, width)
+    return DepartureWindow(first, last, width, 0 < ceiling <= unnamed_price(flat, flight))
 
 
 @inner
 def reached(reach: Any, flight: Any, window: DepartureWindow) -> tuple[int, int, int]:
     """The reach's counter, or NO_COUNTER; and the minutes [begin, end) at which a flight in the window can hold it."""
     (counter, offset), begin = own_counter(reach.counter, flight.trip), window.first + reach.begins
+    counter = NO_COUNTER if window.named_only and not reach.is_named else counter
     return counter, begin + offset, max(begin, min(window.last + reach.ends, flight.latest + 1)) + offset
 
 
@@ -148,7 +156,7 @@ def backward_pass(flat: FlatProblem, router: Router, flight: Any, window: Depart
     for number in range(flow.end_arc - 1, flow.first_arc - 1, -1):
         arc = flat.arcs[number]
         lags = min(arc.most + window.last - window.first + 1, window.width - arc.excess) - arc.least
-        if lags <= 0:
+        if lags <= 0 or (window.named_only and not arc.is_named):
             continue
         # Slices, and loops from 0, let the compiler work on several lags at once.
         values, onward, here = router.by_arc, to_go[arc.head, arc.least + arc.excess :], to_go[arc.tail, arc.least :]

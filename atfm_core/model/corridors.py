@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from atfm_core.common.compiled import compiled
 from atfm_core.model.network import Network
 
 
@@ -86,7 +87,8 @@ def _fastest(
 def _corridor(network: Network, flow: Sequence[int], f: np.ndarray, b: np.ndarray, max_detour: int) -> Corridor:
     origin, destination, aircraft = flow
     minutes, allowed = network.minutes[aircraft], f[destination] + max_detour
-    links = np.flatnonzero(f[network.tail] + minutes + b[network.head] <= allowed)
+    links = np.flatnonzero((f + b <= allowed)[network.tail])
+    links = links[f[network.tail[links]] + minutes[links] + b[network.head[links]] <= allowed]
     tail, head = network.tail[links], network.head[links]
     progress = f[tail] - b[tail]
     usable = (
@@ -95,41 +97,62 @@ def _corridor(network: Network, flow: Sequence[int], f: np.ndarray, b: np.ndarra
         & ((head < network.waypoints) | (head == destination))
     )
     links = links[usable][np.argsort(progress[usable], kind="stable")]
-    arcs = list(
-        zip(*(a.tolist() for a in (links, network.tail[links], network.head[links], minutes[links])), strict=True)
-    )
+    tail, head = network.tail[links], network.head[links]
+    longest, legs, onward = np.full((3, len(f)), -1)
+    longest[origin] = legs[origin] = 0
+    _walk(tail, head, minutes[links], network.length_nm[links], links, destination, longest, legs, onward)
 
-    longest, legs = {origin: 0}, {origin: 0}
-    for _, u, v, n in arcs:
-        if u in longest:
-            longest[v] = max(longest.get(v, 0), longest[u] + n)
-            legs[v] = max(legs.get(v, 0), legs[u] + 1)
-    # For each point that leads to the destination: its best (minutes, distance, next link).
-    onward = {destination: (0, 0.0, -1)}
-    for (link, u, v, n), length in zip(arcs[::-1], network.length_nm[links[::-1]].tolist(), strict=True):
-        if v in onward and u in longest:
-            way = (onward[v][0] + n, round(onward[v][1] + length, 6), link)
-            onward[u] = min(onward.get(u, way), way)
     route, point = [], origin
     while point != destination:
-        route.append(onward[point][2])
+        route.append(onward[point])
         point = int(network.head[route[-1]])
-
-    fastest, points = np.array(route, np.int32), np.array(list(onward))
+    fastest, points = np.array(route, np.int32), np.append(np.flatnonzero(onward >= 0), destination)
     points = points[np.lexsort((points, f[points] - b[points]))]
-    node = dict(zip(points.tolist(), range(len(points)), strict=True))
-    kept = np.array(sorted((node[u], node[v], link) for link, u, v, _ in arcs if u in node and v in node), np.int32)
+    node = np.full(len(f), -1, np.int32)
+    node[points] = np.arange(len(points))
+    tails, heads = node[tail], node[head]
+    kept = np.flatnonzero((tails >= 0) & (heads >= 0))
+    kept = kept[np.argsort(tails[kept].astype(np.int64) * len(points) + heads[kept])]
     return Corridor(
         origin=origin,
         destination=destination,
         aircraft=aircraft,
-        links=kept[:, 2],
-        tails=kept[:, 0],
-        heads=kept[:, 1],
+        links=links[kept].astype(np.int32),
+        tails=tails[kept],
+        heads=heads[kept],
         minutes_from_origin=f[points].astype(np.int64),
         minutes_to_go=b[points].astype(np.int64),
-        longest_to_node=np.array([longest[point] for point in node]),
-        most_legs=legs[destination],
+        longest_to_node=longest[points],
+        most_legs=int(legs[destination]),
         fastest_route=fastest,
         filed_route=fastest,
     )
+
+
+@compiled
+def _walk(
+    tails: np.ndarray,
+    heads: np.ndarray,
+    minutes: np.ndarray,
+    lengths: np.ndarray,
+    links: np.ndarray,
+    destination: int,
+    longest: np.ndarray,
+    legs: np.ndarray,
+    onward: np.ndarray,
+) -> None:
+    """Forward over arcs in flying order, for each point's `longest` time and most `legs` from the origin.
+
+    Then back, for the link `onward` from each point that is on a route: the fastest way, and of those the shortest.
+    """
+    for arc in range(len(links)):
+        u, v = tails[arc], heads[arc]
+        if longest[u] >= 0:
+            longest[v], legs[v] = max(longest[v], longest[u] + minutes[arc]), max(legs[v], legs[u] + 1)
+    minutes_to_go, nm_to_go = np.zeros(len(onward)), np.zeros(len(onward))
+    for arc in range(len(links) - 1, -1, -1):
+        u, v = tails[arc], heads[arc]
+        if longest[u] >= 0 and (v == destination or onward[v] >= 0):
+            way = (minutes_to_go[v] + minutes[arc], np.rint((nm_to_go[v] + lengths[arc]) * 1e6) / 1e6, links[arc])
+            if onward[u] < 0 or way < (minutes_to_go[u], nm_to_go[u], onward[u]):
+                minutes_to_go[u], nm_to_go[u], onward[u] = way

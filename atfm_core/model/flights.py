@@ -11,6 +11,7 @@ from atfm_core.common.wording import quoted
 from atfm_core.files.times import TIME_FORMAT
 from atfm_core.model.flows import Routing
 from atfm_core.model.money import rates_by_type
+from atfm_core.model.taxi import taxi_minutes
 from atfm_core.model.timeline import Timeline, round_to_step
 from atfm_core.scenario.scenario import Scenario
 from atfm_core.scenario.schema import ALLOCATIONS
@@ -21,7 +22,7 @@ _TIMES = ("scheduled", "due", "given", "earliest_departure", "latest_departure")
 
 @dataclass(frozen=True, eq=False)
 class Flights:
-    """One entry for each row of flights.csv. Costs include the flight's priority."""
+    """One entry for each row of flights.csv. Times are of take-off and landing. Costs include the priority."""
 
     flow: np.ndarray  # which corridor
     scheduled: np.ndarray
@@ -86,7 +87,9 @@ def allocation_by_flight(scenario: Scenario) -> pd.DataFrame:
 def build_flights(scenario: Scenario, allocations: pd.DataFrame, routing: Routing, day: Timeline) -> Flights:
     """Times are minutes of `day`."""
     settings, table, step = scenario.settings, scenario.flights, scenario.settings.time_step_minutes
-    scheduled = round_to_step(day.minutes(table["departure"]), step).astype(np.int64)
+    taxi = taxi_minutes(scenario, table)
+    scheduled = round_to_step(day.minutes(table["departure"]), step).astype(np.int64) + taxi.outward
+    landing = round_to_step(day.minutes(table["arrival"]), step) - taxi.inward
     minutes = [routing.network.minutes[each.aircraft, each.filed_route].sum() for each in routing.corridors]
     filed_minutes = np.array(minutes, np.int64)[routing.flow]
 
@@ -111,7 +114,7 @@ def build_flights(scenario: Scenario, allocations: pd.DataFrame, routing: Routin
     return Flights(
         flow=routing.flow,
         scheduled=scheduled,
-        due=np.fmax(scheduled + filed_minutes, round_to_step(day.minutes(table["arrival"]), step)).astype(np.int64),
+        due=np.fmax(scheduled + filed_minutes, landing).astype(np.int64),
         filed_minutes=filed_minutes,
         given=given,
         earliest_departure=np.where(frozen | exempt | is_pinned, given, earliest),

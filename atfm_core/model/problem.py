@@ -134,7 +134,7 @@ def build_problem(scenario: Scenario) -> Problem:
         flights=flights.counted_from(first),
         resources=build_resources(scenario, network, timeline),
         measures=build_measures(scenario, network, timeline),
-        connections=build_connections(table, flights.scheduled, flights.filed_minutes, settings.turnaround_minutes),
+        connections=build_connections(scenario, flights.scheduled, flights.filed_minutes),
         route_prices=_route_prices(scenario),
         spreads=spreads,
     )

@@ -8,6 +8,7 @@ from pydantic import ValidationError
 
 from atfm_core.common.errors import Fault, InputError
 from atfm_core.files.sources import Files, PathLike
+from atfm_core.model.taxi import with_gate_times
 from atfm_core.planning.checking import checked
 from atfm_core.planning.impacts import estimate_note, impact_figures, with_impacts
 from atfm_core.planning.result import Result, minute_loads_of, problem_of
@@ -32,7 +33,8 @@ def _up_to_date(result: Result) -> Result:
         schedule, scenario = with_impacts(problem_of(result), result.schedule), result.scenario
         impacts = impact_figures(scenario, schedule) | {"estimate_note": estimate_note(scenario)}
         result = replace(result, schedule=schedule, summary=result.summary | impacts)
-    result = replace(result, schedule=with_airlines(result.schedule, result.scenario.flights))
+    schedule = with_gate_times(result.schedule, result.scenario)
+    result = replace(result, schedule=with_airlines(schedule, result.scenario.flights))
     if not lacks_true_peaks(result.summary, result.scenario.settings):
         return result
     return replace(result, summary=with_true_peaks(result.summary, minute_loads_of(result)))

@@ -3,8 +3,6 @@
 from dataclasses import replace
 from importlib.metadata import version
 
-import numpy as np
-
 from atfm_core.common.errors import SolveError
 from atfm_core.common.version import __version__
 from atfm_core.methods.monitor import Monitor, relative_gap
@@ -12,7 +10,7 @@ from atfm_core.methods.outcome import Outcome
 from atfm_core.model.problem import Problem, build_problem
 from atfm_core.planning.expected_loads import limit_table, with_limits
 from atfm_core.planning.impacts import estimate_note, impact_figures
-from atfm_core.planning.plan_tables import load_table, schedule_table, slot_table, trajectory_table
+from atfm_core.planning.plan_tables import load_table, price_table, schedule_table, trajectory_table
 from atfm_core.planning.recount import recount
 from atfm_core.planning.result import Result
 from atfm_core.planning.summary import RESULT_FORMAT_VERSION, Summary, headline_figures, plan_warnings, with_true_peaks
@@ -50,7 +48,6 @@ def make_result(problem: Problem, method: str, outcome: Outcome, monitor: Monito
         seconds=round(monitor.seconds, 3),
         versions={"atfm": __version__} | {name: version(name) for name in ("highspy", "pyomo", "numba", "numpy")},
     )
-    prices = np.zeros(found.load.shape) if outcome.prices is None else outcome.prices.round(4)
     loads = load_table(problem, found.load)
     return Result(
         problem.scenario,
@@ -58,7 +55,7 @@ def make_result(problem: Problem, method: str, outcome: Outcome, monitor: Monito
         schedule,
         trajectories,
         loads,
-        slot_table(problem, prices > 0, price=prices),
+        price_table(problem, outcome.prices),
         limit_table(problem),
     )
 

@@ -5,6 +5,7 @@ import pandas as pd
 
 from atfm_core.model.plan import NO_LINK, Plan, flight_costs, leg_minutes, named_routes
 from atfm_core.model.problem import Problem
+from atfm_core.model.taxi import with_gate_times
 from atfm_core.planning.impacts import with_impacts
 from atfm_core.scenario.airlines import with_airlines
 
@@ -36,7 +37,7 @@ def schedule_table(problem: Problem, plan: Plan) -> pd.DataFrame:
         departure_window_start=pd.Series(times(plan.departures - half_slot)).where(flown),
         departure_window_end=pd.Series(times(plan.departures + half_slot)).where(flown),
     )
-    return with_airlines(with_impacts(problem, table), problem.scenario.flights)
+    return with_airlines(with_gate_times(with_impacts(problem, table), problem.scenario), problem.scenario.flights)
 
 
 def trajectory_table(problem: Problem, plan: Plan) -> pd.DataFrame:
@@ -70,6 +71,22 @@ def slot_table(problem: Problem, chosen: np.ndarray, **columns: np.ndarray) -> p
     )
 
 
+def price_table(problem: Problem, prices: np.ndarray | None) -> pd.DataFrame:
+    """The prices above 0, from [resource, slot]. Rows past the resources are measures."""
+    prices = np.zeros(problem.resources.limit.shape) if prices is None else prices.round(4)
+    of_resources, of_measures = np.split(prices, [problem.first_measure])
+    table, (measures, slots) = slot_table(problem, of_resources > 0, price=of_resources), np.nonzero(of_measures > 0)
+    if not len(measures):
+        return table
+    more = {
+        "kind": "measure",
+        "name": [problem.measures[measure].name for measure in measures],
+        "slot_start": problem.timeline.slot_starts[slots],
+        "price": of_measures[measures, slots],
+    }
+    return pd.concat([table, pd.DataFrame(more)], ignore_index=True)
+
+
 def slot_values(problem: Problem, table: pd.DataFrame, column: str) -> np.ndarray:
     """The reverse of `slot_table`. Rows that `problem` has no resource or slot for are passed over."""
     timeline, resources = problem.timeline, problem.resources.find_all(table)
@@ -78,6 +95,16 @@ def slot_values(problem: Problem, table: pd.DataFrame, column: str) -> np.ndarra
     values = np.zeros(problem.resources.limit.shape)
     values[resources[known], slots[known]] = table[column].to_numpy(float)[known]
     return values
+
+
+def price_values(problem: Problem, table: pd.DataFrame) -> np.ndarray:
+    """The reverse of `price_table`."""
+    numbers = {measure.name: number for number, measure in enumerate(problem.measures)}
+    rows = table[(table["kind"] == "measure") & table["name"].isin(numbers)]
+    slots = pd.Index(problem.timeline.slot_starts).get_indexer(rows["slot_start"])
+    of_measures = np.zeros((len(problem.measures), problem.timeline.slots))
+    of_measures[rows["name"].map(numbers).to_numpy(int)[slots >= 0], slots[slots >= 0]] = rows["price"][slots >= 0]
+    return np.vstack([slot_values(problem, table, "price"), of_measures])
 
 
 def load_table(problem: Problem, load: np.ndarray) -> pd.DataFrame:

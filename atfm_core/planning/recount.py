@@ -83,10 +83,12 @@ def on_a_route(legs: pd.DataFrame, flow: np.ndarray, routes: np.ndarray) -> np.n
 def in_corridor(problem: Problem, legs: pd.DataFrame) -> np.ndarray:
     """By leg: whether it lies in its flight's corridor, or the flight flies its filed or its given route."""
     links, flow, named = len(problem.network.links), problem.flights.flow, named_routes(problem)
-    allowed = [flow * links + corridor.links.astype(np.int64) for flow, corridor in enumerate(problem.corridors)]
-    flown = flow[legs["flight"]] * links + legs["link"].to_numpy()
-    inside = np.isin(flown, np.concatenate([np.zeros(0, np.int64), *allowed])) & (legs["link"].to_numpy() >= 0)
-    return inside | on_a_route(legs, flow, named.filed) | on_a_route(legs, flow, named.standing)
+    inside = on_a_route(legs, flow, named.filed) | on_a_route(legs, flow, named.standing)
+    others = np.flatnonzero(~inside & (legs["link"].to_numpy() >= 0))
+    flows, flown = flow[legs["flight"].to_numpy()[others]], legs["link"].to_numpy()[others]
+    allowed = [each * links + problem.corridors[each].links.astype(np.int64) for each in np.unique(flows).tolist()]
+    inside[others] = np.isin(flows * links + flown, np.concatenate([np.zeros(0, np.int64), *allowed]))
+    return inside
 
 
 def closure_entries(loads: Loads) -> pd.DataFrame:
@@ -196,7 +198,7 @@ def _expected_overloads(loads: Loads) -> Iterator[str]:
 
 
 def _broken_measures(loads: Loads, *, excusing_fixed: bool) -> Iterator[str]:
-    for measure in loads.problem.measures:
+    for measure in loads.problem.measures if len(loads.legs) else ():
         yield from measure_overloads(loads.problem, loads.legs, measure, excusing_fixed=excusing_fixed)
 
 
@@ -215,7 +217,8 @@ def _about(problem: Problem, flights: pd.Series | pd.Index, message: str) -> lis
 
 def _roster_errors(problem: Problem, schedule: pd.DataFrame, trajectories: pd.DataFrame) -> Iterator[str]:
     expected, listed = problem.scenario.flights["flight"], schedule["flight"]
-    named = pd.concat([listed, trajectories["flight"]]).drop_duplicates()
+    expected, listed = expected.astype(object), listed.astype(object)  # which `isin` is far quicker with
+    named = pd.concat([listed, trajectories["flight"].drop_duplicates().astype(object)]).drop_duplicates()
     for names, message in (
         (expected[~expected.isin(listed)], "is missing from the schedule"),
         (listed[listed.duplicated()], "is in the schedule twice"),

@@ -11,7 +11,7 @@ from atfm_core.methods.outcome import Outcome, Start
 from atfm_core.model.plan import NO_LINK, Plan, named_routes, standing_plan
 from atfm_core.model.problem import Problem
 from atfm_core.planning.making import make_result
-from atfm_core.planning.plan_tables import slot_values
+from atfm_core.planning.plan_tables import price_values
 from atfm_core.planning.recount import flown_legs, in_corridor
 from atfm_core.planning.result import Result
 from atfm_core.scenario.scenario import Scenario
@@ -58,7 +58,7 @@ def carried_over(earlier: Result, problem: Problem) -> Start:
     plan.departures[kept["flight"]] = departure[kept.index]
     plan.routes[kept["flight"]] = NO_LINK
     plan.routes[kept["flight"], kept.groupby("flight").cumcount()] = kept["link"]
-    prices = slot_values(problem, earlier.prices, "price")
+    prices = price_values(problem, earlier.prices)
     if is_same_problem(earlier.scenario, problem.scenario) and not problem.spreads:  # whose limits may have moved
         return Start(plan, prices, lower_bound=earlier.lower_bound)
     return Start(plan, prices, stalled_at=earlier.gap if earlier.status == "stalled" else None)

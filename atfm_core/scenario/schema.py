@@ -20,6 +20,8 @@ AIRPORTS = Table(
         Column("arrival_capacity", "number", synonyms="arrcapacity arrcap arrivalrate"),
         Column("departures_per_hour", "number", synonyms="hourlydepartures", is_new=True),
         Column("arrivals_per_hour", "number", synonyms="hourlyarrivals", is_new=True),
+        Column("taxi_out_minutes", "number", synonyms="taxiout taxiouttime taxioutmin taxioutmins", is_new=True),
+        Column("taxi_in_minutes", "number", synonyms="taxiin taxiintime taxiinmin taxiinmins", is_new=True),
     ),
 )
 WAYPOINTS = Table(

@@ -161,12 +161,14 @@ def _what_happens(row: pd.Series) -> list[str]:
 
 
 def bottlenecks(briefing: Briefing) -> pd.DataFrame:
-    """Resources by the LP's estimate of what one more place in every slot would save. Closed slots do not count."""
+    """Resources and measures by the LP's estimate of what one more place in every slot would save, closures apart."""
     problem, prices = briefing.problem, briefing.result.prices
     slots = (problem.timeline.minutes(prices["slot_start"]) // problem.timeline.slot_minutes).astype(int)
     resources = problem.resources.find_all(prices)
     capacity = problem.resources.capacity[resources.clip(0), slots.clip(0, problem.timeline.slots - 1)]
-    prices = prices[(capacity > 0) & (prices["price"] > 1e-4 * prices["price"].max())]
+    stops = [measure.name for measure in problem.measures if not measure.rates[0].flights]
+    is_open = np.where(prices["kind"] == "measure", ~prices["name"].isin(stops), capacity > 0)
+    prices = prices[is_open & (prices["price"] > 1e-4 * prices["price"].max())]
     table = (
         prices.sort_values("price", ascending=False)
         .groupby(["kind", "name"], as_index=False)

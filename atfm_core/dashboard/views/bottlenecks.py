@@ -48,7 +48,7 @@ def bottleneck_list(session: Session, briefing: Briefing) -> None:
     )
     show_table(table.head(8), "Bottlenecks")
     with st.container(horizontal=True):
-        for kind, name in table[["kind", "name"]].to_numpy()[:_BUTTONS]:
+        for kind, name in table[["kind", "name"]][table["kind"] != "measure"].to_numpy()[:_BUTTONS]:
             words = resources.describe(resources.find(kind, name))
             st.button(
                 f"Try one more for {literal(words)}",

@@ -1,43 +1,54 @@
-"""Capacities for a network that has none, from what the flights ask of it as filed."""
+"""Capacities and rates for a network that has none, from what the flights ask of it as filed."""
 
-from dataclasses import replace
+import math
 
 import numpy as np
+import pandas as pd
 from scipy.special import ndtri
 
-from atfm_core.model.plan import filed_plan
-from atfm_core.model.problem import Problem
-from atfm_core.planning.recount import loads_of_plan
-from atfm_core.scenario.scenario import Scenario
-from atfm_core.scenario.validation import directed_links
+from atfm_core.importing.airspace.cutting import FEWEST_AIRCRAFT
+from atfm_core.importing.airspace.traffic import Traffic, row_of_link
+from atfm_core.planning.loads import Loads
 
-SHARE_OF_PEAK = 0.9
-_LEAST_SECTOR_LIMIT = 4  # so that a sector which no flight files through can take a reroute
+USUAL_SHARE_OF_PEAK = 1.0
+BUSY_PER_HOUR = 12  # an airport with fewer departures, and fewer arrivals, in every hour gets no rates
+_ROOM_FOR_REROUTES = 2  # times the filed peak, on a link or at a waypoint
 
 
-def with_capacities_from_demand(problem: Problem, stated: dict[str, float]) -> Scenario:
-    """At the scenario's β, a sector that is not in `stated` gets a limit just under its filed peak.
+def sector_capacities(sector_of_link: pd.Series, traffic: Traffic, share_of_peak: float) -> dict[str, int]:
+    """For each sector that has a link. A quiet one gets what one controller can always work."""
+    legs = pd.DataFrame({"sector": sector_of_link.to_numpy()[traffic.link]}).groupby("sector").indices
+    peaks = {name: traffic.only(legs[name]).peak if name in legs else 0 for name in sector_of_link.unique()}
+    return {name: math.ceil(share_of_peak * max(peak, FEWEST_AIRCRAFT) - 1e-9) for name, peak in peaks.items()}
 
-    Links and waypoints are raised to their peaks: with no flight levels, the usual capacities would choke a hub.
-    """
-    scenario, settings, resources = problem.scenario, problem.settings, problem.resources
-    peak = loads_of_plan(problem, filed_plan(problem)).peaks(settings.counting).load.max(axis=1)
 
-    def needed(kind: str, sigma: float, limit: np.ndarray) -> np.ndarray:
-        return limit + np.ceil(sigma * ndtri(getattr(settings, f"beta_{kind}")))
+def airport_rates(loads: Loads, share_of_peak: float) -> pd.DataFrame:
+    """`departures_per_hour` and `arrivals_per_hour`, by row of airports.csv. Both are empty for a quiet airport."""
+    network, legs, peaks = loads.problem.network, loads.legs, {}
+    for column, end, time in (("departures_per_hour", "tail", "enters"), ("arrivals_per_hour", "head", "leaves")):
+        movements = legs[legs[end] >= network.waypoints]
+        peaks[column] = movements.groupby(movements[end] - network.waypoints)[time].agg(_busiest_hour)
+    table = pd.DataFrame(peaks).reindex(loads.problem.scenario.airports.index)
+    # A runway that launches so many can land as many, whatever a schedule of departures alone may show.
+    busiest = table.max(axis=1).where(lambda peak: peak >= BUSY_PER_HOUR)
+    rates = table.fillna(0).clip(lower=np.maximum(busiest * 0.75, BUSY_PER_HOUR), axis=0)
+    return np.ceil(rates * share_of_peak - 1e-9).where(busiest.notna(), axis=0)
+
+
+def _busiest_hour(minutes: pd.Series) -> int:
+    ordered = np.sort(minutes.to_numpy())
+    return int((np.searchsorted(ordered, ordered + 60) - np.arange(len(ordered))).max())
+
+
+def airway_capacities(loads: Loads) -> tuple[pd.Series, np.ndarray]:
+    """By row of links.csv and of waypoints.csv: a capacity wherever the usual one is too near the filed peak."""
+    problem = loads.problem
+    settings, resources = problem.settings, problem.resources
+    wanted = _ROOM_FOR_REROUTES * loads.peaks(settings.counting).load.max(axis=1)
 
     def raised(kind: str, sigma: float) -> np.ndarray:
-        rows = resources.rows[kind]
-        return np.where(peak[rows] > resources.limit[rows, 0], needed(kind, sigma, peak[rows]), np.nan)
+        rows, margin = resources.rows[kind], np.ceil(sigma * ndtri(getattr(settings, f"beta_{kind}")))
+        return np.where(wanted[rows] > resources.limit[rows, 0], wanted[rows] + margin, np.nan)
 
-    limits = np.maximum(np.ceil(SHARE_OF_PEAK * peak[resources.rows["sector"]]), _LEAST_SECTOR_LIMIT)
-    from_demand = needed(
-        "sector", float(np.hypot(settings.sector_volume_sigma, settings.sector_capacity_sigma)), limits
-    )
-    capacities = [stated.get(name, usual) for name, usual in zip(scenario.sectors["sector"], from_demand, strict=True)]
-    by_direction = directed_links(scenario.links).assign(capacity=raised("link", settings.link_sigma))
-    return replace(
-        scenario.with_tables(sectors=scenario.sectors.assign(capacity=capacities)),
-        waypoints=scenario.waypoints.assign(capacity=raised("waypoint", settings.waypoint_sigma)),
-        links=scenario.links.assign(capacity=by_direction["capacity"].groupby(level=0).max()),
-    )
+    links = pd.Series(raised("link", settings.link_sigma)).groupby(row_of_link(problem)).max()
+    return links, raised("waypoint", settings.waypoint_sigma)

@@ -5,27 +5,35 @@ import pandas as pd
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from atfm_core.common.geography import bearing_degrees, distance_nm
+from atfm_core.common.geography import distance_nm, lat_lon, unit_vectors
+from atfm_core.importing.airspace.lattice import nearest_in_each_direction
 from atfm_core.importing.airspace.segments import Airways
 from atfm_core.scenario.validation import directed_links
 
 _DIRECTIONS = 6
+TERMINAL_NM = 60  # added at each airport, for the time lost in climbing, or in descending and lining up
 
 
-def airport_links(airports: pd.DataFrame, airways: Airways, usual_nm: float, farthest_nm: float) -> pd.DataFrame:
-    """To the nearest waypoint within `usual_nm` in each direction, and to the nearest of the main network."""
-    waypoints, links = airways.waypoints, []
-    names, lats, lons = (waypoints[column].to_numpy() for column in ("waypoint", "lat", "lon"))
-    is_main = _largest_connected_part(airways)
+def airport_links(airports: pd.DataFrame, airways: Airways, usual_nm: float | None, farthest_nm: float) -> pd.DataFrame:
+    """To the nearest waypoint within `usual_nm` in each direction, and to the nearest of the main network.
+
+    Without `usual_nm`, it follows from how far apart the waypoints around the airport are.
+    """
+    names, places = airways.waypoints["waypoint"].to_numpy(), airways.waypoints[["lat", "lon"]].to_numpy(float)
+    is_main, links = _largest_connected_part(airways), []
     for airport, lat, lon in airports[["airport", "lat", "lon"]].to_numpy().tolist():
-        distances = distance_nm(lat, lon, lats, lons)
+        distances = distance_nm(lat, lon, *places.T)
         nearest = np.argsort(distances, kind="stable")
         nearest = nearest[distances[nearest] <= farthest_nm]
-        close = nearest[distances[nearest] <= usual_nm]
-        directions = bearing_degrees(lat, lon, lats[close], lons[close]) * _DIRECTIONS // 360
-        chosen = {*close[np.unique(directions, return_index=True)[1]], *nearest[:1], *nearest[is_main[nearest]][:1]}
-        links += [(airport, names[waypoint], True) for waypoint in sorted(chosen)]
-    return pd.DataFrame(links, columns=["from", "to", "two_way"])
+        close = nearest[distances[nearest] <= usual_nm] if usual_nm else nearest[: 2 * _DIRECTIONS]
+        around = close[nearest_in_each_direction(np.array([lat, lon]), places[close], _DIRECTIONS)]
+        chosen = {*around, *nearest[is_main[nearest]][:1]}
+        links += [(airport, names[waypoint], distances[waypoint] + TERMINAL_NM) for waypoint in sorted(chosen)]
+    return _two_way(pd.DataFrame(links, columns=["from", "to", "length_nm"]))
+
+
+def _two_way(links: pd.DataFrame) -> pd.DataFrame:
+    return links.assign(length_nm=links["length_nm"].astype(float).round(1), two_way=True)
 
 
 def _largest_connected_part(airways: Airways) -> np.ndarray:
@@ -38,5 +46,18 @@ def _largest_connected_part(airways: Airways) -> np.ndarray:
 
 def direct_links(pairs: pd.DataFrame, arcs: np.ndarray, longest_nm: float) -> pd.DataFrame:
     """Between airports so close that any way by a lattice would be a long way round."""
-    close = np.sort(pairs[distance_nm(*arcs.T) <= longest_nm].to_numpy(object), axis=1)
-    return pd.DataFrame(close, columns=["from", "to"]).drop_duplicates().assign(two_way=True)
+    distances = distance_nm(*arcs.T)
+    links = pd.DataFrame(np.sort(pairs[["origin", "destination"]].to_numpy(object), axis=1), columns=["from", "to"])
+    links = links.assign(length_nm=distances + 2 * TERMINAL_NM)[distances <= longest_nm]
+    return _two_way(links.drop_duplicates(["from", "to"]))
+
+
+def ends_of(links: pd.DataFrame, airports: pd.DataFrame, waypoints: pd.DataFrame) -> np.ndarray:
+    """[link, (from lat, from lon, to lat, to lon)]"""
+    places = pd.concat([airports.set_index("airport"), waypoints.set_index("waypoint")])[["lat", "lon"]]
+    return np.hstack([places.loc[links[end]].to_numpy(float) for end in ("from", "to")])
+
+
+def midpoints_of(arcs: np.ndarray) -> np.ndarray:
+    """[arc, (lat, lon)]"""
+    return np.column_stack(lat_lon(unit_vectors(*arcs.T[:2]) + unit_vectors(*arcs.T[2:])))

@@ -1,15 +1,9 @@
 """Which sector each link is in: the one that holds its midpoint."""
 
-import json
-
 import numpy as np
 import shapely
 
-from atfm_core.common.geography import EARTH_RADIUS_NM, unit_vectors
-from atfm_core.importing.airspace.lattice import Tiling
 from atfm_core.scenario.outlines import Outlines
-
-_ABOUT_THIS_MANY_BLOCKS, _SMALLEST_BLOCK_NM = 24, 120
 
 
 def sectors_at(outlines: Outlines, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
@@ -37,15 +31,3 @@ def _in_one_piece(polygon: shapely.Polygon) -> shapely.Polygon:
     if moved[0, 0] != moved[-1, 0] or not shapely.Polygon(moved).area:  # it holds a pole, or is a whole band
         return polygon
     return shapely.transform(polygon, unwrapped)
-
-
-def blocks(lat: np.ndarray, lon: np.ndarray) -> tuple[np.ndarray, Outlines]:
-    """Invented sectors that cover the places: a name for each place, and the outlines."""
-    size_nm = max(_SMALLEST_BLOCK_NM, float(np.ptp(unit_vectors(lat, lon), axis=0).max()) * EARTH_RADIUS_NM / 40)
-    while len(np.unique(Tiling(size_nm).tiles_at(lat, lon))) > _ABOUT_THIS_MANY_BLOCKS:
-        size_nm *= 1.1
-    tiling = Tiling(size_nm)
-    tiles, members = np.unique(tiling.tiles_at(lat, lon), return_inverse=True)
-    names = [f"G{number}" for number in range(1, len(tiles) + 1)]
-    boxes = shapely.to_geojson(shapely.box(*tiling.bounds(tiles).round(4).T))
-    return np.array(names, object)[members], dict(zip(names, map(json.loads, boxes), strict=True))

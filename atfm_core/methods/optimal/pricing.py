@@ -21,12 +21,14 @@ from atfm_core.methods.routing import (
     new_router,
     reached,
     trace_route,
+    unnamed_price,
     window_below,
 )
 from atfm_core.model.counters import NO_COUNTER
 from atfm_core.model.spreads import SpreadTable, chance_inside, possible_minutes
 
 MOST_OFFERS = 5
+_WIDENING = 6
 
 
 class Requests(NamedTuple):
@@ -133,12 +135,19 @@ def _offer_routes(
     """
     for i in range(len(requests.flights)):
         flight, ceiling = flat.flights[requests.flights[i]], requests.ceilings[i]
-        window = window_below(flat, flight, ceiling)
+        # Most flights end on their filed route, and near their time. So look there first, and then ever wider.
+        looking_below = min(unnamed_price(flat, flight) or ceiling, ceiling)
         _exchange(prices, own, requests.first_own[i], requests.end_own[i], 1)
-        set_tolls(flat, rows, prices, router, flight, window)
+        while True:
+            window = window_below(flat, flight, looking_below)
+            set_tolls(flat, rows, prices, router, flight, window)
+            backward_pass(flat, router, flight, window)
+            least_values[i], best = best_departure(flat, router, flight, window, looking_below)
+            wanted = min(least_values[i] + requests.margins[i] if best >= 0 else _WIDENING * looking_below, ceiling)
+            if wanted <= looking_below:
+                break
+            looking_below = wanted
         _exchange(prices, own, requests.end_own[i] - 1, requests.first_own[i] - 1, -1)  # a row may be there twice
-        backward_pass(flat, router, flight, window)
-        least_values[i], best = best_departure(flat, router, flight, window, ceiling)
         if best < 0:
             continue
         close = min(least_values[i] + requests.margins[i], ceiling)

@@ -77,16 +77,20 @@ def smoothed(demand: Demand, rows: Rows, values: np.ndarray, slots: float) -> np
 
 
 def sum_by_slot(demand: Demand, rows: Rows, prices: np.ndarray) -> np.ndarray:
-    """[resource, slot]: the sum of the prices of the slot's minutes."""
-    by_slot, resources = np.zeros(demand.problem.resources.limit.shape), demand.flat.counters.table["resource"]
-    own = resources[rows.counters] < len(by_slot)  # measures and connections are no resources
-    slots = rows.minutes[own] // demand.problem.timeline.slot_minutes
-    np.add.at(by_slot, (resources[rows.counters[own]], slots), prices[own])
+    """[resource and then measure, slot]: the sum of the prices of the slot's minutes.
+
+    One more flight in every slot is six more in an hour of six slots, so a measure's long window counts that often.
+    """
+    problem, counters = demand.problem, demand.flat.counters.table[rows.counters]
+    by_slot, slot = np.zeros((problem.first_connection, problem.timeline.slots)), problem.timeline.slot_minutes
+    own = counters["resource"] < len(by_slot)
+    places = np.where(counters["resource"] < problem.first_measure, 1, counters["window"] / slot)
+    np.add.at(by_slot, (counters["resource"][own], rows.minutes[own] // slot), (prices * places)[own])
     return by_slot
 
 
 def spread_over_cells(demand: Demand, by_slot: np.ndarray | None) -> tuple[Rows, np.ndarray]:
-    """The reverse of `sum_by_slot`: each slot's price, shared evenly among its checked minutes."""
+    """The reverse of `sum_by_slot` for resources: each slot's price, shared evenly among its checked minutes."""
     if by_slot is None:
         rows = Rows.of(demand, np.zeros(0, np.int64))
         return rows, np.zeros(len(rows.cells))
@@ -94,7 +98,7 @@ def spread_over_cells(demand: Demand, by_slot: np.ndarray | None) -> tuple[Rows,
     # A sector with a limit on its expected load is seldom held back by the one on its planned load.
     has_expected = np.isin(table["resource"], table["resource"][table["is_expected"] == 1])
     is_priced = (table["is_closure"] == 0) & (has_expected == (table["is_expected"] == 1))
-    priced = np.flatnonzero(is_priced & (table["resource"] < len(by_slot)))
+    priced = np.flatnonzero(is_priced & (table["resource"] < demand.problem.first_measure))
     which, slots = np.nonzero((by_slot > 0)[table["resource"][priced]])
     counters = priced[which]
     minutes = Intervals(counters, counters, slots * slot_minutes, (slots + 1) * slot_minutes)

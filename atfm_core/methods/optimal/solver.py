@@ -27,6 +27,8 @@ def optimal(problem: Problem, monitor: Monitor, start: Start | None) -> Outcome:
     best = Incumbent(demand, monitor, start.plan if start else standing_plan(problem))
     if start and start.lower_bound:
         best.prove(start.lower_bound - demand.fixed_cost)
+    if start and start.lower_bound and problem.spreads and best.status:
+        return Outcome(best.plan, best.status, best.whole_bound, start.prices)
     stages = Stages(best)
     with ThreadPoolExecutor(CHAINS) as threads:
         relaxation = Relaxation(demand, parameters, threads, start)

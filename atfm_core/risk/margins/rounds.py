@@ -23,7 +23,9 @@ from atfm_core.risk.margins.slot_risks import SlotRisks
 SKETCHES, MOST_SOLVES = 2, 10
 _OVERLOADS_TO_SEE = 500  # in a slot at the promised risk, which then has a standard error of 4.5% of itself
 _FEWEST_DRAWS, _MOST_DRAWS, _MOST_FLIGHTS_DRAWN = 1000, 100_000, 40_000_000
-_AIM_BELOW, _PASS_BELOW = 2.5, 1.0  # the promise, in standard errors, so that a plan also passes on fresh draws
+_AIM_AND_PASS_BELOW = 2.5, 1.0  # the promise, in standard errors, so that a plan also passes on fresh draws
+_ON_A_LARGE_DAY = 3.5, 0.0  # where thousands of slots are full, and chance alone overstates the worst of them
+_LARGE_DAY = 8000  # flights
 _CAUTION_PER_SOLVE = 0.97  # each solve that fails lowers the aim by this factor
 _NEEDLESSLY_SAFE = 0.85  # of the aim
 _SKETCH_SHARE, _SOLVE_SHARE = 0.15, 0.7  # of the time that is left
@@ -41,6 +43,7 @@ class Target:
     aim: float
     passing: float
     draws: int
+    is_large: bool  # then every round is dear, and a rough plan says nearly all that a second would
 
     @classmethod
     def of(cls, problem: Problem) -> Self:
@@ -48,8 +51,10 @@ class Target:
         wanted = min(_OVERLOADS_TO_SEE / promise, _MOST_DRAWS, _MOST_FLIGHTS_DRAWN / max(len(problem.flights), 1))
         draws = max(int(round(wanted, -3)), _FEWEST_DRAWS)
         error = float(np.sqrt(promise * (1 - promise) / draws))
-        aim, passing = max(promise - _AIM_BELOW * error, promise / 2), max(promise - _PASS_BELOW * error, promise * 0.8)
-        return cls(promise, aim, passing, draws)
+        is_large = len(problem.flights) >= _LARGE_DAY
+        aim_below, pass_below = _ON_A_LARGE_DAY if is_large else _AIM_AND_PASS_BELOW
+        aim, passing = max(promise - aim_below * error, promise / 2), max(promise - pass_below * error, promise * 0.8)
+        return cls(promise, aim, passing, draws, is_large)
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,8 +93,12 @@ def solve_to_the_promise(
             break
         if _SOLVE_SHARE * monitor.seconds_left < _LEAST_OF_A_SOLVE * took:
             return _chosen(trials, number + 1, target, monitor, "time_limit")
+        assert problem.expected_limits is not None
+        is_tighter = bool((limits <= problem.expected_limits).all())
         problem = replace(problem, expected_limits=limits)
         start = carried_over(result, problem)
+        if is_tighter and target.is_large:  # the bound still holds, so mending the plan may be enough
+            start = replace(start, lower_bound=result.lower_bound)
     return _chosen(trials, number + 1, target, monitor, monitor.interruption)
 
 
@@ -104,11 +113,14 @@ def _first_limits(
     """Limits from a replay of the day as filed, or of an earlier plan, and then of rough plans within those limits."""
     start = carried_over(earlier, problem) if earlier else None
     outcome = Outcome(start.plan if start else filed_plan(problem))
-    sketches = SKETCHES if method in ("optimal", "link-flow") else 0
+    most_sketches = 1 if target.is_large else SKETCHES
+    sketches = most_sketches if method in ("optimal", "link-flow") else 0
     for number in range(sketches + 1):
         monitor.report("Setting the margins")
         rough = make_result(problem, "as-filed", outcome, monitor)  # which may pass its limits
-        risks = SlotRisks.of(rough, target.draws if number == SKETCHES else max(target.draws // 5, _FEWEST_DRAWS // 2))
+        risks = SlotRisks.of(
+            rough, target.draws if number == most_sketches else max(target.draws // 5, _FEWEST_DRAWS // 2)
+        )
         limits = with_room_for_one(problem, limits_for(problem, risks, target.aim), target.aim)
         problem = replace(problem, expected_limits=limits)
         log.debug("Sketch %d: cost %.0f, risk %.4f, at %.1f s", number, rough.cost, risks.worst, monitor.seconds)
@@ -134,6 +146,8 @@ def _next_limits(trial: _Trial, target: Target, number: int) -> np.ndarray | Non
         is_held_back = (risks.is_movable & (risks.expected > problem.expected_limits - 0.5)).any() and trial.result.cost
         could_be_cheaper = not number and is_held_back and risks.worst_movable < _NEEDLESSLY_SAFE * target.aim
         return limits if could_be_cheaper else None
+    if target.is_large:  # only the worst slots, so that the plan can be mended and need not be made anew
+        limits = np.where(risks.risk > (aim + 2 * target.passing) / 3, limits, problem.expected_limits)
     if number or trial.result.method == "optimal":
         limits = np.minimum(limits, problem.expected_limits)
     return None if np.array_equal(limits, problem.expected_limits) else limits

@@ -49,7 +49,8 @@ class _Counts(NamedTuple):
     change: np.ndarray  # by checked minute: flights that come, less those that go
     carried_in: np.ndarray  # by slot: flights that came in an earlier one, and are still there at its start
     is_busy: np.ndarray  # by slot
-    busy_slots: np.ndarray
+    busy_slots: np.ndarray  # what is found: the slots with any load,
+    peaks: np.ndarray  # and the peak of each of those
 
 
 @inner
@@ -65,15 +66,44 @@ def _fly(legs: _Legs, delays: np.ndarray, speeds: np.ndarray, enters: np.ndarray
 
 
 @inner
-def _mark_stays(stays: _Stays, number: int, enters: np.ndarray, leaves: np.ndarray, count: _Counts) -> int:
-    """Enter one counter's stays in `count`. Returns how many of `count.busy_slots` were written."""
-    counter, busy = stays.counters[number], 0
-    period, length = counter.period, len(stays.slot_of) - 1
+def _checks_held(stays: _Stays, number: int, stay: int, enters: np.ndarray, leaves: np.ndarray) -> tuple[int, int]:
+    """The checks [first, last) of its counter at which a stay is counted."""
+    counter, length = stays.counters[number], len(stays.slot_of) - 1
+    begin, end = held_minutes(stays.holds[number], enters[stays.first_leg[stay]], leaves[stays.last_leg[stay]])
+    if counter.period > 1:
+        return cell_from(counter, begin) - counter.first_cell, cell_from(counter, end) - counter.first_cell
+    return min(max(begin, 0), length), min(max(end, 0), length)
+
+
+@inner
+def _count_all_day(
+    stays: _Stays, number: int, enters: np.ndarray, leaves: np.ndarray, checks: int, count: _Counts
+) -> int:
+    """As `_count_where_held`, by one sweep over the day. That is quicker for a counter that many flights hold."""
     for stay in range(stays.first_stay[number], stays.first_stay[number + 1]):
-        begin, end = held_minutes(stays.holds[number], enters[stays.first_leg[stay]], leaves[stays.last_leg[stay]])
-        first, last = min(max(begin, 0), length), min(max(end, 0), length)
-        if period > 1:
-            first, last = cell_from(counter, begin) - counter.first_cell, cell_from(counter, end) - counter.first_cell
+        first, last = _checks_held(stays, number, stay, enters, leaves)
+        count.change[np.uint32(first)] += 1
+        count.change[np.uint32(max(first, last))] -= 1
+    busy, load = 0, 0
+    for slot in range(len(count.is_busy)):
+        peak = 0
+        for check in range(np.uint32(slot * checks), np.uint32((slot + 1) * checks)):
+            load, count.change[check] = load + count.change[check], 0
+            peak = max(peak, load)
+        count.busy_slots[busy], count.peaks[busy] = slot, peak
+        busy += peak > 0
+    count.change[len(count.is_busy) * checks] = 0
+    return busy
+
+
+@inner
+def _count_where_held(
+    stays: _Stays, number: int, enters: np.ndarray, leaves: np.ndarray, checks: int, count: _Counts
+) -> int:
+    """Write one counter's `busy_slots` and `peaks` in `count`. Returns how many there are."""
+    period, busy = stays.counters[number].period, 0
+    for stay in range(stays.first_stay[number], stays.first_stay[number + 1]):
+        first, last = _checks_held(stays, number, stay, enters, leaves)
         if first >= last:
             continue
         first_slot, last_slot = stays.slot_of[first * period], stays.slot_of[(last - 1) * period]
@@ -85,6 +115,8 @@ def _mark_stays(stays: _Stays, number: int, enters: np.ndarray, leaves: np.ndarr
             count.busy_slots[np.uint32(busy)] = slot
             busy += not count.is_busy[slot]
             count.is_busy[slot] = True
+    for i in range(busy):
+        count.peaks[i] = _take_peak(count, count.busy_slots[i], checks)
     return busy
 
 
@@ -156,10 +188,15 @@ def _run(
         for number in range(len(stays.counters)):
             resource, sector = stays.counters[number].resource, stays.counters[number].resource - first_sector
             checks = (len(stays.slot_of) - 1) // len(count.is_busy) // stays.counters[number].period  # in one slot
+            is_crowded = stays.first_stay[number + 1] - stays.first_stay[number] > len(count.is_busy)
             for draw in draws:
-                for busy in range(_mark_stays(stays, number, enters[:, draw - first], leaves[:, draw - first], count)):
-                    slot = count.busy_slots[busy]
-                    load = _take_peak(count, slot, checks)
+                begins, ends = enters[:, draw - first], leaves[:, draw - first]
+                if is_crowded:
+                    found = _count_all_day(stays, number, begins, ends, checks, count)
+                else:
+                    found = _count_where_held(stays, number, begins, ends, checks, count)
+                for busy in range(found):
+                    slot, load = count.busy_slots[busy], count.peaks[busy]
                     is_over = load > capacity[resource, slot]
                     if 0 <= sector < len(sectors.mean):
                         is_over = _tally_sector(sectors, sector, slot, load, first_draw + draw, tally)
@@ -191,6 +228,7 @@ class FlightsReplay:
             np.zeros(timeline.slots, np.int32),
             np.zeros(timeline.slots, bool),
             np.zeros(timeline.slots + 1, np.uint32),
+            np.zeros(timeline.slots + 1, np.int64),
         )
         flights = self.legs, self.stays, delays, speeds, day.problem.settings.separation_minutes - 1e-9
         kinds = day.sectors.start, day.problem.resources.rows["waypoint"].stop

@@ -10,10 +10,11 @@ from atfm_core.risk.replays.tally import Tally
 
 Noise = FlightsReplay | CountsReplay
 _NUMBERS_AT_A_TIME = 250_000
+_FEWEST_AT_A_TIME = 32  # draws, so that a large day repays the working memory that each batch sets up
 
 
 def run_draws(noise: Noise, draws: range, progress: Callable[[int], None] | None = None) -> Tally:
-    tally, batch = noise.day.new_tally(), max(1, _NUMBERS_AT_A_TIME // max(noise.numbers_per_draw, 1))
+    tally, batch = noise.day.new_tally(), max(_FEWEST_AT_A_TIME, _NUMBERS_AT_A_TIME // max(noise.numbers_per_draw, 1))
     for first in range(0, len(draws), batch):
         noise.run(draws[first : first + batch], tally)
         if progress:

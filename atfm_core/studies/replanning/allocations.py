@@ -9,6 +9,7 @@ from atfm_core.common.errors import Fault, InputError
 from atfm_core.common.wording import did_you_mean, quoted
 from atfm_core.files.times import TIME_FORMAT
 from atfm_core.model.problem import build_problem
+from atfm_core.model.taxi import scheduled_take_offs
 from atfm_core.planning.result import Result
 from atfm_core.scenario.scenario import Scenario
 
@@ -31,16 +32,18 @@ def is_binding(allocations: pd.DataFrame) -> bool:
     return bool(has_times or allocations["frozen"].any() or (allocations["pinned_route"] != "").any())
 
 
-def frozen_until(allocations: pd.DataFrame, flights: pd.DataFrame, moment: datetime) -> pd.DataFrame:
-    """A flight that was to leave before `moment` keeps its plan, and no other of `flights` leaves before then.
+def frozen_until(allocations: pd.DataFrame, scenario: Scenario, moment: datetime) -> pd.DataFrame:
+    """A flight that was to leave its gate before `moment` keeps its plan, and no other leaves before then.
 
     A cancelled flight stays cancelled once its scheduled time is that near.
     """
+    flights, scheduled = scenario.flights, scheduled_take_offs(scenario)
+    soonest = moment + (scheduled - flights["departure"])  # take-off
     rows = _filled(flights[["flight"]].merge(allocations, "left", "flight"))
     was_planned = flights["flight"].isin(allocations["flight"])
-    is_too_late = was_planned & (rows["departure"].fillna(flights["departure"]) < moment)
+    is_too_late = was_planned & (rows["departure"].fillna(scheduled) < soonest)
     return rows.assign(
-        frozen=rows["frozen"] | is_too_late, not_before=rows["not_before"].fillna(moment).clip(lower=moment)
+        frozen=rows["frozen"] | is_too_late, not_before=rows["not_before"].fillna(soonest).clip(lower=soonest)
     )
 
 

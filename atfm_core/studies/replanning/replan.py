@@ -66,6 +66,6 @@ def replan(
         flight: moment_among(time, scheduled[[flight]] if flight in scheduled else scheduled[:1])
         for flight, time in (times or {}).items()
     }
-    allocations = pinned(frozen_until(slots_given(result), flights, moment), flights, pinned_times, routes or {})
+    allocations = pinned(frozen_until(slots_given(result), scenario, moment), flights, pinned_times, routes or {})
     method = method or ("optimal" if result.method == "as-filed" else result.method)
     return solve(with_allocations(scenario, allocations), method, start=result, progress=progress, stop=stop)

@@ -15,6 +15,7 @@ EARLY, LATE = pd.Timedelta(minutes=5), pd.Timedelta(minutes=10)
 def slot_list(result: Result) -> pd.DataFrame:
     """A row for each flight, in the order of the schedule. A cancelled one has no CTOT. Times are UTC."""
     schedule = result.schedule
+    off_block = schedule.get("scheduled_off_block", schedule["scheduled_departure"])
     return pd.DataFrame(
         {
             "callsign": schedule["flight"],
@@ -22,7 +23,8 @@ def slot_list(result: Result) -> pd.DataFrame:
             "origin": schedule["origin"],
             "destination": schedule["destination"],
             "status": np.where(schedule["status"] == "flown", "allocated", "cancelled"),
-            "off_block_utc": schedule["scheduled_departure"],
+            "off_block_utc": off_block,
+            "taxi_minutes": (schedule["scheduled_departure"] - off_block) // pd.Timedelta(minutes=1),
             "ctot_utc": schedule["departure"],
             "window_opens_utc": schedule["departure"] - EARLY,
             "window_closes_utc": schedule["departure"] + LATE,
