@@ -65,7 +65,8 @@ def read_history(
         speed_error=_speed_errors(rows, (arrival_delay - delay)[rows.resolved.index], airborne),
     )
     columns = ["flight", *ENDS, "flies_on", "departure", "zone", "departure_error", "speed_error"]
-    return History(table[columns].reset_index(drop=True), rows.left_out, reading_notes(file, rows, reading.timezone))
+    notes = reading_notes(file, rows, reading.timezone) + rows.warnings
+    return History(table[columns].reset_index(drop=True), rows.left_out, notes)
 
 
 def _minutes_late(rows: ScheduleRows, event: str, timezone: str | None, repeated: WhenRepeated) -> pd.Series:

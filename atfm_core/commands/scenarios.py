@@ -16,13 +16,18 @@ _MOST_REASONS_SHOWN = 10
 
 
 def import_(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A schedule: CSV, TSV, xlsx, SSIM, or a zip of one.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A schedule: CSV, TSV, xlsx, Parquet, SSIM, SO6, or a zip of one.")
+    ],
     out: options.Out,
     network: Annotated[str | None, typer.Option(metavar="SCENARIO", help="Fly on this scenario's network.")] = None,
     airways: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="Your airways: CSV, GeoJSON or awy.dat. May be repeated.")
     ] = None,
     sectors: Annotated[Path | None, typer.Option(metavar="FILE", help="Your sector outlines: GeoJSON or CSV.")] = None,
+    airports: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Airports that are not known: code, lat, lon, timezone.")
+    ] = None,
     date: Annotated[str | None, typer.Option(metavar="D", help="The day to pick, as the file dates it.")] = None,
     timezone: options.Timezone = None,
     date_order: options.DateOrderChoice = None,
@@ -47,6 +52,7 @@ def import_(
             network=options.open_scenario(network, None, None, date_order, encoding) if network else None,
             airways=airways or (),
             sectors=sectors,
+            airports=airports,
             date=date,
             columns=options.column_pairs(columns),
             default_aircraft=default_aircraft,
@@ -58,8 +64,11 @@ def import_(
     print(
         f"Read as {imported.layout}: {counted(len(scenario.flights), 'flight')}, {len(scenario.airports):,} airports."
     )
-    print(*scenario.notes, sep="\n")
+    for note in scenario.notes:
+        if note not in imported.warnings:
+            print(note)
     print_left_out(imported.left_out)
+    warn(imported.warnings)
     print(f"Written to {out}")
 
 

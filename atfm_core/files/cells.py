@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from difflib import get_close_matches
 
 import numpy as np
@@ -46,6 +46,10 @@ def cell_text(value: object) -> str:
     if isinstance(value, datetime):
         return value.isoformat(" ", "seconds" if value.second else "minutes")
     return str(value)
+
+
+def duration_text(duration: timedelta) -> str:
+    return "{}:{:02}".format(*divmod(round(duration.total_seconds() / 60), 60))
 
 
 def to_text(frame: pd.DataFrame) -> pd.DataFrame:

@@ -18,7 +18,23 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 CODE_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]
-_OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
+_NOT_TEXT = "this is not a text file; save it as CSV or xlsx."
+_UNPACK = "archive: unpack it, and give the file inside"
+_OTHER_FORMATS = {  # by how their files start
+    rb"\xd0\xcf\x11\xe0": "an old or locked Excel file; save it as xlsx or CSV",
+    rb"7z\xbc\xaf\x27\x1c": f"a 7z {_UNPACK}",
+    rb"Rar!\x1a\x07": f"a RAR {_UNPACK}",
+    rb"BZh[1-9]1AY&SY": f"a bzip2 {_UNPACK}",
+    rb"\xfd7zXZ\x00": f"an xz {_UNPACK}",
+    rb"\x28\xb5\x2f\xfd": f"a Zstandard {_UNPACK}",
+    rb"\x1f\x9d": f"a .Z {_UNPACK}",
+    rb"(?s).{257}ustar[\x00 ]": f"a tar {_UNPACK}",
+    rb"%PDF-": "a PDF document; get its table as CSV or xlsx",
+    rb"SQLite format 3\x00": "an SQLite database or a GeoPackage; export what it holds as CSV or GeoJSON",
+    rb"ARROW1\x00|FEA1\x00": "an Arrow or Feather file; save it as Parquet or CSV",
+    rb"\x00\x00\x27\x0a": "a shapefile; convert it to GeoJSON",
+    rb"(?s)PK\x03\x04.{26}mimetypeapplication/vnd\.oasis": "an OpenDocument file; save it as xlsx or CSV",
+}
 
 
 @dataclass(frozen=True)
@@ -29,11 +45,17 @@ class TextFile:
 
 
 def text_or_workbook(source: Source, encoding: str | None = None) -> TextFile | Source:
-    """A file, ready to be looked into: its text; or if it is a zip, as a workbook is, the file itself."""
+    """A file, ready to be looked into: its text; or if it is Parquet, or a zip as a workbook is, the file itself."""
     source = without_gzip(source)
-    if source.data.startswith(_OLD_EXCEL_MARK):
-        raise InputError(Fault("this is an old or locked Excel file; save it as xlsx or CSV.", source.name))
-    return source if source.is_zip else decode(source, encoding)
+    refuse_other_formats(source)
+    return source if source.is_zip or source.is_parquet else decode(source, encoding)
+
+
+def refuse_other_formats(source: Source) -> None:
+    """Say what such a file is, before it is taken for text in some code page."""
+    for start, words in _OTHER_FORMATS.items():
+        if re.match(start, source.data):
+            raise InputError(Fault(f"this is {words}.", source.name))
 
 
 def decode(source: Source, encoding: str | None = None) -> TextFile:
@@ -49,6 +71,8 @@ def decode(source: Source, encoding: str | None = None) -> TextFile:
             raise InputError(
                 Fault(f"it is marked as {found} but is damaged at byte {error.start}.", source.name)
             ) from None
+        if b"\0" in data.rstrip(b"\x1a\0"):
+            raise InputError(Fault(_NOT_TEXT, source.name)) from None
         if not encoding and _is_mostly_utf8(data):
             message = "the file is UTF-8, but a byte here is not. Retype this row, or give --encoding."
             raise InputError(Fault(message, source.name, data.count(b"\n", 0, error.start) + 1)) from None
@@ -61,7 +85,7 @@ def decode(source: Source, encoding: str | None = None) -> TextFile:
             raise InputError(Fault(f"it cannot be read as {encoding}; save it as UTF-8.", source.name)) from None
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
-        raise InputError(Fault("this is not a text file; save it as CSV or xlsx.", source.name))
+        raise InputError(Fault(_NOT_TEXT, source.name))
     return TextFile(source.name, text, note)
 
 

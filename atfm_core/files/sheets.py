@@ -1,16 +1,17 @@
-"""The one reader of tables: CSV, TSV and xlsx, however they were saved."""
+"""The one reader of tables: CSV, TSV, xlsx and Parquet, however they were saved."""
 
 import csv
 import io
 import re
 import warnings
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 from functools import partial
 from itertools import chain, islice
 from operator import itemgetter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -18,16 +19,19 @@ import pandas as pd
 from atfm_core.common.errors import Fault, InputError
 from atfm_core.common.size_limits import MAX_ROWS
 from atfm_core.common.wording import quoted
-from atfm_core.files.cells import TextTable, cell_text
+from atfm_core.files.cells import TextTable, cell_text, duration_text
 from atfm_core.files.columns import header_key
 from atfm_core.files.decoding import TextFile, text_or_workbook
 from atfm_core.files.numbers import DecimalMark
 from atfm_core.files.sources import Source
 from atfm_core.files.writing import unguard
 
+if TYPE_CHECKING:
+    from atfm_core.files.parquet import ParquetTable
+
 NumberedRows = Iterator[tuple[int, Sequence[str]]]  # each row's number in its file, and its cells
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".csv.gz")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".csv.gz", ".parquet", ".pq")
 _ROWS_SEARCHED_FOR_HEADER = 40
 _EDGES = " \t\r\n\xa0\u200b\u202f\u3000\ufeff"
 
@@ -79,6 +83,30 @@ class Sheet:
         )
 
 
+@dataclass(frozen=True, kw_only=True)
+class _ParquetSheet(Sheet):
+    """It has no row of headers, so its first record is row 1. It is read a column at a time."""
+
+    table: "ParquetTable"
+
+    def read(self, only: Collection[str] | None = None, most_rows: int | None = None) -> TextTable:
+        names = {h: name for h, name in zip(self.headers, self.table.names, strict=True) if h in (only or self.headers)}
+        texts = self.table.texts([*names.values()], most_rows)
+        cells = pd.DataFrame(dict(zip(names, texts, strict=True)), dtype="str")
+        cells.index += 1
+        return TextTable(self.file, cells[(cells != "").any(axis=1)], ".", self.header_row)
+
+
+def _parquet_sheet(source: Source, known: Collection[str]) -> Sheet:
+    from atfm_core.files.parquet import ParquetTable
+
+    table = ParquetTable(source)
+    sheet = _ParquetSheet(source.name, [name.strip(_EDGES) for name in table.names], 0, lambda: iter(()), table=table)
+    if twice := [name for name, count in Counter(table.names).items() if count > 1]:
+        raise InputError(Fault(f"the column {quoted(twice[0])} appears twice.", source.name))
+    return _with_distinct_headers(sheet, known)
+
+
 def _composed(texts: pd.Series) -> pd.Series:
     """An accented letter has two spellings in Unicode, and a name must match itself in either."""
     return texts if texts.str.isascii().all() else texts.str.normalize("NFC")
@@ -91,6 +119,8 @@ def open_sheet(source: Source, known: Collection[str], encoding: str | None = No
 
 def find_sheet(file: TextFile | Source, known: Collection[str]) -> Sheet:
     """`open_sheet`, for a caller that has decoded the file to see whether it is a table at all."""
+    if isinstance(file, Source) and file.is_parquet:
+        return _parquet_sheet(file, known)
     if isinstance(file, Source):
         return best_sheet(file.name, [(rows, ".") for rows in workbook_rows(file).values()], known)
     if file.text.count("\n") > MAX_ROWS + _ROWS_SEARCHED_FOR_HEADER:
@@ -120,13 +150,17 @@ def best_sheet(
             failure = failure or error
     if failure and not best.headers:
         raise failure
-    keys = [header_key(header) or header for header in best.headers]
-    for position, header in enumerate(best.headers):
+    return _with_distinct_headers(best, known)
+
+
+def _with_distinct_headers(sheet: Sheet, known: Collection[str]) -> Sheet:
+    keys = [header_key(header) or header for header in sheet.headers]
+    for position, header in enumerate(sheet.headers):
         if header and keys[position] in keys[:position]:
             if keys[position] in known:
-                raise InputError(Fault(f"the column {quoted(header)} appears twice.", file, best.header_row))
-            best.headers[position] = f"{header} ({position + 1})"
-    return best
+                raise InputError(Fault(f"the column {quoted(header)} appears twice.", sheet.file, sheet.header_row))
+            sheet.headers[position] = f"{header} ({position + 1})"
+    return sheet
 
 
 def _csv_rows(file: str, data: bytes, separator: str) -> NumberedRows:
@@ -158,6 +192,8 @@ def workbook_rows(source: Source) -> dict[str, Callable[[], NumberedRows]]:
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
             workbook = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
+    except MemoryError:
+        raise
     except Exception:  # openpyxl lets through whatever its XML and zip parsers raise
         raise damaged from None
 
@@ -166,6 +202,8 @@ def workbook_rows(source: Source) -> dict[str, Callable[[], NumberedRows]]:
         try:
             for number, cells in enumerate(sheet.iter_rows(), start=1):
                 yield number, [_workbook_text(cell) for cell in cells]
+        except MemoryError:
+            raise
         except Exception:
             raise damaged from None
 
@@ -175,7 +213,7 @@ def workbook_rows(source: Source) -> dict[str, Callable[[], NumberedRows]]:
 def _workbook_text(cell: Any) -> str:
     value = cell.value
     if isinstance(value, timedelta):
-        return "{}:{:02}".format(*divmod(round(value.total_seconds() / 60), 60))
+        return duration_text(value)
     if isinstance(value, time):
         return value.isoformat("seconds")
     if isinstance(value, datetime):

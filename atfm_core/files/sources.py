@@ -11,7 +11,7 @@ from functools import cached_property, partial
 from pathlib import Path, PurePosixPath
 
 from atfm_core.common.errors import Fault, InputError
-from atfm_core.common.size_limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, MAX_ZIP_MEMBERS
+from atfm_core.common.size_limits import MAX_FILE_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES, MAX_ZIP_MEMBERS
 from atfm_core.common.wording import quoted
 
 PathLike = str | os.PathLike[str]
@@ -31,6 +31,10 @@ class Source:
     def is_zip(self) -> bool:
         return self.data.startswith(b"PK") and self.data[2:4] in (b"\3\4", b"\5\6")
 
+    @property
+    def is_parquet(self) -> bool:
+        return self.data.startswith((b"PAR1\x15", b"PARE")) and b"\0" in self.data[:1000] + self.data[-8:]
+
     @cached_property
     def is_workbook(self) -> bool:
         return self.is_zip and "xl/workbook.xml" in zip_files(self)
@@ -38,9 +42,13 @@ class Source:
 
 def check_size(name: str, size: int) -> None:
     if size > MAX_FILE_BYTES:
-        raise InputError(
-            Fault(f"the file has {size / 1e6:,.0f} MB; the limit is {MAX_FILE_BYTES / 1e6:,.0f} MB.", name)
-        )
+        megabytes = -(-size // 100_000) / 10  # upward, so that it never reads as the limit itself
+        raise InputError(Fault(f"the file has {megabytes:,.1f} MB; the limit is {MAX_FILE_BYTES / 1e6:,g} MB.", name))
+
+
+def check_rows(name: str, rows: int) -> None:
+    if rows > MAX_ROWS:
+        raise InputError(Fault(f"it has {rows:,} rows; the limit is {MAX_ROWS:,}.", name))
 
 
 def read_file(path: Path) -> bytes:
@@ -74,7 +82,7 @@ def zip_files(source: Source) -> Files:
     members = archive.infolist()
     if len(members) > MAX_ZIP_MEMBERS:
         raise InputError(Fault(f"it holds {len(members):,} files; the limit is {MAX_ZIP_MEMBERS:,}.", source.name))
-    _check_unpacked(source, sum(member.file_size for member in members))
+    check_unpacked(source, sum(member.file_size for member in members))
 
     def read(member: zipfile.ZipInfo) -> bytes:
         try:
@@ -99,7 +107,7 @@ def without_gzip(source: Source) -> Source:
         data = gzip.GzipFile(fileobj=io.BytesIO(source.data)).read(MAX_UNPACKED_BYTES + 1)
     except _DAMAGED:
         raise InputError(Fault("this gzip file is damaged or incomplete.", source.name)) from None
-    _check_unpacked(source, len(data))
+    check_unpacked(source, len(data))
     return Source(source.name.removesuffix(".gz"), data)
 
 
@@ -114,7 +122,7 @@ def unpacked(sources: Iterable[Source], endings: tuple[str, ...]) -> Iterator[So
             yield without_gzip(source)
 
 
-def _check_unpacked(source: Source, size: int) -> None:
+def check_unpacked(source: Source, size: int) -> None:
     if size > MAX_UNPACKED_BYTES:
         raise InputError(
             Fault(f"it unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:,.0f} MB.", source.name)

@@ -117,12 +117,12 @@ def _stated_zone(text: str | None) -> timezone | None:
 
 
 def _from_count(text: str) -> datetime | None:
-    """A spreadsheet's count of days, or Unix seconds."""
+    """A spreadsheet's count of days, or Unix seconds or milliseconds."""
     if re.fullmatch(r"[2-7]\d{4}([.,]\d+)?", text):
         return _EXCEL_EPOCH + timedelta(minutes=int(float(text.replace(",", ".")) * 1440 + 0.5))
     if re.fullmatch(r"1\d{9}(\.\d+)?", text):
         return datetime.fromtimestamp((float(text) + 30) // 60 * 60, UTC)
-    return None
+    return _from_count(text[:10] + "." + text[10:]) if re.fullmatch(r"1\d{12}", text) else None
 
 
 def starts_with_date(text: str) -> bool:

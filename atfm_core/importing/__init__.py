@@ -2,9 +2,9 @@
 
 | Step | Module |
 |---|---|
-| Recognise the file and its layout | `schedule/recognition.py`, `schedule/layouts.py` |
+| Recognise the file and its layout | `schedule/recognition.py`, `schedule/layouts.py`, `schedule/by_cells.py` |
 | Read its rows, and pick the day | `schedule/rows.py`, `schedule/days.py` |
-| Resolve airports | `schedule/airports.py` |
+| Resolve airports | `schedule/airports.py`, `schedule/airport_files.py` |
 | Resolve times | `schedule/times.py` |
 | Name the flights, and give each a type | `schedule/flights.py`, `schedule/fleet.py` |
 | Build the airspace | `airspace/building.py`, `airspace/capacities.py` |

@@ -8,19 +8,32 @@ from pathlib import Path
 
 import pandas as pd
 
-from atfm_core.files.sources import PathLike, read_source
+from atfm_core.files.decoding import decode
+from atfm_core.files.skipping import NOT_READ, SKIPPED
+from atfm_core.files.sources import PathLike, Source, read_source
 from atfm_core.files.time_zones import RepeatedHour
 from atfm_core.files.times import DateOrder
 from atfm_core.importing.airspace.building import AirspaceChoices, build_airspace
 from atfm_core.importing.airspace.capacities import USUAL_SHARE_OF_PEAK
 from atfm_core.importing.airspace.fitting import fitted_to_traffic
-from atfm_core.importing.report import connection_notes, likely_mistakes, reading_notes, title_of
+from atfm_core.importing.airspace.xplane import needs_positions
+from atfm_core.importing.report import (
+    connection_notes,
+    idle_sector_warnings,
+    likely_mistakes,
+    reading_notes,
+    title_of,
+    unused_airport_warnings,
+    unused_column_notes,
+)
 from atfm_core.importing.routes import with_filed_routes
-from atfm_core.importing.schedule.airports import Airport, AirportBook, resolve_airports
+from atfm_core.importing.schedule.airport_files import read_airports
+from atfm_core.importing.schedule.airports import Airport, AirportBook, resolve_airports, unknown_airport_advice
 from atfm_core.importing.schedule.choices import ReadingChoices, given_day
 from atfm_core.importing.schedule.days import pick_day
 from atfm_core.importing.schedule.fleet import assign_types
 from atfm_core.importing.schedule.flights import (
+    leave_out_codeshares,
     leave_out_round_trips,
     leave_out_surface_legs,
     name_flights,
@@ -52,11 +65,15 @@ _WHEN_GENERATED = {
 
 @dataclass(frozen=True, eq=False)
 class Imported:
-    """`scenario.notes` say what was assumed and generated. `left_out` has each unused row of the file, and why."""
+    """`scenario.notes` say what was assumed and generated. `left_out` has each unused row of the file, and why.
+
+    `warnings` are those of the notes that the user may have to act on.
+    """
 
     scenario: Scenario
     left_out: pd.DataFrame
     layout: str
+    warnings: tuple[str, ...] = ()
 
     def save(self, path: PathLike) -> Path:
         return save_scenario(self.scenario, Path(path), {LEFT_OUT: self.left_out})
@@ -68,6 +85,7 @@ def import_schedule(
     network: Scenario | None = None,
     airways: PathLike | Iterable[PathLike] = (),
     sectors: PathLike | None = None,
+    airports: PathLike | None = None,
     date: datetime.date | str | None = None,
     timezone: str | None = None,
     date_order: DateOrder | None = None,
@@ -80,10 +98,11 @@ def import_schedule(
     """Make a scenario of a real schedule. What the airspace lacks is generated, and is labelled so.
 
     Args:
-        path: The schedule: a table, an SSIM file, or a zip or gzip of one. docs/import.md lists the layouts.
+        path: The schedule: a table, an SSIM or SO6 file, or a zip or gzip of one. docs/import.md lists the layouts.
         network: A scenario whose airspace and settings the flights are to use. Its own flights are replaced.
         airways: In place of `network`, one or more files of airways: tables, GeoJSON or X-Plane's awy.dat.
         sectors: In place of `network`, a file of sector outlines: GeoJSON, or a table of corners.
+        airports: A table of code, lat and lon, and optionally timezone and name, for airports that are not known.
         date: The day to take from a long file, as the file dates its departures.
         timezone: The zone of times that state no offset: a name such as `Asia/Tokyo`, or `local` for each airport's.
         date_order: `dmy` or `mdy`, for dates such as 03/04/2026 that nothing in the file settles.
@@ -95,31 +114,40 @@ def import_schedule(
 
     Returns:
         An object with the `scenario`, whose `notes` say what was assumed; the rows that were `left_out`, each with its
-        reason; the name of the `layout` that was recognised; and `save(path)`.
+        reason; the name of the `layout` that was recognised; the `warnings` among the notes; and `save(path)`.
 
     Raises:
         InputError: A file cannot be read, a choice is needed, or no row is a flight that can be flown.
     """
     reading = ReadingChoices(given_day(date, date_order), timezone, date_order, repeated_hour, columns or {})
     paths = [Path(each).expanduser() for each in ([airways] if isinstance(airways, str | os.PathLike) else airways)]
-    paths += [beside for each in paths for beside in _positions_beside(each) if beside not in paths]
+    sources = {each: read_source(each) for each in paths}
+    beside = [other for each in paths for other in _positions_beside(each, sources[each], encoding)]
+    sources |= {each: read_source(each) for each in beside if each not in sources}
     outlines = read_source(sectors) if sectors else None
-    lines = [read_source(each) for each in paths]
-    around = AirspaceChoices(network, lines, outlines, default_aircraft, encoding, share_of_peak)
-    return import_file(open_schedule(read_source(path), encoding), reading, around)
+    around = AirspaceChoices(network, [*sources.values()], outlines, default_aircraft, encoding, share_of_peak)
+    own_airports = read_source(airports) if airports else None
+    return import_file(open_schedule(read_source(path), encoding), reading, around, own_airports)
 
 
-def _positions_beside(path: Path) -> list[Path]:
+def _positions_beside(path: Path, source: Source, encoding: str | None) -> list[Path]:
     """X-Plane's newer airway files need two more, which lie beside them."""
+    if not path.name.endswith("awy.dat") or not needs_positions(decode(source, encoding).text):
+        return []
     others = (path.with_name(path.name.replace("awy", kind)) for kind in ("fix", "nav"))
-    return [other for other in others if other.is_file()] if path.name.endswith("awy.dat") else []
+    return [other for other in others if other.is_file()]
 
 
-def import_file(file: ScheduleFile, reading: ReadingChoices, around: AirspaceChoices) -> Imported:
+def import_file(
+    file: ScheduleFile, reading: ReadingChoices, around: AirspaceChoices, own_airports: Source | None = None
+) -> Imported:
     """The steps that follow the recognition of the file. Each leaves out the rows that it cannot use."""
     base = around.network or blank_scenario()
-    rows, airports = resolve_flights(file, reading, AirportBook(base.airports))
-    rows.refuse_if_empty("is a flight that can be used")
+    given, about_airports = read_airports(own_airports, around.encoding) if own_airports else ([], [])
+    book = AirportBook(base.airports, given)
+    rows, airports = resolve_flights(file, reading, book)
+    advice = unknown_airport_advice(rows.left_out)
+    rows.refuse_if_empty("is a flight that can be used", about_airports + advice)
 
     airspace = build_airspace(rows, airports, around)
     rows.refuse_if_empty("can be flown on this network")
@@ -136,9 +164,13 @@ def import_file(file: ScheduleFile, reading: ReadingChoices, around: AirspaceCho
         fitted = fitted_to_traffic(problem, airspace, around.share_of_peak or USUAL_SHARE_OF_PEAK)
         scenario, about_capacities = replace(fitted, settings=scenario.settings), fitted.notes
 
-    notes = [*reading_notes(file, rows, reading.timezone), *about_types, *airspace.notes, *about_routes]
-    notes += [*connection_notes(problem), *about_capacities, *likely_mistakes(problem, rows)]
-    return Imported(replace(scenario, notes=tuple(notes)), rows.left_out, file.layout.name)
+    notes = reading_notes(file, rows, reading.timezone) + unused_column_notes(file, rows, reading.columns)
+    notes += [*about_airports, *about_types, *airspace.notes, *about_routes, *connection_notes(problem)]
+    notes += about_capacities
+    doubts = rows.warnings + advice + unused_airport_warnings(given, book, airports)
+    doubts += (idle_sector_warnings(scenario) if around.sectors else []) + likely_mistakes(problem, rows)
+    warnings = (*(note for note in notes if note.startswith((SKIPPED, NOT_READ))), *doubts)
+    return Imported(replace(scenario, notes=(*notes, *doubts)), rows.left_out, file.layout.name, warnings)
 
 
 def resolve_flights(
@@ -154,5 +186,6 @@ def resolve_flights(
     resolve_priorities(rows)
     name_flights(rows)
     resolve_tails(rows)
+    leave_out_codeshares(rows)
     resolve_taxi_times(rows)
     return rows, airports

@@ -1,20 +1,29 @@
 """What an import tells its user: how the file was read, and what looks like a wrong choice."""
 
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
-from atfm_core.common.wording import counted
+from atfm_core.common.geography import lat_lon, unit_vectors
+from atfm_core.common.wording import counted, first_few, quoted
+from atfm_core.files.columns import header_key
 from atfm_core.importing.airspace.building import AirspaceChoices
-from atfm_core.importing.schedule.layouts import LOCAL, SSIM
+from atfm_core.importing.airspace.sectors import sectors_at
+from atfm_core.importing.schedule.airports import Airport, AirportBook
+from atfm_core.importing.schedule.layouts import KNOWN_KEYS, LOCAL, SO6, SSIM
 from atfm_core.importing.schedule.recognition import ScheduleFile
 from atfm_core.importing.schedule.rows import ScheduleRows
 from atfm_core.importing.schedule.times import zone_of
 from atfm_core.model.problem import Problem
+from atfm_core.scenario.scenario import Scenario
 
 _FASTER_THAN_ANY_AIRLINER = 1.35  # times its cruise, with a jet stream behind it
 _SHARE_OF_ODD_TIMES = 0.05  # of the flights: more than this points to the time zone
 _DAYS_TOGETHER = 2  # a day in local time is two in UTC
+_MOST_NAMED = 8
 
 
 def title_of(rows: ScheduleRows, choices: AirspaceChoices) -> str:
@@ -30,9 +39,56 @@ def title_of(rows: ScheduleRows, choices: AirspaceChoices) -> str:
 def reading_notes(file: ScheduleFile, rows: ScheduleRows, timezone: str | None) -> list[str]:
     """How the file was read, where it does not say so itself."""
     notes, zone = [file.sheet.note] if file.sheet.note else [], zone_of(rows, "departure", timezone)
-    if file.layout is not SSIM:
-        notes.append(f"Times that state no offset were read as {'local to each airport' if zone == LOCAL else zone}.")
+    if file.layout not in (SSIM, SO6):
+        words = "local to each airport" if zone == LOCAL else zone
+        why = f", as only that fits {quoted(rows.headers['block_minutes'])}" if rows.zone_shown else ""
+        notes.append(f"Times that state no offset were read as {words}{why}.")
     return notes
+
+
+def unused_column_notes(file: ScheduleFile, rows: ScheduleRows, corrections: Mapping[str, str]) -> list[str]:
+    """Headers that mean something to atfm, and had no effect here. Those that the user left out are no news."""
+    if file.layout in (SSIM, SO6):
+        return []
+    used = {header for name, header in rows.headers.items() if name not in rows.unused}
+    used |= {header for name, header in file.mapping().items() if corrections.get(name) == ""}
+    known = KNOWN_KEYS.union(map(header_key, file.mapping(corrections).values()))
+    unused = [quoted(header) for header in file.headers if header_key(header) in known and header not in used]
+    return [f"These columns were not used: {', '.join(unused)}."] if unused else []
+
+
+def unused_airport_warnings(given: Sequence[Airport], book: AirportBook, used: Iterable[str]) -> list[str]:
+    if not given or any(map(book.given_for, used)):
+        return []
+    codes = first_few([airport.airport for airport in given], _MOST_NAMED)
+    return [f"The table of airports had no effect: no flight uses {codes}."]
+
+
+def idle_sector_warnings(scenario: Scenario) -> list[str]:
+    """Of the sectors whose outlines were given: those that got no link, and so limit nothing."""
+    links, linked = scenario.links, set(scenario.links["sector"])
+    if not (idle := [name for name in scenario.outlines if name not in linked]):
+        return []
+    points = [scenario.airports.set_index("airport"), scenario.waypoints.set_index("waypoint")]
+    places = pd.concat([table[["lat", "lon"]] for table in points])
+    tails, heads = (unit_vectors(*places.loc[links[end]].to_numpy(float).T) for end in ("from", "to"))
+    lat, lon = lat_lon(tails + heads)
+    hidden, apart = [], []
+    for name in idle:
+        holders = links["sector"].to_numpy()[sectors_at({name: scenario.outlines[name]}, lat, lon) != ""]
+        if len(holders):
+            hidden.append(f"{name} (under {Counter(holders).most_common(1)[0][0]})")
+        else:
+            apart.append(name)
+    causes = (
+        (hidden, "A link belongs only to the smallest outline that holds it, and the model has no flight levels."),
+        (apart, "No link's midpoint lies within the outline."),
+    )
+    return [
+        f"{counted(len(names), 'sector')} got no link, and will limit nothing: {first_few(names, _MOST_NAMED)}. {cause}"
+        for names, cause in causes
+        if names
+    ]
 
 
 def likely_mistakes(problem: Problem, rows: ScheduleRows) -> list[str]:

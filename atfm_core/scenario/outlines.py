@@ -1,39 +1,70 @@
-"""Sector outlines, which only the map uses."""
+"""Sector outlines. The map draws them, and an import places its links by them."""
 
 import json
 from typing import Any
 
+import numpy as np
 import shapely
 
-from atfm_core.common.errors import Fault, InputError
-from atfm_core.files.geojson import Feature, parse_features, properties_of, shape_of
+from atfm_core.common.errors import Fault
+from atfm_core.files.columns import Column
+from atfm_core.files.geojson import Feature, id_of, parse_features, property_text, shapes_of
+from atfm_core.files.skipping import feature_fault, nothing_usable, skipping_notes
 
 Outlines = dict[str, Any]  # a GeoJSON geometry for each sector
+_NAME = Column("sector", synonyms="id designator icao name sectorid sectorname ident code fir")
+_SURELY_CROSSES = 300  # degrees of longitude between the ends of an edge
 
 
-def parse_outlines(text: str, file: str) -> Outlines:
-    return outlines_of(parse_features(text, file), file)
+def parse_outlines(text: str, file: str) -> tuple[Outlines, list[str]]:
+    """The outlines, and notes on the features that were skipped."""
+    outlines, skipped = outlines_of(parse_features(text, file), file)
+    return outlines, skipping_notes(skipped)
 
 
-def outlines_of(features: list[Feature], file: str) -> Outlines:
-    """The polygons of a GeoJSON file by their `sector` property. Parts of one sector are joined."""
+def outlines_of(features: list[Feature], file: str) -> tuple[Outlines, list[Fault]]:
+    """The polygons of a GeoJSON file by their sector, and why other features are skipped. Parts of one are joined."""
     parts: dict[str, list[Any]] = {}
+    skipped = []
     for number, feature in enumerate(features, start=1):
-        if not (name := sector_of(feature)):
-            raise InputError(Fault(f"feature {number} has no property 'sector'.", file))
-        shape = shape_of(feature, number, file)
-        if shape.geom_type not in ("Polygon", "MultiPolygon"):
-            raise InputError(Fault(f"feature {number} is a {shape.geom_type}, not a polygon.", file))
-        parts.setdefault(name, []).extend(shapely.get_parts(shape))
+        name = sector_of(feature)
+        try:
+            shapes = shapes_of(feature)
+            if not (polygons := [shape for shape in shapes if shape.geom_type == "Polygon"]):
+                raise ValueError(f"is a {shapes[0].geom_type}, not a polygon")
+            if not name:
+                raise ValueError("has no property 'sector', and no id")
+        except ValueError as error:
+            skipped.append(feature_fault(file, number, name, error))
+        else:
+            parts.setdefault(name, []).extend(map(_with_short_edges, polygons))
+    if skipped and not parts:
+        raise nothing_usable("outlines", file, skipped)
     return {
         name: json.loads(shapely.to_geojson(shapes[0] if len(shapes) == 1 else shapely.MultiPolygon(shapes)))
         for name, shapes in parts.items()
-    }
+    }, skipped
+
+
+def _with_short_edges(polygon: shapely.Polygon) -> shapely.Polygon:
+    """Every later step takes an edge the short way round the Earth, so one that means the long way gets more corners.
+
+    GeoJSON's edges are straight in degrees, but many files let one from 170° to −170° cross the antimeridian. Between
+    the plain cases, the reading holds in which the ring does not cross itself, or else runs anticlockwise as it should.
+    """
+    corners = shapely.get_coordinates(polygon.exterior)
+    if not 180 <= np.abs(np.diff(corners[:, 0])).max() < _SURELY_CROSSES:
+        return polygon
+    moved = np.column_stack([np.unwrap(corners[:, 0], period=360), corners[:, 1]])
+    readings = [polygon.exterior, shapely.LinearRing(moved)]
+    straight, crossing = ((ring.is_simple, ring.is_ccw) for ring in readings)
+    is_closed = np.isclose(moved[0, 0], moved[-1, 0])
+    is_straight = np.abs(corners[:, 0]).max() >= 180 or (straight > crossing if is_closed else straight[0])
+    return shapely.segmentize(polygon, 90) if is_straight else polygon
 
 
 def sector_of(feature: Feature) -> str:
-    names = (properties_of(feature).get(key) for key in ("sector", "id", "designator", "icao", "name"))
-    return next((str(name).strip() for name in names if name is not None), "")
+    return property_text(feature, _NAME) or id_of(feature)
 
 
 def outlines_text(outlines: Outlines) -> str:

@@ -15,7 +15,8 @@ from atfm_core.common.paths import SAMPLES
 from atfm_core.common.wording import did_you_mean, listed, quoted
 from atfm_core.files.cells import TextTable
 from atfm_core.files.columns import header_key
-from atfm_core.files.decoding import decode
+from atfm_core.files.decoding import decode, refuse_other_formats
+from atfm_core.files.leftovers import recover_beside
 from atfm_core.files.sheets import TABLE_SUFFIXES, NumberedRows, Sheet, best_sheet, open_sheet, workbook_rows
 from atfm_core.files.sources import Files, Source, check_size, folder_files, read_source, zip_files
 from atfm_core.files.times import DateOrder
@@ -53,6 +54,7 @@ def load(
     path = Path(source).expanduser()
     if date_order not in (None, "dmy", "mdy"):
         raise InputError(f"the date order must be 'dmy' or 'mdy', not {quoted(date_order)}.")
+    recover_beside(path)
     # A result folder named after a sample must not hide the sample.
     if source in SAMPLES and not any(path.glob("[Ff]lights.*")):
         path = SAMPLES[str(source)]
@@ -66,6 +68,7 @@ def load(
 
 def scenario_from_source(source: Source, date_order: DateOrder | None = None, encoding: str | None = None) -> Scenario:
     check_size(source.name, len(source.data))
+    refuse_other_formats(source)
     title = Path(source.name).stem
     if source.is_workbook:
         return _from_workbook(source).scenario(title, date_order)
@@ -86,7 +89,7 @@ def scenario_from_files(
             if name.casefold() == SETTINGS_FILE:
                 parts.settings = _parse_toml(decode(Source(name, read()), encoding).text, name)
             elif name.casefold() == OUTLINES_FILE:
-                parts.outlines = parse_outlines(decode(Source(name, read()), encoding).text, name)
+                parts.add_outlines(decode(Source(name, read()), encoding).text, name)
             elif dot + suffix in TABLE_SUFFIXES and (table := parts.table_named(stem, name)):
                 parts.add(table, open_sheet(Source(name, read()), _known(table), encoding))
     return parts.scenario(title, date_order)
@@ -126,6 +129,10 @@ class _Parts:
             raise InputError(Fault("it is empty; it needs at least its header.", sheet.file))
         self.texts[table] = sheet.read()
         self.notes += [sheet.note] if sheet.note else []
+
+    def add_outlines(self, text: str, file: str) -> None:
+        self.outlines, notes = parse_outlines(text, file)
+        self.notes += notes
 
     def scenario(self, title: str, date_order: DateOrder | None) -> Scenario:
         settings = Settings()
@@ -198,7 +205,7 @@ def _from_workbook(source: Source) -> _Parts:
                 parts.settings = {row[0]: row[1] for row in text.cells.to_numpy() if len(row) > 1 and row[1]}
             elif key == "outlines":
                 pieces = [row[0] for number, row in rows() if number > 1 and row]
-                parts.outlines = parse_outlines("".join(p.strip("|") for p in pieces), f"{source.name}, sheet {title}")
+                parts.add_outlines("".join(p.strip("|") for p in pieces), f"{source.name}, sheet {title}")
             elif table := parts.table_named(key, f"The sheet {quoted(title)}"):
                 parts.add(table, sheet(title, rows, _known(table)))
     return parts

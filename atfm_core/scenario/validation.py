@@ -203,7 +203,8 @@ class Validation:
             row, column = (moments - moments.median()).abs().idxmax()
             message = (
                 f"{moments[row, column]:{TIME_FORMAT}} makes the flights span "
-                f"{(moments.max() - moments.min()).days:,} days; the limit is {MAX_SPAN_DAYS}. Is the date right?"
+                f"{(moments.max() - moments.min()).ceil('D').days:,} days; the limit is {MAX_SPAN_DAYS}. "
+                "Is the date right?"
             )
             yield self._fault("flights", row, column, message)
 

@@ -9,32 +9,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as some
 
 import atfm_core as atfm
-from atfm_core.files.sources import Source, read_source
+from atfm_core.files.sources import read_source
 from atfm_core.files.writing import zip_bytes
-from atfm_core.importing.importer import resolve_flights
-from atfm_core.importing.schedule.airports import AirportBook
-from atfm_core.importing.schedule.choices import ReadingChoices
 from atfm_core.importing.schedule.recognition import open_schedule
 from tests.support.damage import mangled
+from tests.support.schedules import read, reasons, times
 
 SCHEDULES = Path(__file__).parents[1] / "data" / "schedules"
 EXPECTED = pd.read_csv(SCHEDULES / "expected.csv", keep_default_na=False, dtype=str)
 HEADER = "flight,from,to,date,std,sta\n"
-
-
-def read(content, day=None, **choices):
-    source = Source("test.csv", content.encode() if isinstance(content, str) else content)
-    reading = ReadingChoices(day and pd.Timestamp(day).date(), **choices)
-    return resolve_flights(open_schedule(source), reading, AirportBook())[0]
-
-
-def times(rows):
-    texts = (rows.resolved[name].dt.strftime("%m-%d %H:%M").fillna("") for name in ("departure", "arrival"))
-    return list(zip(*texts, strict=True))
-
-
-def reasons(rows):
-    return {row: line.reason for line in rows.left_out.itertuples() for row in range(line.row, line.last_row + 1)}
 
 
 @pytest.mark.parametrize(("file", "options"), EXPECTED[["file", "options"]].drop_duplicates().to_numpy().tolist())

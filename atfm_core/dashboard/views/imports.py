@@ -7,6 +7,7 @@ from atfm_core.dashboard.navigation import script_of
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.views import uploads
 from atfm_core.dashboard.widgets import csv_button, literal, show_faults, show_table
+from atfm_core.files.sources import Source
 from atfm_core.importing.airspace.building import AirspaceChoices
 from atfm_core.importing.importer import Imported, import_file
 from atfm_core.importing.schedule.aircraft_types import DEFAULT_TYPE, SPEEDS
@@ -23,8 +24,12 @@ _MOST_DAYS_TOGETHER = 2  # by default: a day in local time is two in UTC
 
 
 def import_tab(session: Session) -> None:
-    help_ = "US BTS, nycflights13, OpenSky, Eurocontrol R&D, IATA SSIM, or any table with airports and times."
-    if not (opened := uploads.schedule_upload("A schedule: CSV, xlsx, SSIM, or a zip of one", "schedule", help_)):
+    help_ = "US BTS, nycflights13, OpenSky, Eurocontrol R&D or SO6, IATA SSIM, or any table with airports and times."
+    if not (
+        opened := uploads.schedule_upload(
+            "A schedule: CSV, xlsx, Parquet, SSIM, SO6, or a zip of one", "schedule", help_
+        )
+    ):
         st.info("Drop in a schedule. It needs only an origin, a destination and a departure time for each flight.")
         return
     file, key = opened
@@ -35,7 +40,7 @@ def import_tab(session: Session) -> None:
             types = sorted(SPEEDS)
             default = st.selectbox("Type, where it is missing or unknown", types, types.index(DEFAULT_TYPE))
         around = _surroundings(session, default)
-        imported = _attempt(file, reading, around, key)
+        imported = _attempt(file, reading, around, _own_airports(), key)
     except InputError as error:
         show_faults(error, _UNTOUCHED)
         return
@@ -64,9 +69,19 @@ def _surroundings(session: Session, default: str) -> AirspaceChoices:
     )
 
 
-def _attempt(file: ScheduleFile, reading: ReadingChoices, around: AirspaceChoices, key: str) -> Imported:
+def _own_airports() -> Source | None:
+    with st.expander("Airports: add those that are not known"):
+        help_ = "Such as one that has closed. Without a timezone, it has that of the nearest airport."
+        upload = st.file_uploader("A table of code, lat and lon; optionally timezone and name", help=help_)
+    return uploads.source_of(upload) if upload else None
+
+
+def _attempt(
+    file: ScheduleFile, reading: ReadingChoices, around: AirspaceChoices, airports: Source | None, key: str
+) -> Imported:
     with st.spinner("Reading the flights and laying out the network"):
-        return uploads.remembered("import", (key, reading, around), lambda: import_file(file, reading, around))
+        choices = reading, around, airports
+        return uploads.remembered("import", (key, choices), lambda: import_file(file, *choices))
 
 
 def _preview(session: Session, imported: Imported) -> None:
@@ -78,7 +93,9 @@ def _preview(session: Session, imported: Imported) -> None:
         if st.button("Import and solve", type="primary"):
             session.adopt(Draft(scenario))
             st.switch_page(script_of("overview"))
-    st.caption(literal(" ".join(scenario.notes)))
+    for warning in imported.warnings:
+        st.warning(literal(warning))
+    st.caption(literal(" ".join(note for note in scenario.notes if note not in imported.warnings)))
     flights, reasons = st.columns([3, 2]) if len(counts) else (st.container(), None)
     with flights:
         columns = ["flight", "origin", "destination", "aircraft", "departure", "arrival"]

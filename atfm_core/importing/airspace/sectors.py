@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 
+from atfm_core.common.geography import unwrap
 from atfm_core.scenario.outlines import Outlines
 
 
@@ -15,19 +16,20 @@ def sectors_at(outlines: Outlines, lat: np.ndarray, lon: np.ndarray) -> np.ndarr
         for part in shapely.get_parts(shapely.geometry.shape(geometry))
     ]
     for name, part in sorted(parts, key=lambda named: -named[1].area):
+        west, south, east, north = part.bounds
+        in_band = np.flatnonzero((south <= lat) & (lat <= north))
         for turn in (-360, 0, 360):
-            names[shapely.intersects_xy(part, lon + turn, lat)] = name
+            if len(near := in_band[(west <= lon[in_band] + turn) & (lon[in_band] + turn <= east)]):
+                names[near[shapely.intersects_xy(part, lon[near] + turn, lat[near])]] = name
     return names
 
 
 def _in_one_piece(polygon: shapely.Polygon) -> shapely.Polygon:
     """An edge from 179° to −179° crosses the antimeridian. One from −180° to 180° goes round the Earth."""
-
-    def unwrapped(corners: np.ndarray) -> np.ndarray:
-        return np.column_stack([np.unwrap(corners[:, 0], discont=180, period=360), corners[:, 1]])
-
     corners = shapely.get_coordinates(polygon.exterior)
-    moved = unwrapped(corners)
-    if moved[0, 0] != moved[-1, 0] or not shapely.Polygon(moved).area:  # it holds a pole, or is a whole band
+    moved = np.column_stack([np.unwrap(corners[:, 0], period=360), corners[:, 1]])
+    if abs(moved[0, 0] - moved[-1, 0]) > 180 or not shapely.Polygon(moved).area:  # it holds a pole, or is a whole band
         return polygon
-    return shapely.transform(polygon, unwrapped)
+    centre = (moved[:, 0].min() + moved[:, 0].max()) / 2
+    holes = [shapely.get_coordinates(ring) for ring in polygon.interiors]
+    return shapely.Polygon(moved, [np.column_stack([unwrap(hole[:, 0], centre), hole[:, 1]]) for hole in holes])

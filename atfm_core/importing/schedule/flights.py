@@ -4,7 +4,7 @@ import math
 from functools import partial
 
 from atfm_core.files.cells import is_blank, parse_cell
-from atfm_core.files.numbers import DecimalMark, parse_minutes
+from atfm_core.files.numbers import DecimalMark, parse_flag, parse_minutes
 from atfm_core.importing.schedule.airports import ENDS
 from atfm_core.importing.schedule.layouts import PRIORITY_FIELDS, TAXI_FIELDS
 from atfm_core.importing.schedule.rows import ScheduleRows
@@ -64,6 +64,35 @@ def name_flights(rows: ScheduleRows) -> None:
         leg = (names[by_departure].groupby(names).cumcount() + 1)[names.index]
         names = names.where(leg == 1, names + " (" + leg.astype("str") + ")")
     rows.resolved["flight"] = names
+
+
+def leave_out_codeshares(rows: ScheduleRows) -> None:
+    """One aircraft is one flight, under however many numbers. A codeshare whose own flight is not listed stays in."""
+    flights, marks = rows.resolved, rows.text("codeshare").str.replace(" ", "").str.upper()
+    if not rows.has("codeshare") and (flights["tail"] == "").all():
+        return
+    numbers = flights["flight"].str.replace(r" \(\d+\)$| ", "", regex=True).str.upper()
+    is_shared = marks.isin([mark for mark in marks.unique().tolist() if _says_shared(mark)]) & (marks != numbers)
+    legs = flights.assign(number=numbers, mark=marks).loc[is_shared.sort_values(kind="stable").index]
+    together = [*ENDS, "departure"]
+    flown_by = legs.groupby(together)["row"].transform("first").where(is_shared)
+    by_tail = legs[legs["tail"] != ""].groupby([*together, "tail"])["row"].transform("first")
+    # Two airlines' files may time one flight a little differently, so the flight that a row names comes first.
+    own = legs[~is_shared[legs.index]].groupby([*ENDS, "flies_on", "number"])["row"].first().rename("named")
+    named = legs[is_shared[legs.index]].join(own, on=[*ENDS, "flies_on", "mark"])["named"]
+    flown_by = (
+        named.reindex(flights.index).fillna(by_tail.where(by_tail != legs["row"][by_tail.index])).fillna(flown_by)
+    )
+    reasons = "it is the same aircraft as row " + flown_by.fillna(0).astype(int).astype("str")
+    rows.leave_out(flown_by.notna() & (flown_by != flights["row"]), reasons)
+
+
+def _says_shared(mark: str) -> bool:
+    """A flag, or the flight that operates this one."""
+    try:
+        return parse_flag(mark)
+    except ValueError:
+        return not is_blank(mark)
 
 
 def resolve_tails(rows: ScheduleRows) -> None:

@@ -1,10 +1,11 @@
 """What a schedule's columns can mean, and the headers that known sources give them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from typing import cast
 
 from atfm_core.files.cells import match_headers
-from atfm_core.files.columns import Column, header_key
+from atfm_core.files.columns import CellKind, Column, header_key
 from atfm_core.files.times import DateOrder
 from atfm_core.scenario.schema import FLIGHTS
 
@@ -21,16 +22,29 @@ def _time(name: str, synonyms: str) -> Column:
 
 # The headers of times in the air. All others are times at the gate.
 _TAKE_OFFS = "etot ctot ttot takeoff estimatedtakeoff scheduledtakeoff plannedtakeoff wheelsoff firstseen"
-_LANDINGS = "eldt landing estimatedlanding scheduledlanding plannedlanding touchdown wheelson lastseen"
+_LANDINGS = (
+    "eldt landingtime landingutc landinglocal estimatedlanding scheduledlanding plannedlanding touchdown wheelson "
+    "lastseen"
+)
 TAKE_OFF_KEYS = frozenset(_time("take_off", f"{_TAKE_OFFS} atot actualtakeoff").keys)
 
+
+def _position(end: str, names: str) -> Iterator[Column]:
+    for axis, kind, words in (("lat", "latitude", "lat latitude"), ("lon", "longitude", "lon long lng longitude")):
+        keys = (f"{name}{word} {word}{name}" for name in [end, *names.split()] for word in words.split())
+        yield Column(f"{end}_{axis}", cast(CellKind, kind), synonyms=" ".join(keys))
+
+
+_POSITIONS = (
+    *_position("origin", "orig adep dep departure from originairport"),
+    *_position("destination", "dest ades arr arrival to destinationairport"),
+)
+PERIOD_FIELDS = ("valid_from", "valid_to", "weekdays", "every_weeks")
 TAXI_FIELDS = ("taxi_out_minutes", "taxi_in_minutes")
 PRIORITY_FIELDS = ("priority", "cancellation_cost", "exempt")
 PLANNING_FIELDS = (
-    "valid_from",
-    "valid_to",
-    "weekdays",
-    "every_weeks",
+    *PERIOD_FIELDS,
+    "codeshare",
     "tail",
     "route",
     *TAXI_FIELDS,
@@ -46,17 +60,19 @@ SCHEDULE_FIELDS = (
     Column("flight", synonyms=_OF_FLIGHTS["flight"] + " fltno flightnum number"),
     *(column for column in FLIGHTS.columns if column.name in ("airline", "tail", "route")),
     Column("aircraft", synonyms=_OF_FLIGHTS["aircraft"] + " equip ac"),
-    Column("block_minutes", synonyms="durationminutes durationmin"),
+    Column("block_minutes", synonyms="durationminutes durationmin blockmin blocktimemin blocktimeminutes"),
     Column("taxi_out_minutes", synonyms="taxiout taxiouttime taxioutmin taxioutmins exot axot taxitime taximinutes"),
-    Column("taxi_in_minutes", synonyms="taxiin taxiintime taxiinmin taxiinmins exit axit"),
+    Column("taxi_in_minutes", synonyms="taxiin taxiintime taxiinmin taxiinmins axit"),
     Column("year"),
     Column("month"),
     Column("day", synonyms="dayofmonth"),
     Column("valid_from", synonyms="effectivefrom efffrom periodfrom effectivedate"),
     Column("valid_to", synonyms="effectiveto effto periodto discontinuedate validuntil"),
-    Column("weekdays", synonyms="daysofoperation days dow opdays"),
+    Column("weekdays", synonyms="daysofoperation days dow opdays operatingdays"),
     Column("every_weeks"),
+    Column("codeshare", synonyms="iscodeshare codeshareof operatingflight"),
     *(column for column in FLIGHTS.columns if column.name in PRIORITY_FIELDS),
+    *_POSITIONS,
 )
 HISTORY_FIELDS = (
     _time("actual_departure", "atd aobt atot actualdep actualoffblock actualtakeoff"),
@@ -75,26 +91,30 @@ class Layout:
     """How one source writes its schedules. To add a layout, declare it below and list it in `_KNOWN_LAYOUTS`."""
 
     name: str
-    signature: str = ""  # the header keys, with spaces between, that all of its files have
-    keys: Mapping[str, str] = field(default_factory=dict)  # by field, the best first. If empty, the synonyms serve.
+    signatures: tuple[str, ...] = ()  # each is some header keys, with spaces between, that only its files have
+    keys: Mapping[str, str] = field(default_factory=dict)  # by field, the best first. For others, the synonyms serve.
     zone: str = "UTC"  # of times that state no offset
     date_order: DateOrder | None = None
+    passed_over: str = ""  # header keys that do not mean here what they do in other tables
 
     def mapping(self, headers: list[str]) -> dict[str, str]:
         """The header of each field that the file has."""
-        if self.keys:
-            by_key = {header_key(header): header for header in headers}
-            found = {name: [by_key[key] for key in keys.split() if key in by_key] for name, keys in self.keys.items()}
-            return {name: candidates[0] for name, candidates in found.items() if candidates}
-        matched = match_headers(headers, FIELDS)
+        by_key = {header_key(header): header for header in headers}
+        found = {name: [by_key[key] for key in keys.split() if key in by_key] for name, keys in self.keys.items()}
+        own = {name: candidates[0] for name, candidates in found.items() if candidates}
+        taken = " ".join([*self.keys.values(), self.passed_over]).split()
+        others = [header for header in headers if header_key(header) not in taken]
+        matched = own | match_headers(others, tuple(column for column in FIELDS if column.name not in own))
         if "day" in matched and not {"year", "month"} <= matched.keys():
             matched.setdefault("date", matched.pop("day"))
+        if header_key(matched.get("taxi_out_minutes", "")) == "exot" and "exit" in by_key:  # alone it is only a word
+            matched.setdefault("taxi_in_minutes", by_key["exit"])
         return matched
 
 
 _US_FIELDS = {
-    "origin": "origin",
-    "destination": "dest",
+    "origin": "origin originairportid",
+    "destination": "dest destairportid",
     "year": "year",
     "month": "month",
     "day": "dayofmonth day",
@@ -106,9 +126,19 @@ _US_FIELDS = {
     "taxi_out_minutes": "taxiout",
     "taxi_in_minutes": "taxiin",
 }
+_US_ACTUAL_TIMES = "arrtime arrivaltime wheelsoff wheelson"
 BTS = Layout(
     "US BTS on-time",
-    "crsdeptime origin dest",
+    (
+        "crsdeptime",
+        "crsarrtime",
+        "crselapsedtime",
+        "opuniquecarrier",
+        "mktuniquecarrier",
+        "reportingairline",
+        "opcarrierflnum",
+        "fldate origin dest deptime",
+    ),
     _US_FIELDS
     | {
         "departure": "crsdeptime",
@@ -123,16 +153,33 @@ BTS = Layout(
     },
     LOCAL,
     "mdy",
+    _US_ACTUAL_TIMES,
+)
+US_DOT = Layout(
+    "US DOT flight delays",
+    (
+        "originairport scheduleddeparture scheduledtime dayofweek",
+        "originairport scheduleddeparture wheelsoff year month day",
+    ),
+    {
+        "departure": "scheduleddeparture",
+        "arrival": "scheduledarrival",
+        "block_minutes": "scheduledtime",
+        "actual_departure": "departuretime",
+    },
+    LOCAL,
+    passed_over=_US_ACTUAL_TIMES,
 )
 NYCFLIGHTS13 = Layout(
     "nycflights13",
-    "scheddeptime origin dest year month day",
+    ("scheddeptime origin dest year month day", "scheddeptime timehour", "deptime carrier tailnum year month day"),
     _US_FIELDS | {"departure": "scheddeptime", "arrival": "schedarrtime", "flight": "flight", "airline": "carrier"},
     LOCAL,
+    passed_over=_US_ACTUAL_TIMES,
 )
 OPENSKY = Layout(
     "OpenSky flight list",
-    "firstseen lastseen",
+    ("firstseen",),
     {
         "origin": "origin estdepartureairport",
         "destination": "destination estarrivalairport",
@@ -145,7 +192,7 @@ OPENSKY = Layout(
 )
 EUROCONTROL = Layout(
     "Eurocontrol R&D archive",
-    "adep ades filedoffblocktime",
+    ("filedoffblocktime", "ectrlid"),
     {
         "origin": "adep",
         "destination": "ades",
@@ -160,8 +207,12 @@ EUROCONTROL = Layout(
     },
     date_order="dmy",
 )
-SSIM, ANY_TABLE = Layout("IATA SSIM"), Layout("a plain table")
-_KNOWN_LAYOUTS = (BTS, NYCFLIGHTS13, OPENSKY, EUROCONTROL)
+SSIM, SO6, ANY_TABLE = (
+    Layout("IATA SSIM"),
+    Layout("Eurocontrol SO6", keys={"arrival": "landing"}),
+    Layout("a plain table"),
+)
+_KNOWN_LAYOUTS = (BTS, US_DOT, NYCFLIGHTS13, OPENSKY, EUROCONTROL)
 
 KNOWN_KEYS = {key for column in FIELDS for key in column.keys}.union(
     *(keys.split() for layout in _KNOWN_LAYOUTS for keys in layout.keys.values())
@@ -170,7 +221,8 @@ KNOWN_KEYS = {key for column in FIELDS for key in column.keys}.union(
 
 def layout_of(headers: list[str]) -> Layout:
     keys = set(map(header_key, headers))
-    return next((layout for layout in _KNOWN_LAYOUTS if keys.issuperset(layout.signature.split())), ANY_TABLE)
+    fitting = (layout for layout in _KNOWN_LAYOUTS if any(keys.issuperset(each.split()) for each in layout.signatures))
+    return next(fitting, ANY_TABLE)
 
 
 def zone_in_header(header: str) -> str | None:

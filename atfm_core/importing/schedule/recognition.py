@@ -3,25 +3,39 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from atfm_core.common.errors import Fault, InputError
 from atfm_core.common.wording import did_you_mean, quoted
 from atfm_core.files.cells import TextTable
 from atfm_core.files.columns import Column, header_key
-from atfm_core.files.decoding import TextFile, text_or_workbook
+from atfm_core.files.decoding import TextFile, refuse_other_formats, text_or_workbook
 from atfm_core.files.sheets import TABLE_SUFFIXES, Sheet, find_sheet
 from atfm_core.files.sources import Source, check_size, without_gzip, zip_files
-from atfm_core.importing.schedule.layouts import FIELDS, KNOWN_KEYS, NEEDED, SCHEDULE_FIELDS, SSIM, Layout, layout_of
+from atfm_core.importing.schedule.by_cells import doubtful, meanings
+from atfm_core.importing.schedule.layouts import (
+    FIELDS,
+    KNOWN_KEYS,
+    NEEDED,
+    SCHEDULE_FIELDS,
+    SO6,
+    SSIM,
+    Layout,
+    layout_of,
+)
+from atfm_core.importing.schedule.so6 import is_so6, so6_sheet
 from atfm_core.importing.schedule.ssim import is_ssim, ssim_sheet
 
 _FIELD_NAMES = [column.name for column in FIELDS]
-_SSIM_SUFFIXES = (".ssim", ".ssm", ".sim", ".dat")
+_SUFFIXES = (*TABLE_SUFFIXES, ".ssim", ".ssm", ".sim", ".dat", ".so6", ".so6.gz")
+_ROWS_SAMPLED = 50
 
 
 @dataclass(frozen=True, eq=False)
 class ScheduleFile:
     sheet: Sheet
     layout: Layout
+    unusable: Mapping[int, str] = field(default_factory=dict)  # by row, the reason that the format's own reader gives
     _last_read: dict[frozenset[str], TextTable] = field(default_factory=dict)
 
     @property
@@ -32,11 +46,21 @@ class ScheduleFile:
     def headers(self) -> list[str]:
         return [header for header in self.sheet.headers if header]
 
+    @cached_property
+    def _usual_mapping(self) -> dict[str, str]:
+        """By the headers; but by its cells, for a header such as `Dep`. A plainer header for that field comes first."""
+        unsure = doubtful(self.headers)
+        shown = meanings(self.sheet.read(unsure, _ROWS_SAMPLED).cells) if unsure else {}
+        mapping = self.layout.mapping([header for header in self.headers if header not in shown])
+        for header, name in shown.items():
+            mapping.setdefault(name, header)
+        return mapping
+
     def mapping(
         self, corrections: Mapping[str, str] | None = None, fields: tuple[Column, ...] = FIELDS
     ) -> dict[str, str]:
         """The header of each of `fields`. A correction to an empty header leaves that field out."""
-        mapping, faults = self.layout.mapping(self.headers), []
+        mapping, faults = dict(self._usual_mapping), []
         by_key = {header_key(header): header for header in self.headers}
         for name, header in (corrections or {}).items():
             if name not in _FIELD_NAMES:
@@ -82,11 +106,16 @@ class ScheduleFile:
 def open_schedule(source: Source, encoding: str | None = None) -> ScheduleFile:
     check_size(source.name, len(source.data))
     source = without_gzip(source)
+    refuse_other_formats(source)
     if source.is_zip and not source.is_workbook:
         return _only_schedule_in(source, encoding)
     file = text_or_workbook(source, encoding)
     if isinstance(file, TextFile) and is_ssim(file):
-        return ScheduleFile(ssim_sheet(file), SSIM)
+        sheet, unusable = ssim_sheet(file)
+        return ScheduleFile(sheet, SSIM, unusable)
+    if isinstance(file, TextFile) and is_so6(file):
+        sheet, unusable = so6_sheet(file)
+        return ScheduleFile(sheet, SO6, unusable)
     sheet = find_sheet(file, KNOWN_KEYS)
     if not sheet.headers:
         raise InputError(Fault("it is empty.", source.name))
@@ -95,7 +124,7 @@ def open_schedule(source: Source, encoding: str | None = None) -> ScheduleFile:
 
 def _only_schedule_in(source: Source, encoding: str | None) -> ScheduleFile:
     """Downloads come with a readme or a glossary, which are passed over."""
-    files = {n: read for n, read in zip_files(source).items() if n.casefold().endswith(TABLE_SUFFIXES + _SSIM_SUFFIXES)}
+    files = {n: read for n, read in zip_files(source).items() if n.casefold().endswith(_SUFFIXES)}
 
     def opened(name: str) -> ScheduleFile:
         member = without_gzip(Source(f"{source.name}/{name}", files[name]()))

@@ -1,7 +1,8 @@
 """A schedule's rows on their way through the steps. None is dropped without a reason."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from copy import copy
 from datetime import date
 from functools import partial
 from typing import Any
@@ -13,7 +14,7 @@ from atfm_core.common.errors import Fault, InputError
 from atfm_core.common.wording import quoted
 from atfm_core.files.cells import is_blank
 from atfm_core.files.columns import Column, header_key
-from atfm_core.files.numbers import DecimalMark, find_decimal_mark, parse_number
+from atfm_core.files.numbers import DecimalMark, find_decimal_mark, parse_minutes, parse_number
 from atfm_core.files.times import AmbiguousDateError, DateOrder, find_date_order, parse_date
 from atfm_core.importing.schedule.choices import ReadingChoices
 from atfm_core.importing.schedule.layouts import TAKE_OFF_KEYS
@@ -26,7 +27,8 @@ class ScheduleRows:
     """The rows that are still in, both as the file writes them and as the steps have resolved them.
 
     `text(field)` gives the file's cells, which no step changes. `resolved` starts with `row`, the number in the file,
-    and each step adds its own columns.
+    and each step adds its own columns. A step may also add to `warnings`, and name a field that it passed over in
+    `unused`.
     """
 
     def __init__(self, file: ScheduleFile, fields: tuple[Column, ...], choices: ReadingChoices) -> None:
@@ -36,6 +38,12 @@ class ScheduleRows:
         self._cells = pd.DataFrame({name: table.cells[header].array for name, header in self.headers.items()})
         self._usual_mark = table.decimal_mark
         self._reasons: list[pd.Series] = []
+        self.warnings: list[str] = []
+        self.unused: set[str] = set()
+        self.zone_shown: str | None = None  # by the stated durations, where that is not the usual one
+        if file.unusable:
+            reasons = self.resolved["row"].map(file.unusable)
+            self.leave_out(reasons.notna(), reasons)
         self.date_order = choices.date_order or self._date_order_shown()
 
     def _date_order_shown(self) -> DateOrder | None:
@@ -84,6 +92,9 @@ class ScheduleRows:
     def numbers(self, name: str) -> pd.Series:
         return self.parsed(name, partial(parse_number, decimal_mark=self.decimal_mark(name))).astype(float)
 
+    def minutes(self, name: str) -> pd.Series:
+        return self.parsed(name, partial(parse_minutes, decimal_mark=self.decimal_mark(name))).astype(float)
+
     def dates(self, name: str, cells: pd.Series | None = None) -> pd.Series:
         return as_days(self.parsed(name, partial(parse_date, order=self.date_order), cells))
 
@@ -97,6 +108,12 @@ class ScheduleRows:
             reasons = reason if isinstance(reason, str) else reason[where.index[where]].to_numpy(object)
             self._reasons.append(pd.Series(reasons, self.resolved["row"][where].to_numpy(), object))
             self.resolved, self._cells = self.resolved[~where], self._cells[~where]
+
+    def sample(self, labels: pd.Index) -> "ScheduleRows":
+        """Some rows to try a reading on. Those that it leaves out stay in here."""
+        sample = copy(self)
+        sample.resolved, sample._cells, sample._reasons = self.resolved.loc[labels], self._cells.loc[labels], []
+        return sample
 
     def repeat(self, labels: pd.Index) -> None:
         """Put these rows in place of the present ones. A row that flies on several days comes several times."""
@@ -120,13 +137,15 @@ class ScheduleRows:
             }
         )
 
-    def refuse_if_empty(self, what: str) -> None:
+    def refuse_if_empty(self, what: str, advice: Iterable[str] = ()) -> None:
         if not self.total:
             raise InputError(Fault("it has a header and no rows.", self.file))
         if not len(self):
             examples = self.left_out.drop_duplicates("reason").head(10)
             faults = [Fault(f"{line.reason}.", self.file, int(line.row)) for line in examples.itertuples()]
-            raise InputError([Fault(f"none of its {self.total:,} rows {what}.", self.file), *faults])
+            raise InputError(
+                [Fault(f"none of its {self.total:,} rows {what}.", self.file), *faults, *map(Fault, advice)]
+            )
 
 
 def as_days(dates: pd.Series) -> pd.Series:

@@ -16,21 +16,26 @@ from atfm_core.importing.schedule.rows import ScheduleRows, as_days
 WhenRepeated = RepeatedHour | Literal["leave out"] | None  # for a local time that happens twice. None asks the user.
 
 _DAY, _LONGEST_FLIGHT = pd.Timedelta(days=1), pd.Timedelta(hours=30)
+_ROWS_COMPARED, _CLOSE_ENOUGH, _TIMES_AS_MANY = 1000, pd.Timedelta(minutes=10), 10
 _DAY_MARK = r"^([\d:.]+ ?(?:[AaPp][Mm])?) ?\(?[+-][12]d?\)?$"
 
 
 def resolve_times(rows: ScheduleRows, timezone: str | None, repeated: WhenRepeated) -> None:
     """Resolve `departure` and `arrival`, in UTC. The days and the airports are resolved already."""
+    block = rows.minutes("block_minutes")
+    block = pd.to_timedelta(block.where((block > 0) & (block < 1e5)).round(), unit="min")
+    if block.notna().any() and rows.has("arrival"):
+        _check_against_durations(rows, block, timezone)
     written = read_times(rows, "departure", timezone)
     departures = one_time_each(rows, written, on_day(written, rows.resolved["flies_on"]), repeated)
     rows.resolved["departure"] = departures
     rows.leave_out(departures.isna(), "it has no departure time")
 
     # A stated duration needs no guess at the day, so where there is one the arrival's clock is not read.
-    block = rows.numbers("block_minutes")
-    block = pd.to_timedelta(block.where((block > 0) & (block < 1e5)).round(), unit="min")
     stated_days = rows.dates("arrival_date")
-    written = read_times(rows, "arrival", timezone, only=block.isna())
+    stated_days += _days_moved(rows)
+    rows.unused |= set() if rows.has("arrival") else {"arrival_date"}
+    written = read_times(rows, "arrival", timezone, only=block[rows.resolved.index].isna())
     arrivals = first_after(written, rows.resolved["departure"], stated_days)
     arrivals = one_time_each(rows, written, arrivals, repeated)
     rows.resolved["arrival"] = arrivals.fillna(rows.resolved["departure"] + block).astype("datetime64[s]")
@@ -38,6 +43,37 @@ def resolve_times(rows: ScheduleRows, timezone: str | None, repeated: WhenRepeat
     duration = rows.resolved["arrival"] - rows.resolved["departure"]
     rows.leave_out(duration < pd.Timedelta(0), "it arrives before it departs")
     rows.leave_out(duration > _LONGEST_FLIGHT, "it arrives more than 30 hours after it departs")
+
+
+def _days_moved(rows: ScheduleRows) -> pd.Series | pd.Timedelta:
+    return rows.resolved.get("days_moved", pd.Timedelta(0))
+
+
+def _check_against_durations(rows: ScheduleRows, block: pd.Series, timezone: str | None) -> None:
+    """Between two zones, the clocks and the stated duration agree in only one reading: local, or all in one zone."""
+    usual = zone_of(rows, "departure", timezone)
+    stated = rows.resolved.index[block[rows.resolved.index].notna()]
+    sample = rows.sample(stated[:: len(stated) // _ROWS_COMPARED + 1])
+    fits = {zone: _fits_duration(sample, block, zone) for zone in (usual, "UTC" if usual == LOCAL else LOCAL)}
+    both = pd.DataFrame(fits).dropna().astype(bool)
+    (_, as_usual), (other, otherwise) = both.items()
+    header = quoted(rows.headers["block_minutes"])
+    if (otherwise & ~as_usual).sum() > _TIMES_AS_MANY * (as_usual & ~otherwise).sum() and otherwise.mean() > 0.5:
+        words = "local to each airport" if other == LOCAL else "in one zone"
+        if timezone or zone_in_header(rows.headers["departure"]):
+            rows.warnings.append(f"The times fit {header} only if they are {words}. Is the time zone right?")
+        else:
+            rows.zone_shown = other
+    elif len(both) and as_usual.mean() < 0.5:
+        rows.warnings.append(f"Most arrivals do not fit {header}, which was used instead. Is the time zone right?")
+
+
+def _fits_duration(rows: ScheduleRows, block: pd.Series, zone: str) -> pd.Series:
+    """By row, where both of its times can be read."""
+    leaves, lands = (read_times(rows, name, zone) for name in ("departure", "arrival"))
+    departures = on_day(leaves, rows.resolved["flies_on"]).first
+    error = (first_after(lands, departures).first - departures - block).dropna()
+    return error.abs() <= _CLOSE_ENOUGH
 
 
 class WrittenTimes(NamedTuple):
@@ -55,9 +91,12 @@ class WrittenTimes(NamedTuple):
 
 
 def zone_of(rows: ScheduleRows, name: str, timezone: str | None) -> str:
-    """Of the field `name`: the user's choice, or else what its header or the departure's says, or else the layout's."""
+    """Of the field `name`: the user's choice, or else what its header or the departure's says.
+
+    Failing those, it is the zone that the stated durations show, or else the layout's.
+    """
     in_headers = (zone_in_header(rows.headers.get(each, "")) for each in (name, "departure"))
-    return timezone or next(filter(None, in_headers), rows.layout.zone)
+    return timezone or next(filter(None, in_headers), rows.zone_shown or rows.layout.zone)
 
 
 def read_times(rows: ScheduleRows, name: str, timezone: str | None, only: pd.Series | None = None) -> WrittenTimes:
@@ -76,7 +115,7 @@ def read_times(rows: ScheduleRows, name: str, timezone: str | None, only: pd.Ser
     clock, offset = (pd.to_timedelta(parts[part].astype(float), unit="s") for part in ("clock", "offset"))
     zone, airport_zones = zone_of(rows, name, timezone), "origin_zone" if "departure" in name else "destination_zone"
     zones = rows.resolved[airport_zones] if zone == LOCAL else pd.Series(zone, parts.index)
-    return WrittenTimes(name, as_days(parts["day"]), clock, offset, zones)
+    return WrittenTimes(name, as_days(parts["day"]) + _days_moved(rows), clock, offset, zones)
 
 
 def on_day(written: WrittenTimes, days: pd.Series) -> UtcTimes:
