@@ -9,7 +9,9 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from atfm_core.common.wording import counted, first_few
 from atfm_core.methods.outcome import StageGain
+from atfm_core.planning.idle_input import idle_input_warnings
 from atfm_core.planning.loads import Loads
+from atfm_core.planning.mass_cancellation import mass_cancellation_warnings
 from atfm_core.planning.recount import Recount, closure_entries
 from atfm_core.planning.true_peaks import true_peak_table, true_peak_words
 from atfm_core.scenario.settings import Settings
@@ -130,7 +132,8 @@ def plan_warnings(found: Recount) -> list[str]:
             warnings.append(_frozen_warning(found.loads, overloads))
         else:
             warnings.append(f"Exempt flights alone overload {first_few(overloads, _MOST_NAMED, '; ')}.")
-    return [*warnings, *_cancellation_warnings(found.loads)]
+    warnings += [*_cancellation_warnings(found.loads), *mass_cancellation_warnings(found)]
+    return warnings + idle_input_warnings(found.loads.problem)
 
 
 def _frozen_warning(loads: Loads, overloads: list[str]) -> str:
