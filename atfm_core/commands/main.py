@@ -9,6 +9,7 @@ import typer
 
 from atfm_core.commands import plans, replanning, report, risk, scenarios, serve, slots, studies
 from atfm_core.common.errors import InputError, SolveError
+from atfm_core.common.memory import OUT_OF_MEMORY, is_out_of_memory
 from atfm_core.common.version import __version__
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -53,3 +54,9 @@ def main() -> None:
     except (InputError, SolveError) as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 3)
+    except Exception as error:
+        if not is_out_of_memory(error):
+            raise
+        error.__traceback__ = None  # its frames hold what filled the memory
+        print(f"Error: {OUT_OF_MEMORY}", file=sys.stderr)
+        sys.exit(3)

@@ -49,8 +49,10 @@ def plan_and_save(
     with stop_on_ctrl_c() as stop:
         with status_line() as show:
             result = plan(progress=show, stop=stop)
-        saved = f"Written to {result.save(out)}" if out else options.NOT_SAVED
-        _print_summary(result)
+        try:
+            saved = f"Written to {result.save(out)}" if out else options.NOT_SAVED
+        finally:
+            _print_summary(result)
     replay_began = time.perf_counter()
     if draws != 0:
         _print_risk(result, draws)

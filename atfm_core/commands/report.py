@@ -24,5 +24,5 @@ def report(
     check_own_file(out, REPORT_MARK)
     briefing = Briefing(options.open_result(result))
     comparison = Comparison(Briefing(load_checked_result(against)), briefing) if against else None
-    write_file(out, report_html(briefing, timezone, comparison))
+    write_file(out, report_html(briefing, timezone, comparison), keep_beside=True)
     print(f"Written to {out}")

@@ -41,5 +41,5 @@ def slots(
     else:
         delayed, cancelled = (table["delay_minutes"] > 0).sum(), (table["status"] == "cancelled").sum()
         print(f"{counted(len(table), 'flight')}: {delayed:,} delayed, {cancelled:,} cancelled")
-    write_file(out, as_bytes(table))
+    write_file(out, as_bytes(table), keep_beside=True)
     print(f"Written to {out}")

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import streamlit as st
 
+from atfm_core.common.memory import OUT_OF_MEMORY, is_out_of_memory
 from atfm_core.common.paths import ROOT
 from atfm_core.common.wording import counted
 from atfm_core.dashboard.address import read_address, write_address
@@ -28,6 +29,15 @@ _HERE = Path(__file__).parent
 
 def run() -> None:
     leave_all_containers()
+    try:
+        _draw()
+    except Exception as error:
+        if not is_out_of_memory(error):
+            raise
+        st.error(literal(OUT_OF_MEMORY))
+
+
+def _draw() -> None:
     st.set_page_config(page_title="atfm", page_icon=ROOT / ".streamlit" / "icon.svg", layout="wide")
     pages = [st.Page(script_of(name), title=title) for name, title in PAGES.items()]
     page = st.navigation(pages, position="top")

@@ -1,5 +1,6 @@
 """Pieces that several pages use."""
 
+import codecs
 import mimetypes
 import re
 from collections.abc import Callable, Iterable
@@ -39,7 +40,8 @@ def download(label: str, make: Callable[[], bytes], name: str, **options: Any) -
 
 
 def csv_button(label: str, table: pd.DataFrame, name: str, **options: Any) -> None:
-    download(label, lambda: csv_bytes(table), name, **options)
+    """Excel reads a CSV file as UTF-8 only if it starts with a byte order mark."""
+    download(label, lambda: codecs.BOM_UTF8 + csv_bytes(table), name, **options)
 
 
 def _heading(title: str, data: pd.DataFrame, key: str, pictures: bool) -> None:

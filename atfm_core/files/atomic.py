@@ -3,27 +3,27 @@
 import hashlib
 import json
 import os
-import secrets
-import shutil
 import stat
 import zipfile
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
 from atfm_core.common.errors import Fault, InputError
+from atfm_core.files.leftovers import MANIFEST, recover_beside, remove, writing_beside
 from atfm_core.files.writing import zip_bytes
 
-MANIFEST = ".atfm-written.json"  # a digest of each file, to tell our output from a user's work
 _LITTER = {".DS_Store", "Thumbs.db", "desktop.ini"}
+
+
+def _is_litter(name: str) -> bool:
+    """What file managers leave, and the marks that Excel and LibreOffice set beside an open file."""
+    return name in _LITTER or name.startswith(("~$", ".~lock."))
 
 
 def _digests(files: Mapping[str, bytes]) -> dict[str, str]:
     return {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
-
-
-def _beside(path: Path, purpose: str) -> Path:
-    return path.with_name(f".{path.name[:100]}.{purpose}-{secrets.token_hex(4)}")
 
 
 @contextmanager
@@ -42,33 +42,45 @@ def _write_synced(path: Path, data: bytes) -> None:
         os.fsync(stream.fileno())
 
 
-def write_file(path: Path, data: bytes) -> None:
-    """Replace `path` in one step. The caller has decided that it may be replaced."""
-    draft = _beside(path, "new")
-    with _explained(path):
+def write_file(path: Path, data: bytes, *, keep_beside: bool = False) -> None:
+    """Replace `path` in one step. The caller has decided that it may be replaced.
+
+    With `keep_beside`, if another program holds it, the data get another name, which the error gives.
+    """
+    recover_beside(path)
+    with _explained(path), writing_beside(path) as (draft, _, _):
+        _write_synced(draft, data)
         try:
-            _write_synced(draft, data)
             draft.replace(path)
-        finally:
-            if os.path.exists(draft):
-                draft.unlink()
+        except PermissionError as error:
+            if keep_beside:
+                raise _kept_beside(path, draft, _in_use(error)) from None
+            raise
+
+
+def _is_read_only(path: Path) -> bool:
+    return path.exists() and not (os.access(path, os.W_OK) and path.stat().st_mode & stat.S_IWUSR)
 
 
 def _refuse_read_only(path: Path) -> None:
     """A rename would replace it all the same, as that asks only for the folder above. Root too keeps to the mark."""
-    if path.exists() and not (os.access(path, os.W_OK) and path.stat().st_mode & stat.S_IWUSR):
+    if _is_read_only(path):
         raise InputError(Fault("it is read-only, so it is left alone. Choose another place.", str(path)))
 
 
 def check_destination(path: Path, mark: str) -> None:
     """Refuse a place that cannot be written, or that holds anything but an earlier output with `mark`."""
+    recover_beside(path)
     with _explained(path):
         nearest = next(parent for parent in path.resolve().parents if parent.exists()) if path.resolve().name else path
         if not nearest.is_dir() or not os.access(nearest, os.W_OK):
             raise InputError(Fault(f"cannot be written: {nearest} is not a writable folder.", str(path)))
-        _refuse_read_only(path)
-        if path.exists() and (obstacle := _obstacle(path, mark)):
-            raise InputError(Fault(f"{obstacle}, so it is left alone. Choose another place.", str(path)))
+        if not path.is_dir():
+            _refuse_read_only(path)
+        # A file that Excel holds cannot be read. The write looks again, and keeps its output beside what must stay.
+        with suppress(*([PermissionError] if path.is_dir() else [])):
+            if path.exists() and (obstacle := _obstacle(path, mark)):
+                raise InputError(Fault(f"{obstacle}, so it is left alone. Choose another place.", str(path)))
 
 
 def check_own_file(path: Path, mark: str) -> None:
@@ -86,10 +98,10 @@ def _obstacle(path: Path, mark: str) -> str:
         if path.is_dir():
             if path.resolve() == Path.cwd():
                 return "it is the current folder"
-            if all(entry.name in _LITTER for entry in path.iterdir()):
+            if all(_is_litter(entry.name) for entry in path.iterdir()):
                 return ""
             written = json.loads((path / MANIFEST).read_bytes())
-            found = (file for file in path.rglob("*") if not file.is_dir() and file.name not in _LITTER)
+            found = (file for file in path.rglob("*") if not file.is_dir() and not _is_litter(file.name))
             readers = {file.relative_to(path).as_posix(): file.read_bytes for file in found}
         else:
             with zipfile.ZipFile(path) as archive:
@@ -107,27 +119,54 @@ def _obstacle(path: Path, mark: str) -> str:
 
 def write_output(path: Path, files: Mapping[str, bytes]) -> Path:
     """Write `files` as a folder, or as a zip if `path` ends in `.zip`. The first file marks the kind."""
-    check_destination(path, next(iter(files)))
+    mark = next(iter(files))
+    check_destination(path, mark)
     files = {**files, MANIFEST: json.dumps(_digests(files), indent=1).encode()}
     if path.suffix.lower() == ".zip" and not path.is_dir():
-        write_file(path, zip_bytes(files))
+        write_file(path, zip_bytes(files), keep_beside=True)
         return path
     target = path.resolve()
-    draft, earlier = _beside(target, "new"), _beside(target, "old")
-    with _explained(path):
-        try:
-            for name, data in files.items():
-                _write_synced(draft / name, data)
-            if target.exists():
+    with _explained(path), writing_beside(target) as (draft, earlier, _):
+        for name, data in files.items():
+            _write_synced(draft / name, data)
+        if target.exists():
+            if cause := _why_it_must_stay(target, mark):
+                raise _kept_beside(path, draft, cause)
+            try:
                 target.rename(earlier)
+            except OSError as error:
+                raise _kept_beside(path, draft, _in_use(error)) from None
+        try:
             draft.rename(target)
-        except BaseException:
+        except BaseException as error:
             if earlier.exists() and not target.exists():
                 earlier.rename(target)
-            shutil.rmtree(draft, ignore_errors=True)
+            if isinstance(error, PermissionError):
+                raise _kept_beside(path, draft, _in_use(error)) from None
             raise
-    if earlier.is_dir():
-        shutil.rmtree(earlier, ignore_errors=True)
-    else:
-        earlier.unlink(missing_ok=True)
+        finally:
+            if target.exists():
+                remove(earlier)
     return path
+
+
+def _why_it_must_stay(output: Path, mark: str) -> str:
+    """What keeps an earlier output from being replaced just now, though it is ours to replace."""
+    if marked := next((each for each in (output, *output.rglob("*")) if each.is_dir() and _is_read_only(each)), None):
+        return "it is read-only" if marked == output else f"its folder {marked.name} is read-only"
+    try:
+        return _obstacle(output, mark)
+    except PermissionError as error:
+        return _in_use(error)
+
+
+def _in_use(error: OSError) -> str:
+    return f"it cannot be replaced ({error.strerror}; is it, or a file in it, open in another program?)"
+
+
+def _kept_beside(path: Path, draft: Path, cause: str) -> InputError:
+    """Move `draft` to the first free name such as `out-2`, and say so. It may have been long in the making."""
+    stem, suffix = (path.resolve().name, "") if draft.is_dir() else (path.stem, path.suffix)
+    names = (draft.with_name(f"{stem}-{number}{suffix}") for number in count(2))
+    draft.rename(place := next(name for name in names if not os.path.lexists(name)))
+    return InputError(Fault(f"{cause}, so it is left alone. The new one is kept beside it, as {place}", str(path)))

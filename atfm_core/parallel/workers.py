@@ -16,6 +16,7 @@ from typing import Any
 from loky.backend import get_context
 
 from atfm_core.common.errors import InputError, SolveError
+from atfm_core.common.memory import OUT_OF_MEMORY, is_out_of_memory
 
 _STOP_GRACE_SECONDS = 4.0  # for a job to hand in its best plan before its process is killed
 _POLL_SECONDS = 0.05
@@ -98,9 +99,18 @@ def _serve(connection: Connection, warm_up: Callable[[], None] | None) -> None:
             except (InputError, SolveError) as error:
                 answer = ("error", error)
             except Exception as error:
-                traceback.print_exc()
-                answer = ("error", SolveError(f"The solver failed: {type(error).__name__}: {error}"))
-            connection.send(answer)
+                answer = ("error", _failure(error))
+            try:
+                connection.send(answer)
+            except MemoryError as error:  # an answer is copied to be sent
+                connection.send(("error", _failure(error)))
+
+
+def _failure(error: Exception) -> SolveError:
+    if is_out_of_memory(error):
+        return SolveError(OUT_OF_MEMORY)
+    traceback.print_exc()
+    return SolveError(f"The solver failed: {type(error).__name__}: {error}")
 
 
 class _Worker:
@@ -130,6 +140,8 @@ class _Worker:
                     job.news[topic] = value
         except (EOFError, OSError):
             job.error = None if job.stopping else WorkerDiedError()
+        except MemoryError:  # half of a message may be left on the line, so this worker is of no more use
+            job.error = SolveError(OUT_OF_MEMORY)
         self.close(patience_seconds=0)
 
     def close(self, patience_seconds: float = 1.0) -> None:
@@ -187,7 +199,8 @@ class WorkerPool:
                 worker = self._take_worker()
                 worker.run(job)
         except Exception as error:
-            job.error = SolveError(f"The solver could not be started: {error}")
+            cause = OUT_OF_MEMORY if is_out_of_memory(error) else error
+            job.error = SolveError(f"The solver could not be started: {cause}")
         finally:
             with self._changed:
                 if worker and not worker.connection.closed:

@@ -11,6 +11,7 @@ from atfm_core.common.errors import Fault, InputError
 from atfm_core.files.cells import type_table
 from atfm_core.files.columns import Column, Table
 from atfm_core.files.documents import json_bytes, read_versioned_json
+from atfm_core.files.leftovers import recover_beside
 from atfm_core.files.sheets import open_sheet
 from atfm_core.files.sources import Files, Source, folder_files, read_source, zip_files
 from atfm_core.files.writing import csv_bytes
@@ -89,6 +90,7 @@ def result_files(result: StoredResult) -> dict[str, bytes]:
 
 
 def open_result(path: Path) -> Files:
+    recover_beside(path)
     return folder_files(path, "scenario") if os.path.isdir(path) else zip_files(read_source(path))
 
 

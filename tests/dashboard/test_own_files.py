@@ -1,3 +1,4 @@
+import codecs
 import re
 
 import pandas as pd
@@ -33,6 +34,7 @@ def test_a_mapping_is_corrected_an_ambiguity_settled_and_a_workbook_comes_back(a
     user.set("selectbox", "Dates like", "mdy")
     assert user.metric("Airports") == "2"
     assert pd.read_csv(user.download("CSV", tmp_path / "read.csv"))["departure"].tolist() == ["2026-03-04 08:00"]
+    assert (tmp_path / "read.csv").read_bytes().startswith(codecs.BOM_UTF8 + b"flight,")  # or Excel garbles accents
 
     user.go_to("scenario", "Files")
     scenario = atfm.load(user.download("This scenario as a workbook", tmp_path / "mine.xlsx"))

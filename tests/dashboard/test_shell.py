@@ -18,3 +18,11 @@ def test_a_page_is_not_drawn_inside_the_fragment_that_ran_before_it(tmp_path, mo
     assert not app.exception
     assert not app.main.children[0].children
     assert [note.value for note in app.main.info] == ["There is no plan yet. Press **Solve**."]
+
+
+def test_a_page_that_runs_out_of_memory_says_so(tmp_path, monkeypatch):
+    monkeypatch.setenv("ATFM_WORKSPACE", str(tmp_path))
+    monkeypatch.setattr("atfm_core.dashboard.session.Session.recall_or_solve", lambda _: bytearray(2**60))
+    app = AppTest.from_function(run_after_a_fragment, default_timeout=120).run()
+    assert not app.exception
+    assert "not enough memory" in app.error[0].value

@@ -6,10 +6,12 @@ import signal
 import threading
 from contextlib import closing
 
+import numpy as np
 import psutil
 import pytest
 
 import atfm_core as atfm
+from atfm_core.common.memory import OUT_OF_MEMORY
 from atfm_core.dashboard.jobs import solve_job
 from atfm_core.parallel.workers import Job, WorkerPool
 from atfm_core.studies.sweeps.sweep import Sweep
@@ -37,6 +39,18 @@ def test_a_solver_killed_in_mid_solve_gives_a_message_and_the_next_solve_works(p
     assert "ended unexpectedly" in str(job.error)
     assert atfm.check(job.news["preview"]).ok
     assert waiting.value.status == "optimal"
+
+
+def exhaust_memory(*_, **__):
+    return np.empty(2**60, np.uint8)
+
+
+def test_running_out_of_memory_gets_a_message_in_a_worker_and_in_a_command(pool, run, monkeypatch):
+    job = pool.submit(Job(exhaust_memory))
+    wait_until(job.done.is_set)
+    assert (type(job.error), str(job.error)) == (atfm.SolveError, OUT_OF_MEMORY)
+    monkeypatch.setattr("atfm_core.risk.solving.solve", exhaust_memory)
+    assert run("solve", "grid") == (3, "", f"Error: {OUT_OF_MEMORY}\n")
 
 
 def test_waiting_for_news_ends_with_the_news_the_time_or_the_job(pool):

@@ -95,7 +95,7 @@ class PointStore:
 
     def keep_table(self, table: pd.DataFrame) -> None:
         if self.folder is not None:
-            write_file(self.folder / "sweep.csv", csv_bytes(table))
+            write_file(self.folder / "sweep.csv", csv_bytes(table), keep_beside=True)
 
     def result(self, point: Point) -> Result:
         return self._results[point.number] if self.folder is None else load_result(self.folder / self.file(point))
