@@ -20,6 +20,11 @@ def _tidy(text: str) -> str:
     return re.sub(r"\s", " ", text).translate(_LOOKALIKES)
 
 
+def _signed(text: str) -> str:
+    """Accounts write a negative as `(5)` or `5-`."""
+    return re.sub(r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2", _tidy(text))
+
+
 def find_decimal_mark(texts: Iterable[str], usual: DecimalMark) -> DecimalMark:
     """The mark that a table's clear-cut numbers use, or `usual` if it has none."""
     marks = set()
@@ -33,7 +38,7 @@ def find_decimal_mark(texts: Iterable[str], usual: DecimalMark) -> DecimalMark:
 
 
 def parse_number(text: str, decimal_mark: DecimalMark = ".", largest: float = LARGEST_NUMBER) -> float:
-    text = re.sub(r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2", _tidy(text))  # as accounts write a negative
+    text = _signed(text)
     if _EITHER.fullmatch(text):
         if decimal_mark == "unknown":
             whole, decimal = re.sub("[.,]", "", text), text.replace(",", ".") + "0"
@@ -62,7 +67,7 @@ def parse_minutes(text: str, decimal_mark: DecimalMark = ".") -> float:
 def parse_coordinate(text: str, axis: str) -> float:
     """Degrees from `-1.35`, `1.35 S`, `1°21'S`, `S 01 21 00` or `012100S`."""
     hemispheres, largest = ("NS", 90) if axis == "latitude" else ("EW", 180)
-    found = re.fullmatch(rf"([+\-{hemispheres}]?)\s*(.*?)\s*([{hemispheres}]?)", _tidy(text).upper())
+    found = re.fullmatch(rf"([+\-{hemispheres}]?)\s*(.*?)\s*([{hemispheres}]?)", _signed(text).upper())
     if not found or (found[1] and found[3]):
         raise ValueError(f"is not a {axis}")
     side, body = found[1] or found[3], found[2].replace(",", ".").lower()

@@ -27,7 +27,7 @@ class ParquetTable:
             self._footer = pq.read_metadata(io.BytesIO(source.data))
             names = self._footer.schema.to_arrow_schema().names
         check_rows(source.name, self._footer.num_rows)
-        self.names = [name for name in names if not name.startswith("__index_level_")]  # pandas's own row labels
+        self.names = [name for name in names if name and not name.startswith("__index_level_")]  # pandas's labels
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -41,16 +41,9 @@ class ParquetTable:
 
     def texts(self, names: Sequence[str], most_rows: int | None = None) -> list[np.ndarray]:
         """The cells of each of these columns. A null is an empty cell."""
-        groups = map(self._footer.row_group, range(self._footer.num_row_groups))
-        chunks = [group.column(number) for group in groups for number in range(group.num_columns)]
-        wanted = [each for each in chunks if {each.path_in_schema, each.path_in_schema.split(".")[0]} & set(names)]
-        if most_rows is None:
-            stated = sum(max(each.total_uncompressed_size, each.num_values * _BYTES_A_CELL) for each in wanted)
-        else:
-            stated = sum(each.total_uncompressed_size for each in wanted[: len(names)])
-        check_unpacked(self._source, stated)
         columns, size = [[np.zeros(0, object)] for _ in names], 0
         with self._explained():
+            check_unpacked(self._source, self._stated_bytes(names, is_preview=bool(most_rows)))
             # As dictionaries, so that a long text that many rows share is measured before it is copied for each.
             file = pq.ParquetFile(io.BytesIO(self._source.data), metadata=self._footer, read_dictionary=self._flat)
             for batch in file.iter_batches(most_rows or _ROWS_AT_A_TIME, columns=names, use_threads=False):
@@ -62,6 +55,14 @@ class ParquetTable:
                 if most_rows:
                     break
         return [np.concatenate(parts) for parts in columns]
+
+    def _stated_bytes(self, names: Sequence[str], *, is_preview: bool) -> int:
+        groups = map(self._footer.row_group, range(self._footer.num_row_groups))
+        chunks = [group.column(number) for group in groups for number in range(group.num_columns)]
+        wanted = [each for each in chunks if {each.path_in_schema, each.path_in_schema.split(".")[0]} & set(names)]
+        if is_preview:
+            return sum(each.total_uncompressed_size for each in wanted[: len(names)])
+        return sum(max(each.total_uncompressed_size, each.num_values * _BYTES_A_CELL) for each in wanted)
 
     @property
     def _flat(self) -> list[str]:
@@ -83,7 +84,9 @@ def _distinct_texts(column: pa.Array) -> tuple[list[str], np.ndarray]:
 def _text(value: Any) -> str:
     """A time keeps its own zone, as an offset, so that its date is the one that the file gives it."""
     if isinstance(value, bytes):
-        return cell_text(value.decode(errors="replace"))
+        value = value.decode(errors="replace")
+    if isinstance(value, str):
+        value = value.replace("\0", "")  # which pads a fixed width, and which no text file may hold
     if isinstance(value, list):
         return " ".join(map(_text, value))
     return duration_text(value) if isinstance(value, timedelta) else cell_text(value)

@@ -50,5 +50,7 @@ def test_a_table_of_airports_corrects_the_worlds_and_its_bad_rows_are_named():
     assert len(airports) == 2
     for note, words in zip(notes, ["row 4, column Latitude", "'America/Chicago'?", "row 6: 'DEN'"], strict=True):
         assert words in note
+    as_accounts = book_of("code,lat,lon\nQQQ,(19.85),43.95-\nTotal,1,1")
+    assert (as_accounts.find("QQQ")[1:3], as_accounts.find("Total")) == ((-19.85, -43.95), None)
     with pytest.raises(atfm.InputError, match="needs the columns"):
         book_of("code,name\nISN,Sloulin")

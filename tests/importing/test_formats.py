@@ -5,6 +5,7 @@ import datetime as dt
 import gzip
 import io
 import lzma
+import re
 import tarfile
 from decimal import Decimal
 
@@ -45,8 +46,9 @@ def test_an_ssim_date_variation_moves_a_later_leg_once():
         zip_bytes({"day.so6": SO6.encode(), "readme.txt": b"Traffic"}),
         "\r\n".join(SO6.splitlines()[::-1]),
         SO6.replace(" 01", " 1").replace(" 03", " 3").replace(" ", ";").replace(".", ","),
+        re.sub(r"(?<= )(\d+)(?= )", r"\1.0", SO6).replace("WMKK A320", "wmkk A320", 1),
     ],
-    ids=["plain", "gzip", "zip", "backwards", "from a spreadsheet"],
+    ids=["plain", "gzip", "zip", "backwards", "from a spreadsheet", "from a program"],
 )
 def test_so6_gives_each_flight_its_ends_times_type_and_route(content):
     rows = read(content)
@@ -100,7 +102,7 @@ def test_parquet_cells_of_every_kind():
         "exact": ([Decimal("2.50")], "2.50"),
         "flag": ([True], "true"),
         "list": ([["A", "B"]], "A B"),
-        "bytes": (["é ".encode()], "é"),
+        "bytes": (["é \0".encode()], "é"),
         "none": ([None], ""),
         "zoned": (pa.array([0], pa.timestamp("s", "Asia/Tokyo")), "1970-01-01 09:00+09:00"),
     }
@@ -120,6 +122,8 @@ def test_parquet_is_held_to_the_limits_and_damage_is_named(monkeypatch):
     data = parquet(origin=["S" * 5000] * 300)
     with pytest.raises(atfm.InputError, match="Parquet file is damaged"):
         open_sheet(Source("a", data[:-20]), ())
+    with pytest.raises(atfm.InputError, match="Parquet file is damaged"):
+        open_sheet(Source("a", data.replace(b"\x18\x06origin\x15", b"\x18\x06ori\xffin\x15")), ()).read()
     monkeypatch.setattr(sources, "MAX_UNPACKED_BYTES", 1_000_000)
     with pytest.raises(atfm.InputError, match="unpacks to more than the limit of 1 MB"):
         open_sheet(Source("a", data), ()).read()

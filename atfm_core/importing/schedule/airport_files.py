@@ -5,7 +5,7 @@ from zoneinfo import available_timezones
 
 from atfm_core.common.errors import Fault
 from atfm_core.common.wording import did_you_mean, quoted
-from atfm_core.files.columns import Column, Table
+from atfm_core.files.columns import Column, Table, header_key
 from atfm_core.files.decoding import decoding_notes, text_or_workbook
 from atfm_core.files.sheets import TABLE_SUFFIXES
 from atfm_core.files.skipping import nothing_usable, skipping_notes, unread_notes
@@ -43,8 +43,11 @@ def read_airports(source: Source, encoding: str | None = None) -> tuple[list[Air
         rows = table.rows.assign(airport=table.rows.get("code", table.rows["iata"]))[table.is_sound]
         for row, *cells in rows[list(Airport._fields)].itertuples():
             airport = Airport(*cells)
-            airport = airport._replace(airport=airport.airport.upper(), iata=airport.iata.upper())
-            if airport.timezone and not is_zone(airport.timezone):
+            name = " ".join(airport.name.split())
+            airport = airport._replace(airport=airport.airport.upper(), iata=airport.iata.upper(), name=name)
+            if header_key(airport.airport) in ("total", "totals", "grandtotal"):
+                skipped.append(Fault("this looks like a row of sums.", file.name, row))
+            elif airport.timezone and not is_zone(airport.timezone):
                 hint = did_you_mean(airport.timezone, available_timezones()) if len(skipped) < 20 else ""
                 skipped.append(Fault(f"unknown time zone {quoted(airport.timezone)}.{hint}", file.name, row))
             elif airports.setdefault(airport.airport, airport) != airport:

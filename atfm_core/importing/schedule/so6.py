@@ -29,6 +29,7 @@ class _Flight:
 
 
 def _fields(line: str) -> list[str]:
+    line = line.upper().replace(".0 ", " ").replace(".0\t", " ")  # a program may write whole numbers with a point
     fields = line.split()
     if len(fields) > _SEQUENCE and '"' not in line and ";" not in line:
         return fields
