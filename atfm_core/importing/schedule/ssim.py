@@ -78,10 +78,10 @@ def _leg(record: str, first_leg: str, in_utc: bool) -> list[str]:
 def _days_later(record: str, first_leg: str) -> int:
     """The date variation: how long after the flight's first leg this one departs. `A` is the day before.
 
-    Some files have moved each leg's own period already.
+    Some files have moved each leg's own period and weekdays already.
     """
     mark = _at(record, 193, 193).upper()
-    if _at(record, 15, 21) != _at(first_leg, 15, 21):
+    if any(_at(record, *place) != _at(first_leg, *place) for place in ((15, 21), (29, 35))):
         return 0
     return -1 if mark == "A" else int(mark) if mark.isdecimal() else 0
 
