@@ -98,15 +98,23 @@ def sweep(
                 )
 
         finish(work, cluster, report, stop)
+    if work.figures:  # the point that cancels most has the warnings that all share, and says why it cancels
+        worst = max(work.figures, key=lambda number: work.figures[number]["cancelled"])
+        where = _point_name(work.points[worst].values)
+        warn(f"With {where}: {words}" for words in work.result(worst).summary["warnings"])
     print(f"{len(work.figures)} of {len(work.points)} points are in {out / 'sweep.csv'}")
     if len(work.figures) < len(work.points):
         raise typer.Exit(STOPPED_EXIT_CODE)
 
 
-def _point_line(values: dict[str, float | str], figures: dict[str, float]) -> str:
-    where = ", ".join(
+def _point_name(values: dict[str, float | str]) -> str:
+    return ", ".join(
         f"{name}={value if isinstance(value, str) else format(value, 'g')}" for name, value in values.items()
     )
+
+
+def _point_line(values: dict[str, float | str], figures: dict[str, float]) -> str:
+    where = _point_name(values)
     short = f" (short of the gap: {figures['gap']:.1%})" if figures["short_of_gap"] else ""
     risks = "{sector_violations:.2f} sector violations, {merging_conflicts:.1f} merging conflicts".format(**figures)
     risks += f", worst slot's risk {figures['worst_sector_overload_probability']:.1%}"

@@ -19,7 +19,7 @@ from atfm_core.importing.airspace.fitting import fitted_to_traffic
 from atfm_core.importing.airspace.xplane import needs_positions
 from atfm_core.importing.report import (
     connection_notes,
-    idle_sector_warnings,
+    hidden_sector_warnings,
     likely_mistakes,
     reading_notes,
     title_of,
@@ -168,7 +168,7 @@ def import_file(
     notes += [*about_airports, *about_types, *airspace.notes, *about_routes, *connection_notes(problem)]
     notes += about_capacities
     doubts = rows.warnings + advice + unused_airport_warnings(given, book, airports)
-    doubts += (idle_sector_warnings(scenario) if around.sectors else []) + likely_mistakes(problem, rows)
+    doubts += (hidden_sector_warnings(scenario) if around.sectors else []) + likely_mistakes(problem, rows)
     warnings = (*(note for note in notes if note.startswith((SKIPPED, NOT_READ))), *doubts)
     return Imported(replace(scenario, notes=(*notes, *doubts)), rows.left_out, file.layout.name, warnings)
 

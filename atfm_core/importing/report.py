@@ -1,16 +1,14 @@
 """What an import tells its user: how the file was read, and what looks like a wrong choice."""
 
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
-from atfm_core.common.geography import lat_lon, unit_vectors
 from atfm_core.common.wording import counted, first_few, quoted
 from atfm_core.files.columns import header_key
 from atfm_core.importing.airspace.building import AirspaceChoices
+from atfm_core.importing.airspace.connections import ends_of, midpoints_of
 from atfm_core.importing.airspace.sectors import sectors_at
 from atfm_core.importing.schedule.airports import Airport, AirportBook
 from atfm_core.importing.schedule.layouts import KNOWN_KEYS, LOCAL, SO6, SSIM
@@ -64,30 +62,18 @@ def unused_airport_warnings(given: Sequence[Airport], book: AirportBook, used: I
     return [f"The table of airports had no effect: no flight uses {codes}."]
 
 
-def idle_sector_warnings(scenario: Scenario) -> list[str]:
-    """Of the sectors whose outlines were given: those that got no link, and so limit nothing."""
-    links, linked = scenario.links, set(scenario.links["sector"])
-    if not (idle := [name for name in scenario.outlines if name not in linked]):
+def hidden_sector_warnings(scenario: Scenario) -> list[str]:
+    """Of the sectors whose outlines were given: those whose links all went to others, and so limit nothing."""
+    links, linked, hidden = scenario.links, set(scenario.links["sector"]), []
+    lat, lon = midpoints_of(ends_of(links, scenario.airports, scenario.waypoints)).T
+    for name, outline in scenario.outlines.items():
+        if name not in linked and len(holders := links["sector"][sectors_at({name: outline}, lat, lon) != ""]):
+            hidden.append(f"{name} (under {holders.mode()[0]})")
+    if not hidden:
         return []
-    points = [scenario.airports.set_index("airport"), scenario.waypoints.set_index("waypoint")]
-    places = pd.concat([table[["lat", "lon"]] for table in points])
-    tails, heads = (unit_vectors(*places.loc[links[end]].to_numpy(float).T) for end in ("from", "to"))
-    lat, lon = lat_lon(tails + heads)
-    hidden, apart = [], []
-    for name in idle:
-        holders = links["sector"].to_numpy()[sectors_at({name: scenario.outlines[name]}, lat, lon) != ""]
-        if len(holders):
-            hidden.append(f"{name} (under {Counter(holders).most_common(1)[0][0]})")
-        else:
-            apart.append(name)
-    causes = (
-        (hidden, "A link belongs only to the smallest outline that holds it, and the model has no flight levels."),
-        (apart, "No link's midpoint lies within the outline."),
-    )
     return [
-        f"{counted(len(names), 'sector')} got no link, and will limit nothing: {first_few(names, _MOST_NAMED)}. {cause}"
-        for names, cause in causes
-        if names
+        f"{counted(len(hidden), 'sector')} got no link, and will limit nothing: {first_few(hidden, _MOST_NAMED)}. "
+        "A link belongs only to the smallest outline that holds it, and the model has no flight levels."
     ]
 
 

@@ -1,9 +1,12 @@
 """Input that changes nothing, or everything, is named."""
 
+from types import SimpleNamespace
+
 import pytest
 
 import atfm_core as atfm
 from atfm_core.model.problem import build_problem
+from atfm_core.parallel.workers import Channel
 from atfm_core.planning.idle_input import idle_input_warnings
 from tests.support.scenarios import flights, line
 
@@ -53,3 +56,15 @@ def test_a_plan_that_cancels_most_flights_says_why(tables, words):
     result = atfm.solve(line(flights=flights("08:00", "08:10", "08:20"), **tables), "fcfs")
     (warning,) = result.summary["warnings"]
     assert words in warning
+
+
+def test_a_sweep_gives_the_warnings_of_the_point_that_cancels_most(run, tmp_path, monkeypatch):
+    def here(job):
+        job.value = job.function(Channel(), *job.arguments)
+        job.done.set()
+        return job
+
+    pool = SimpleNamespace(size=1, submit=here, close=lambda: None)  # a worker takes seconds to start
+    monkeypatch.setattr("atfm_core.studies.sweeps.sweep.WorkerPool", lambda _: pool)
+    errors = run("sweep", "grid", "--vary=separation_minutes=3,30", "--method=fcfs", "--draws=2", "--out", tmp_path)[2]
+    assert "With separation_minutes=30: The plan cancels 72 of 72 flights" in errors
