@@ -4,4 +4,6 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parents[1]
 ROOT = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parent
-SAMPLES = {name: ROOT / "sample_networks" / name for name in ("grid", "asean", "asean-double", "shuttles")}
+SAMPLES = {
+    name: ROOT / "sample_networks" / name for name in ("grid", "asean", "asean-double", "shuttles", "new-york", "usa")
+}

@@ -6,7 +6,7 @@ import threading
 
 import streamlit as st
 
-from atfm_core.common.paths import ROOT, SAMPLES
+from atfm_core.common.paths import ROOT
 
 
 def serve(address: str, port: int, open_browser: bool) -> None:
@@ -24,10 +24,10 @@ def _get_ready() -> None:
     import plotly.graph_objects as go
 
     from atfm_core.charts import geometry, report, style  # noqa: F401
-    from atfm_core.dashboard import session
+    from atfm_core.dashboard.session import FIRST_SAMPLE
+    from atfm_core.studies.samples import sample_draft
 
-    for name in SAMPLES:
-        session.sample(name)
+    sample_draft(FIRST_SAMPLE)
     geometry.world()
     style.laid_out(go.Figure(go.Scatter()), None, None).to_json()
     gc.freeze()  # Streamlit collects garbage after every run; this spares it a walk through all the libraries

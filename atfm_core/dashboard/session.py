@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from functools import cache
 from typing import Any
 
 import streamlit as st
@@ -19,10 +18,11 @@ from atfm_core.dashboard.solver_pool import POOL
 from atfm_core.parallel.workers import Job
 from atfm_core.planning.result import Result
 from atfm_core.planning.summary import SHORT_OF_THE_GAP
-from atfm_core.scenario.reading import COUNTED_BY_SLOT, load
+from atfm_core.scenario.reading import COUNTED_BY_SLOT
 from atfm_core.scenario.scenario import Scenario
 from atfm_core.studies.briefing import Briefing
 from atfm_core.studies.replanning.allocations import USUAL_FREEZE_MINUTES
+from atfm_core.studies.samples import sample_draft
 from atfm_core.studies.what_ifs.draft import Draft
 from atfm_core.studies.workspace import Run, Workspace, run_id
 
@@ -30,17 +30,12 @@ FIRST_SAMPLE = "asean"
 _FOR_A_FIRST_PLAN_SECONDS = 0.5  # waiting this long can save drawing the page twice
 
 
-@cache
-def sample(name: str) -> Scenario:
-    return load(SAMPLES[name])
-
-
 @dataclass(eq=False)
 class Session:
     workspace: Workspace
     tab_is_open: threading.Event = field(default_factory=threading.Event)
     source: str = FIRST_SAMPLE  # a sample's name, or a saved scenario's id
-    draft: Draft = field(default_factory=lambda: Draft(sample(FIRST_SAMPLE)))
+    draft: Draft = field(default_factory=lambda: sample_draft(FIRST_SAMPLE))
     method: str = "optimal"
     zone: str = "UTC"
     now: datetime | None = None  # once it is set, flights that leave before `freeze_minutes` after it keep their plan
@@ -88,7 +83,7 @@ class Session:
             self.notes = tuple(dict.fromkeys([*self.notes, COUNTED_BY_SLOT]))
 
     def draft_of(self, source: str) -> Draft:
-        return Draft(sample(source)) if source in SAMPLES else self.workspace.open_scenario(source)
+        return sample_draft(source) if source in SAMPLES else self.workspace.open_scenario(source)
 
     def open(self, source: str) -> None:
         """Switch to a sample or a saved scenario. If that fails, nothing changes."""

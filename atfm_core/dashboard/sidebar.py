@@ -11,11 +11,12 @@ import streamlit as st
 
 from atfm_core.common.errors import InputError
 from atfm_core.common.paths import SAMPLES
-from atfm_core.dashboard.session import Session, sample
+from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.widgets import literal, zone_choices
 from atfm_core.methods import METHODS
 from atfm_core.model.problem import Problem, build_problem
 from atfm_core.scenario.settings import BETAS, MARGIN_LABELS, Settings
+from atfm_core.studies.samples import sample_titles
 
 _BETA_STOPS = [*(np.arange(1, 100) / 100).tolist(), 0.995, 0.999]
 _SCHEMA = Settings.model_json_schema()["properties"]
@@ -58,7 +59,7 @@ def _reset(session: Session) -> None:
 
 
 def _scenario_picker(session: Session) -> None:
-    names = {name: sample(name).settings.title for name in SAMPLES} | session.workspace.names("scenario")
+    names = sample_titles() | session.workspace.names("scenario")
     names.setdefault(session.source, session.draft.setting("title"))
     taken = Counter(names.values())
     labels = {

@@ -40,8 +40,8 @@ def load(
     """Read a scenario, and check all of it.
 
     Args:
-        source: The name of a sample (`grid`, `asean`, `asean-double` or `shuttles`), or the path of a folder, a zip
-            or an xlsx workbook. docs/formats.md describes the files.
+        source: The name of a sample (`grid`, `asean`, `asean-double`, `shuttles`, `new-york` or `usa`), or the path
+            of a folder, a zip or an xlsx workbook. docs/formats.md describes the files.
         date_order: `dmy` or `mdy`, for dates such as 03/04/2026 that nothing in their table settles.
         encoding: The code page of files that are not Unicode. By default it is guessed.
 
