@@ -53,20 +53,16 @@ def _halved_sector() -> tuple[list[list[str]], str]:
     return rows, words.format(**peaks)
 
 
-def _real_day(path: Path) -> list[list[str]]:
+def _real_day(name: str, margins: str) -> list[str]:
     _warm_up()
-    scenario = atfm.import_schedule(path, timezone="local", columns={"departure": "date"}).scenario
-    name = f"US day, {len(scenario.flights):,} flights"
-    return [
-        _judged(name, atfm.solve(scenario), DRAWS_OF_A_REAL_DAY),
-        _judged("The same, fixed margins", atfm.solve(scenario.with_settings(margins="fixed")), DRAWS_OF_A_REAL_DAY),
-    ]
+    result = atfm.solve(atfm.load(name).with_settings(margins=margins))
+    return _judged(name + (", fixed margins" if margins == "fixed" else ""), result, DRAWS_OF_A_REAL_DAY)
 
 
-def promises(us_day: Path | None) -> str:
+def promises(_: Path | None) -> str:
     rows = [apart(_sample, name, beta) for name in ("asean", "asean-double") for beta in (0.9, 0.95, 0.98)]
     halved, words = apart(_halved_sector)
-    rows += halved + (apart(_real_day, us_day) if us_day else [])
+    rows += halved + [apart(_real_day, "new-york", "flights"), apart(_real_day, "usa", "fixed")]
     headers = ["Case", "Time (s)", "Cost", "Gap", "Cancelled", "Promise", "Worst slot's risk", "÷ promise"]
     return f"{markdown_table(headers, rows)}\n\n{words}"
 

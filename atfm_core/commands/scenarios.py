@@ -39,8 +39,12 @@ def import_(
         str | None, typer.Option(metavar="TYPE", help="For a missing or unknown type. By default, A320.")
     ] = None,
     encoding: options.Encoding = None,
+    share_of_peak: Annotated[
+        float | None,
+        typer.Option(metavar="SHARE", help="Generated capacities, as a share of the filed peaks. By default, 1."),
+    ] = None,
 ) -> None:
-    """Make a scenario of a real schedule. With no network and no airways, a lattice is generated."""
+    """Make a scenario of a real schedule. What the airspace lacks is generated to fit the traffic."""
     from atfm_core.importing.importer import import_schedule
 
     options.check_scenario_destination(out)
@@ -57,6 +61,7 @@ def import_(
             columns=options.column_pairs(columns),
             default_aircraft=default_aircraft,
             encoding=encoding,
+            share_of_peak=share_of_peak,
             **choices,
         )
         imported.save(out)

@@ -7,6 +7,7 @@
 | Resolve airports | `schedule/airports.py`, `schedule/airport_files.py` |
 | Resolve times | `schedule/times.py` |
 | Name the flights, and give each a type | `schedule/flights.py`, `schedule/fleet.py` |
-| Build the airspace | `airspace/building.py`, `airspace/capacities.py` |
+| Build the airspace | `airspace/building.py` |
+| Fit its sectors and capacities to the traffic | `airspace/fitting.py` |
 | Report | `report.py` |
 """

@@ -1,5 +1,7 @@
 """Bringing in a schedule: a preview, the meaning of its columns, and the airspace to fly it in."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from atfm_core.common.errors import InputError
@@ -9,6 +11,7 @@ from atfm_core.dashboard.views import uploads
 from atfm_core.dashboard.widgets import csv_button, literal, show_faults, show_table
 from atfm_core.files.sources import Source
 from atfm_core.importing.airspace.building import AirspaceChoices
+from atfm_core.importing.airspace.capacities import USUAL_SHARE_OF_PEAK
 from atfm_core.importing.importer import Imported, import_file
 from atfm_core.importing.schedule.aircraft_types import DEFAULT_TYPE, SPEEDS
 from atfm_core.importing.schedule.choices import ReadingChoices
@@ -58,14 +61,27 @@ def _with_day(file: ScheduleFile, reading: ReadingChoices, key: str) -> ReadingC
 
 def _surroundings(session: Session, default: str) -> AirspaceChoices:
     choice = st.radio("Airspace", [_GENERATED, _OWN, _PRESENT], horizontal=True)
-    if choice != _OWN:
-        return AirspaceChoices(session.draft.base if choice == _PRESENT else None, default_aircraft=default)
+    if choice == _PRESENT:
+        return AirspaceChoices(session.draft.base, default_aircraft=default)
+    percent = st.slider(
+        "Generated capacities, as a share of each place's filed peak",
+        min_value=60,
+        max_value=140,
+        value=round(100 * USUAL_SHARE_OF_PEAK),
+        step=5,
+        format="%d%%",
+        help="At 100% each place can just take its busiest time as filed. Less is tighter, and brings more delay.",
+        width=480,
+    )
+    generated = AirspaceChoices(default_aircraft=default, share_of_peak=percent / 100)
+    if choice == _GENERATED:
+        return generated
     left, right = st.columns(2)
     airways = left.file_uploader("Airways: CSV, GeoJSON, or X-Plane's awy.dat", accept_multiple_files=True)
     sectors = right.file_uploader("Sector outlines: GeoJSON or CSV")
     st.caption("Whichever you leave out is generated.")
-    return AirspaceChoices(
-        None, [*map(uploads.source_of, airways)], uploads.source_of(sectors) if sectors else None, default
+    return replace(
+        generated, airways=[*map(uploads.source_of, airways)], sectors=uploads.source_of(sectors) if sectors else None
     )
 
 

@@ -11,15 +11,28 @@ from atfm_core.importing.airspace.traffic import Traffic, row_of_link
 from atfm_core.planning.loads import Loads
 
 USUAL_SHARE_OF_PEAK = 1.0
-BUSY_PER_HOUR = 12  # an airport with fewer departures, and fewer arrivals, in every hour gets no rates
+_BUSY_PER_HOUR = 20  # an airport with fewer departures, and fewer arrivals, in every hour gets no rates
+_RUNWAY_PER_HOUR = 30  # each way: what any busy airport is taken to manage
+_OTHER_WAY = 0.75  # and at least this share of its busier way, whatever a schedule of departures alone may show
+# Work comes with each flight that enters, so where flights stay longer a controller can hold more of them.
+_MINUTES_IN_SECTOR, _MORE_AIRCRAFT = (15, 45), (1.0, 1.4)
 _ROOM_FOR_REROUTES = 2  # times the filed peak, on a link or at a waypoint
 
 
-def sector_capacities(sector_of_link: pd.Series, traffic: Traffic, share_of_peak: float) -> dict[str, int]:
-    """For each sector that has a link. A quiet one gets what one controller can always work."""
+def sector_capacities(
+    sector_of_link: pd.Series, traffic: Traffic, share_of_peak: float, *, are_of_one_size: bool
+) -> dict[str, int]:
+    """For each sector that has a link. A quiet one gets what one controller can always work.
+
+    Sectors that were cut to one size would all be equally pressed at their own peaks, so the sparse ones get more.
+    """
     legs = pd.DataFrame({"sector": sector_of_link.to_numpy()[traffic.link]}).groupby("sector").indices
-    peaks = {name: traffic.only(legs[name]).peak if name in legs else 0 for name in sector_of_link.unique()}
-    return {name: math.ceil(share_of_peak * max(peak, FEWEST_AIRCRAFT) - 1e-9) for name, peak in peaks.items()}
+    capacities = {}
+    for name in sector_of_link.unique():
+        inside = traffic.only(legs.get(name, slice(0)))
+        more = np.interp(inside.minutes_per_flight, _MINUTES_IN_SECTOR, _MORE_AIRCRAFT) if are_of_one_size else 1
+        capacities[name] = math.ceil(share_of_peak * max(round(inside.peak * more), FEWEST_AIRCRAFT) - 1e-9)
+    return capacities
 
 
 def airport_rates(loads: Loads, share_of_peak: float) -> pd.DataFrame:
@@ -29,9 +42,8 @@ def airport_rates(loads: Loads, share_of_peak: float) -> pd.DataFrame:
         movements = legs[legs[end] >= network.waypoints]
         peaks[column] = movements.groupby(movements[end] - network.waypoints)[time].agg(_busiest_hour)
     table = pd.DataFrame(peaks).reindex(loads.problem.scenario.airports.index)
-    # A runway that launches so many can land as many, whatever a schedule of departures alone may show.
-    busiest = table.max(axis=1).where(lambda peak: peak >= BUSY_PER_HOUR)
-    rates = table.fillna(0).clip(lower=np.maximum(busiest * 0.75, BUSY_PER_HOUR), axis=0)
+    busiest = table.max(axis=1).where(lambda peak: peak >= _BUSY_PER_HOUR)
+    rates = table.fillna(0).clip(lower=np.maximum(busiest * _OTHER_WAY, _RUNWAY_PER_HOUR), axis=0)
     return np.ceil(rates * share_of_peak - 1e-9).where(busiest.notna(), axis=0)
 
 

@@ -17,6 +17,7 @@ from atfm_core.importing.airspace.sector_names import centre_of, name_sectors
 from atfm_core.importing.airspace.sectors import sectors_at
 from atfm_core.importing.airspace.traffic import Traffic, filed_loads, usable_rows
 from atfm_core.model.problem import Problem
+from atfm_core.scenario.outlines import Outlines
 from atfm_core.scenario.scenario import Scenario
 
 _MOST_NAMED = 5
@@ -36,7 +37,8 @@ def fitted_to_traffic(problem: Problem, airspace: Airspace, share_of_peak: float
         links["sector"], sectors, outlines, notes = _given_sectors(given, midpoints_of(arcs), is_kept)
     else:
         links["sector"], sectors, outlines, notes = _generated_sectors(scenario, arcs, is_kept, traffic)
-    capacities = sector_capacities(links["sector"], traffic, share_of_peak) | (given.capacities if given else {})
+    capacities = sector_capacities(links["sector"], traffic, share_of_peak, are_of_one_size=not given)
+    capacities |= given.capacities if given else {}
     sectors["capacity"] = [capacities.get(name, FEWEST_AIRCRAFT) for name in sectors["sector"]]
     airports = scenario.airports.assign(**airport_rates(loads, share_of_peak))
     airports["provenance"] = np.where(airports["departures_per_hour"].notna(), f"rates {GENERATED}", "")
@@ -49,7 +51,7 @@ def fitted_to_traffic(problem: Problem, airspace: Airspace, share_of_peak: float
     return replace(fitted, outlines=outlines, notes=(*notes, *_about_capacities(fitted, share_of_peak)))
 
 
-SectorLayer = tuple[np.ndarray, pd.DataFrame, dict, list[str]]  # by link, its sector; the table; outlines; and notes
+SectorLayer = tuple[np.ndarray, pd.DataFrame, Outlines, list[str]]  # each link's sector, the table, outlines, notes
 
 
 def _given_sectors(given: Sectors, midpoints: np.ndarray, is_kept: np.ndarray) -> SectorLayer:
@@ -108,5 +110,5 @@ def _about_capacities(scenario: Scenario, share_of_peak: float) -> Iterator[str]
             else "the sectors' capacities"
         )
     if generated:
-        yield f"Generated at {share_of_peak:.0%} of each one's filed peak: {listed(generated)}."
+        yield f"Generated from the filed peaks, at {share_of_peak:.0%}: {listed(generated)}."
         yield f"Before you act on a plan, put in real figures: first {', then '.join(wanted)}."

@@ -14,8 +14,9 @@ from atfm_core.scenario.validation import directed_links
 
 @dataclass(frozen=True, eq=False)
 class Traffic:
-    """By leg: a flight is on the row `link` over the minutes [enters, leaves)."""
+    """By leg: `flight` is on the row `link` over the minutes [enters, leaves)."""
 
+    flight: np.ndarray
     link: np.ndarray
     enters: np.ndarray
     leaves: np.ndarray
@@ -23,10 +24,15 @@ class Traffic:
     @classmethod
     def of(cls, loads: Loads) -> Self:
         legs = loads.legs
-        return cls(row_of_link(loads.problem)[legs["link"]], legs["enters"].to_numpy(), legs["leaves"].to_numpy())
+        flight, link, enters, leaves = (legs[column].to_numpy() for column in ("flight", "link", "enters", "leaves"))
+        return cls(flight, row_of_link(loads.problem)[link], enters, leaves)
 
     def only(self, legs: np.ndarray | slice) -> "Traffic":
-        return Traffic(self.link[legs], self.enters[legs], self.leaves[legs])
+        return Traffic(self.flight[legs], self.link[legs], self.enters[legs], self.leaves[legs])
+
+    @property
+    def minutes_per_flight(self) -> float:
+        return float((self.leaves - self.enters).sum()) / max(len(np.unique(self.flight)), 1)
 
     @property
     def peak(self) -> int:
