@@ -62,7 +62,7 @@ def _real_day(name: str, margins: str) -> list[str]:
 def promises(_: Path | None) -> str:
     rows = [apart(_sample, name, beta) for name in ("asean", "asean-double") for beta in (0.9, 0.95, 0.98)]
     halved, words = apart(_halved_sector)
-    rows += halved + [apart(_real_day, "new-york", "flights"), apart(_real_day, "usa", "fixed")]
+    rows += [*halved, apart(_real_day, "new-york", "flights"), apart(_real_day, "usa", "fixed")]
     headers = ["Case", "Time (s)", "Cost", "Gap", "Cancelled", "Promise", "Worst slot's risk", "÷ promise"]
     return f"{markdown_table(headers, rows)}\n\n{words}"
 

@@ -17,7 +17,6 @@ from atfm_core.importing.importer import import_file
 from atfm_core.importing.schedule.airports import AirportBook
 from atfm_core.importing.schedule.choices import ReadingChoices
 from atfm_core.importing.schedule.recognition import open_schedule
-from atfm_core.model.problem import build_problem
 from atfm_core.risk.replays.by_flights import FlightsReplay
 from atfm_core.risk.replays.planned_day import PlannedDay
 from atfm_core.risk.replays.running import run_draws
@@ -107,13 +106,9 @@ def table(slots: pd.DataFrame) -> str:
 def main() -> None:
     source = read_source(NYC_FLIGHTS)
     schedule, records = open_schedule(source), open_schedule(source)
-    network = import_file(schedule, ReadingChoices(date(2013, 4, 10)), AirspaceChoices()).scenario
-    network = network.with_settings(margins="fixed")
-    resources = build_problem(network).resources
-    limits = resources.limit[resources.rows["sector"], 0]
-    network = network.with_tables(sectors=network.sectors.assign(capacity=limits)).with_settings(
-        sector_capacity_sigma=0
-    )
+    network = import_file(schedule, ReadingChoices(date(2013, 4, 10)), AirspaceChoices(share_of_peak=0.9)).scenario
+    no_rates = network.airports.assign(departures_per_hour=np.nan, arrivals_per_hour=np.nan)  # to test sectors alone
+    network = network.with_tables(airports=no_rates).with_settings(margins="fixed", sector_capacity_sigma=0)
     history = read_history(records, ReadingChoices(), AirportBook(), FITTED)
     fitted = fit_history(history, "empirical", Observer(network, None, None), None, None).scenario
     settings, parts = fitted.settings, []

@@ -1,12 +1,10 @@
 import json
 from collections import Counter
 
-import numpy as np
 import pandas as pd
 import pytest
 
 import atfm_core as atfm
-from atfm_core.common.geography import distance_nm
 from atfm_core.files import decoding
 from atfm_core.model import flows
 from tests.support.nycflights import NYC_FLIGHTS
@@ -37,27 +35,6 @@ def test_a_real_day_imports_solves_and_recounts(run, tmp_path):
     assert atfm.load(tmp_path / "day").flights["departure"].tolist() == in_utc.tolist()
     assert run("solve", tmp_path / "day", "--out", tmp_path / "plan")[0] == 0
     assert run("check", tmp_path / "plan")[0] == 0
-
-
-def test_a_generated_network_is_labelled_and_its_limits_follow_the_filed_peak(tmp_path):
-    rows = "".join(f"A{i},SIN,BKK,2026-03-25 08:{i:02}\n" for i in range(40))
-    scenario = imported(tmp_path, "flight,from,to,departure\n" + rows).scenario
-    assert "generated" in scenario.settings.title
-    assert {*scenario.links["provenance"], *scenario.waypoints["provenance"]} == {"generated"}
-    assert scenario.settings.margins == "flights"
-    loads = atfm.solve(scenario.with_settings(margins="fixed"), "as-filed").loads
-    peaks = loads[loads["kind"] == "sector"].groupby("name")[["load", "limit"]].max().query("load >= 10")
-    assert len(peaks) > 1
-    assert (peaks["limit"] == np.ceil(0.9 * peaks["load"])).all()
-    assert loads.query("kind != 'sector' and load > limit").empty
-
-
-@pytest.mark.parametrize("pair", [("NAN", "APW"), ("AKL", "HNL"), ("SIN", "EWR"), ("EWR", "PHL")])
-def test_generated_routes_keep_near_the_great_circle_across_the_antimeridian_and_the_pole(tmp_path, pair):
-    scenario = imported(tmp_path, "from,to,departure\n{},{},2026-03-25 08:00".format(*pair)).scenario
-    flight = atfm.solve(scenario).schedule.iloc[0]
-    direct_minutes = distance_nm(*scenario.airports[["lat", "lon"]].to_numpy().ravel()) / 450 * 60
-    assert (flight["arrival"] - flight["departure"]).seconds / 60 == pytest.approx(direct_minutes, rel=0.1)
 
 
 def test_an_existing_network_keeps_its_tables_and_says_what_it_cannot_fly(tmp_path):

@@ -7,6 +7,7 @@ from atfm_core.model.problem import build_problem
 from atfm_core.studies import explanations
 from atfm_core.studies.briefing import Briefing
 from atfm_core.studies.comparison import Comparison
+from atfm_core.studies.explanations import bottlenecks
 from atfm_core.studies.fairness import delay_shares
 from atfm_core.studies.what_ifs.draft import Draft
 from atfm_core.studies.what_ifs.kinds import CapacityChange, FlightRule, Growth, Storm
@@ -97,3 +98,9 @@ def test_a_comparison_names_what_differs_and_who_changed():
         ["F1", "new route", 32]
     ]
     assert comparison.figures.iloc[0].tolist() == ["Cost", "0", "32", "+32"]
+
+
+def test_a_measure_is_ranked_among_the_bottlenecks():
+    interval = "measure,kind,at,count,per_minutes\nInterval,departure,AAA,1,10"
+    result = atfm.solve(line(flights=flights("08:00", "08:02", "08:04"), measures=interval))
+    assert bottlenecks(Briefing(result))[["kind", "name"]].to_numpy().tolist() == [["measure", "Interval"]]
