@@ -21,13 +21,13 @@ _ROOM_FOR_REROUTES = 2  # times the filed peak, on a link or at a waypoint
 
 def sector_capacities(
     sector_of_link: pd.Series, traffic: Traffic, share_of_peak: float, *, are_of_one_size: bool
-) -> dict[str, int]:
+) -> dict[str, float]:
     """For each sector that has a link. A quiet one gets what one controller can always work.
 
     Sectors that were cut to one size would all be equally pressed at their own peaks, so the sparse ones get more.
     """
     legs = pd.DataFrame({"sector": sector_of_link.to_numpy()[traffic.link]}).groupby("sector").indices
-    capacities = {}
+    capacities: dict[str, float] = {}
     for name in sector_of_link.unique():
         inside = traffic.only(legs.get(name, slice(0)))
         more = np.interp(inside.minutes_per_flight, _MINUTES_IN_SECTOR, _MORE_AIRCRAFT) if are_of_one_size else 1

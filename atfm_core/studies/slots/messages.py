@@ -31,7 +31,7 @@ def _message(slot: Any) -> str:
         fields["CTOT" if slot.change == "new" else "NEWCTOT"] = f"{slot.ctot_utc:%H%M}"
         fields["REGUL"] = " ".join(map(_word, slot.cause.replace(">", " ").split()))
         fields["ROUTE"] = " ".join(map(_word, slot.route.split())) if slot.rerouted else ""
-        fields["TAXITIME"] = "{:02}{:02}".format(*divmod(int(slot.taxi_minutes), 60))
+        fields["TAXITIME"] = "{:02}{:02}".format(*divmod(int(getattr(slot, "taxi_minutes", 0)), 60))
     return "".join(f"-{keyword} {value}\n" for keyword, value in fields.items() if value)
 
 

@@ -16,7 +16,7 @@ def slot_list(result: Result) -> pd.DataFrame:
     """A row for each flight, in the order of the schedule. A cancelled one has no CTOT. Times are UTC."""
     schedule = result.schedule
     off_block = schedule.get("scheduled_off_block", schedule["scheduled_departure"])
-    return pd.DataFrame(
+    slots = pd.DataFrame(
         {
             "callsign": schedule["flight"],
             "airline": schedule.get("airline", ""),
@@ -24,7 +24,6 @@ def slot_list(result: Result) -> pd.DataFrame:
             "destination": schedule["destination"],
             "status": np.where(schedule["status"] == "flown", "allocated", "cancelled"),
             "off_block_utc": off_block,
-            "taxi_minutes": (schedule["scheduled_departure"] - off_block) // pd.Timedelta(minutes=1),
             "ctot_utc": schedule["departure"],
             "window_opens_utc": schedule["departure"] - EARLY,
             "window_closes_utc": schedule["departure"] + LATE,
@@ -34,6 +33,8 @@ def slot_list(result: Result) -> pd.DataFrame:
             "route": schedule["route"],
         }
     )
+    taxi = (schedule["scheduled_departure"] - off_block) // pd.Timedelta(minutes=1)
+    return slots.assign(taxi_minutes=taxi) if taxi.any() else slots
 
 
 def changes(slots: pd.DataFrame, earlier: pd.DataFrame) -> pd.DataFrame:
