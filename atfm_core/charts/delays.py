@@ -101,7 +101,7 @@ def fairness_chart(briefing: Briefing) -> Chart:
             line_color=colour,
         )
         tables.append(curve.assign(plan=name))
-    style.laid_out(figure, "Flown flights, the least delayed first", "Share of all arrival delay")
+    style.laid_out(figure, "Flights, the least delayed first", "Share of all arrival delay")
     figure.update_xaxes(tickformat=".0%").update_yaxes(tickformat=".0%")
     return Chart("How evenly delay is shared", figure, pd.concat(tables))
 

@@ -32,6 +32,11 @@ def cache_folder() -> Path:
     return Path(base, f"kernels-{digest.hexdigest()[:12]}")
 
 
+def is_solver_compiled() -> bool:
+    """False until the first solve after an install or an upgrade. Numba names a folder after each package."""
+    return any(cache_folder().glob("optimal_*/*.nbi"))
+
+
 def kernel_files() -> list[Path]:
     """This file, and each file of the package that has a kernel."""
     has_kernel = re.compile(rb"^@(compiled|inner)\b", re.MULTILINE).search

@@ -11,6 +11,8 @@ PAGES = {
     "compare": "Compare",
     "scenario": "Scenario",
 }
+# These show each better plan of a solve as it comes. On the others, a page drawn again would get in the way of work.
+FOLLOW_PREVIEWS = ("Overview", "Capacity")
 
 
 def script_of(page: str) -> Path:

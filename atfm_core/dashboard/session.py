@@ -1,6 +1,7 @@
 """One visitor's state: the scenario being worked on, the solve under way and the plan on show."""
 
 import threading
+import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
@@ -12,6 +13,7 @@ from cachetools import LRUCache
 
 from atfm_core.common.errors import InputError
 from atfm_core.common.paths import SAMPLES
+from atfm_core.common.wording import first_few
 from atfm_core.dashboard.controls import Controls
 from atfm_core.dashboard.jobs import solve_job
 from atfm_core.dashboard.solver_pool import POOL
@@ -28,6 +30,8 @@ from atfm_core.studies.workspace import Run, Workspace, run_id
 
 FIRST_SAMPLE = "asean"
 _FOR_A_FIRST_PLAN_SECONDS = 0.5  # waiting this long can save drawing the page twice
+_QUICK_FLIGHTS = 5000  # up to which a solve takes seconds
+_LEAST_SECONDS_ON_SHOW, _FLIGHTS_DRAWN_A_SECOND = 1.5, 1000  # a preview's. Drawing one takes time from the solve.
 
 
 @dataclass(eq=False)
@@ -45,11 +49,14 @@ class Session:
     job: Job | None = None
     briefing: Briefing | None = None
     provisional: bool = False  # the plan on show is a preview of the solve under way
+    awaited: set[str] = field(default_factory=set)  # the parts of the briefing that the page was drawn without
     history: list[str] = field(default_factory=list)  # the ids of the runs that were on show, the latest last
     message: str = ""
     notes: tuple[str, ...] = ()
     _was_told_of_counting: bool = False
     _solving: tuple[Draft, str] | None = None
+    _finished: tuple[Briefing, ...] = ()  # the last two plans of this scenario that were on show, previews apart
+    _next_preview: float = 0.0
     _briefings: LRUCache = field(default_factory=lambda: LRUCache(4))
     _saving: threading.Thread | None = None
 
@@ -73,8 +80,44 @@ class Session:
         if self.draft.setting("counting") == "minute":
             self.notes = tuple(note for note in self.notes if note != COUNTED_BY_SLOT)
 
+    @property
+    def is_quick(self) -> bool:
+        """Whether a solve takes seconds, so that a change of the settings need not wait for the Solve button."""
+        return len(self.draft.base.flights) <= _QUICK_FLIGHTS and self.method != "link-flow"
+
+    @property
+    def fault(self) -> str:
+        """Why the settings, the tables and the what-ifs do not fit together, if they do not."""
+        try:
+            _ = self.draft.scenario
+        except InputError as error:
+            return str(error)
+        return ""
+
+    def answer(self) -> None:
+        """After a change of the settings or the method."""
+        if self.is_quick and not self.fault:
+            self.message = ""
+            self.recall_or_solve()
+
     def choose_method(self, method: str) -> None:
         self.draft, self.method = self.draft.afresh, method
+        self.answer()
+
+    @property
+    def plan_before(self) -> Briefing | None:
+        """The finished plan that the one on show has replaced."""
+        return next((plan for plan in reversed(self._finished) if plan is not self.briefing), None)
+
+    def has(self, part: str) -> bool:
+        """Whether a page may use that part of the briefing now. If it is on its way, the page is drawn again then."""
+        if not self.briefing or self.briefing.has(part):
+            return self.briefing is not None
+        if self.job:  # it would take processor time from the solve
+            return False
+        if self.briefing.is_preparing(part):
+            self.awaited.add(part)
+        return part not in self.awaited
 
     def tell_how_to_count_by_minute(self, scenario: Scenario) -> None:
         """Once in a visit, on opening work that version 1 saved."""
@@ -90,13 +133,14 @@ class Session:
         self.edition += 1
         with self.reporting():
             self.draft, self.source, self.briefing, self.notes = self.draft_of(source), source, None, ()
-            self.now = None
+            self.now, self._finished = None, ()
             self.tell_how_to_count_by_minute(self.draft.base)
             self.recall_or_solve()
 
     def adopt(self, draft: Draft) -> None:
         """Save a new scenario and switch to it. If it cannot be saved, it is still solved."""
         self.draft, self.briefing, self.notes, self.now = draft, None, (), None
+        self._finished = ()
         self.edition += 1
         self.solve()
         self.source = "unsaved"
@@ -109,15 +153,16 @@ class Session:
 
         Bad ones raise InputError and change nothing.
         """
-        title = draft.scenario.settings.title
+        name, earlier_name = _usual_name(draft), _usual_name(self.draft) if not self.fault else ""
         self.draft = draft
         self.edition += 1
         if not result:
             self.solve()
         with self.reporting():
             is_saved = self.source not in SAMPLES
-            name = f"{draft.what_ifs[0].name if draft.what_ifs else 'Edited'} · {title}"
             self.source = self.workspace.save_scenario(draft, name, self.source if is_saved else None)
+            if name != earlier_name == self.workspace.label(self.source).name:  # a name that the user gave stays
+                self.workspace.rename(self.source, name)
         if result:
             self._stop_job()
             self._keep(Run(result, draft, self.source))
@@ -151,9 +196,16 @@ class Session:
         self.message = ""
         with self.reporting():
             order = (self.draft.scenario, self.method)
-            if not (self.job and self.job.arguments[:2] == order and not self.job.stopping):
+            if not self.is_being_solved:
                 start = self.briefing.result if self.briefing and self.briefing.result.method == self.method else None
                 self.start(Job(solve_job, (*order, start), self.is_open))
+
+    @property
+    def is_being_solved(self) -> bool:
+        """Whether the solve under way is that of the present settings."""
+        if not self.job or self.job.stopping or self.fault:
+            return False
+        return self.job.arguments[:2] == (self.draft.scenario, self.method)
 
     @property
     def can_keep_improving(self) -> bool:
@@ -177,6 +229,7 @@ class Session:
         """Run a job whose value is a result for the present draft."""
         self._stop_job()
         self.job, self._solving = POOL.submit(job), (self.draft, self.source)
+        self._next_preview = 0.0
         if self.briefing is None and not POOL.place_in_queue(job):
             job.wait_for("preview", _FOR_A_FIRST_PLAN_SECONDS)
 
@@ -185,7 +238,7 @@ class Session:
             self.job.stop()
         self.job, self.provisional = None, False
 
-    def collect(self) -> bool:
+    def collect(self, follows_previews: bool = False) -> bool:
         """Take in what the solve has delivered. Returns whether there is anything new to show."""
         if not (job := self.job) or not self._solving:
             return False
@@ -197,10 +250,14 @@ class Session:
             if job.error:
                 self.message = f"{job.error}{' The best plan that it had found is shown.' if result else ''}"
             return True
-        if self.briefing is None and "preview" in job.news:
-            self.briefing, self.provisional = Briefing(job.news["preview"], self._solving[0].active), True
-            return True
-        return False
+        preview, is_due = job.news.get("preview"), follows_previews and time.monotonic() >= self._next_preview
+        if not preview or (self.briefing and (self.briefing.result is preview or not is_due)):
+            return False
+        self.briefing, self.provisional = Briefing(preview, self._solving[0].active), True
+        self._next_preview = time.monotonic() + max(
+            _LEAST_SECONDS_ON_SHOW, len(preview.schedule) / _FLIGHTS_DRAWN_A_SECOND
+        )
+        return True
 
     def show(self, run: Run) -> None:
         """Put a finished run on show, and set the sidebar to what it was solved with."""
@@ -208,6 +265,8 @@ class Session:
         draft = self._in_terms_of_source(run)
         self.draft, self.method, self.message, self.notes = draft or run.draft, run.result.method, "", ()
         self.edition += 1
+        if run.source != self.source:
+            self._finished = ()
         self.tell_how_to_count_by_minute(run.result.scenario)
         with self.reporting():
             self.source = run.source if draft else self.workspace.save_scenario(run.draft, run.usual_name)
@@ -241,13 +300,20 @@ class Session:
     def _put_on_show(self, item: str, briefing: Briefing) -> None:
         self.briefing = self._briefings[item] = briefing
         self.history = [*(earlier for earlier in self.history if earlier != item), item]
-        threading.Thread(target=briefing.prepare, daemon=True).start()
+        if not self._finished or self._finished[-1] is not briefing:
+            self._finished = (*self._finished[-1:], briefing)
+        briefing.prepare(lambda: self.briefing is briefing and not self.job and self.is_open())
 
     def briefing_of(self, item: str) -> Briefing:
         if item not in self._briefings:
             run = self.workspace.open_run(item)
             self._briefings[item] = Briefing(run.result, run.draft.active)
         return self._briefings[item]
+
+
+def _usual_name(draft: Draft) -> str:
+    what_ifs = first_few([what_if.name for what_if in draft.what_ifs], 2, " + ")
+    return f"{what_ifs or 'Edited'} · {draft.scenario.settings.title}"
 
 
 def current() -> Session:

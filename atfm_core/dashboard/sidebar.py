@@ -1,7 +1,6 @@
 """The sidebar, which is the same on every page."""
 
 from collections import Counter
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,14 +8,15 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from atfm_core.common.errors import InputError
 from atfm_core.common.paths import SAMPLES
+from atfm_core.common.wording import counted
+from atfm_core.dashboard.help import help_button
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.widgets import literal, zone_choices
 from atfm_core.methods import METHODS
-from atfm_core.model.problem import Problem, build_problem
 from atfm_core.scenario.settings import BETAS, MARGIN_LABELS, Settings
 from atfm_core.studies.samples import sample_titles
+from atfm_core.studies.screen_words import on_screen, percent
 
 _BETA_STOPS = [*(np.arange(1, 100) / 100).tolist(), 0.995, 0.999]
 _SCHEMA = Settings.model_json_schema()["properties"]
@@ -29,33 +29,63 @@ _CHOICE_LABELS = {
     "euros": "Euros, by aircraft size",
 }
 _NOT_IN_EUROS = ("departure_cost", "arrival_cost", "cancellation_cost", "airborne_cost")
-_FOLDED_GROUPS = {"separations": "Separations", "windows": "Slots and windows", "costs": "Costs"}
+_GROUPS = {
+    "distributions": "Uncertainty",
+    "separations": "Separations",
+    "windows": "Slots and windows",
+    "costs": "Costs",
+    "solver": "The solver",
+}
+_BETA_LABELS = {"beta_sector": "Sectors", "beta_waypoint": "Waypoints", "beta_link": "Links"}
+_SHOWN_IN_PERCENT = {"gap": "Gap to prove (%)", "speed_error_sigma": "Speed error σ (% of cruise)"}
+_HELP = {  # where a setting's own description speaks of files and their values
+    "costs": "The paper's squared minutes of delay; or euros, by the size of each aircraft, with fuel for detours.",
+    "error_distribution": "Departure and speed errors follow a normal curve, or the history that was fitted.",
+    "gap": "Stop once the plan is proven to be within this of the best possible.",
+    "speed_error_sigma": "Standard deviation of a flight's speed.",
+}
 
 
 def sidebar(session: Session) -> None:
     with st.sidebar.container(gap="xsmall"):
+        st.caption("Routes and take-off times that keep air traffic within its limits.")
+        help_button()
         _scenario_picker(session)
         _betas(session)
         _margins_picker(session)
         _solve_button(session)
-        _distributions(session)
-        for group, title in _FOLDED_GROUPS.items():
-            with st.expander(title):
-                unused = _NOT_IN_EUROS if session.draft.setting("costs") == "euros" else ()
-                _number_inputs(session, [name for name in Settings.group(group) if name not in unused])
-                if group == "costs":
-                    st.caption("Rates in euros go by aircraft size. Give your own under Scenario → Tables → Aircraft.")
-        with st.expander("Method"):
-            _method_picker(session)
-            _number_inputs(session, Settings.group("solver"))
         _zone_picker(session)
-        st.button(
-            "Reset the settings", on_click=_reset, args=[session], disabled=not session.draft.settings, type="tertiary"
-        )
+        # Drawn only when open: forty inputs would slow every page down.
+        if (settings := st.expander("More settings", key="more-settings", on_change="rerun")).open:
+            with settings:
+                _more_settings(session)
+        if session.draft.settings:
+            st.button("Reset the settings", on_click=_reset, args=[session], type="tertiary")
+
+
+def _more_settings(session: Session) -> None:
+    group = st.selectbox(
+        "Settings for", list(_GROUPS), format_func=_GROUPS.__getitem__, key="settings-group", persist_state="session"
+    )
+    if group == "distributions":
+        _distributions(session)
+        return
+    if group == "solver":
+        _method_picker(session)
+    unused = _NOT_IN_EUROS if session.draft.setting("costs") == "euros" else ()
+    _number_inputs(session, [name for name in Settings.group(group) if name not in unused])
+    if group == "costs":
+        st.caption("Rates in euros go by aircraft size. Give your own under Scenario → Tables → Aircraft.")
+
+
+def _change(session: Session, settings: dict[str, Any]) -> None:
+    session.set(settings)
+    session.answer()
 
 
 def _reset(session: Session) -> None:
     session.draft = replace(session.draft.afresh, settings={})
+    session.answer()
 
 
 def _scenario_picker(session: Session) -> None:
@@ -79,7 +109,7 @@ def _scenario_picker(session: Session) -> None:
 def _zone_picker(session: Session) -> None:
     zones = zone_choices(session.draft.base, session.zone)
     st.selectbox(
-        "Show times in",
+        "Time zone",
         zones,
         zones.index(session.zone),
         **session.controls.bind("zone", session.zone, partial(setattr, session, "zone")),
@@ -87,14 +117,14 @@ def _zone_picker(session: Session) -> None:
 
 
 def _betas(session: Session) -> None:
-    problem = None
-    with suppress(InputError):  # the Solve button says what is wrong
-        problem = build_problem(session.draft.scenario)
-
     def moved(name: str, value: float) -> None:
-        session.set(dict.fromkeys(BETAS if st.session_state["together"] else [name], value))
+        _change(session, dict.fromkeys(BETAS if st.session_state["together"] else [name], value))
 
-    st.markdown("**How sure of no overload?**")
+    st.markdown(
+        "**How sure of no overload?**",
+        help="The confidence (β) that a place stays within its capacity, though flights leave early or late and fly "
+        "faster or slower. More confidence keeps more room free, and so costs more delay.",
+    )
     stops = sorted(
         {
             *_BETA_STOPS,
@@ -103,53 +133,41 @@ def _betas(session: Session) -> None:
         }
     )
     for name in BETAS:
-        field = Settings.model_fields[name]
         with st.container(gap=None):
             st.select_slider(
-                field.title or name,
+                _BETA_LABELS[name],
                 stops,
                 session.draft.setting(name),
-                format_func=lambda beta: f"{100 * beta:g}%",
-                help=field.description,
+                format_func=percent,
                 **session.controls.bind(name, session.draft.setting(name), partial(moved, name)),
             )
-            if problem:
-                effect = _beta_effect(session, problem, name.removeprefix("beta_"))
-                st.container(key=f"beta-effect-{name}").caption(literal(effect))
+            st.container(key=f"beta-effect-{name}").caption(literal(_beta_effect(session, name.removeprefix("beta_"))))
     st.toggle("Move the three together", key="together")
 
 
-def _beta_effect(session: Session, problem: Problem, kind: str) -> str:
-    """What a β does, in words, to the resource of its kind that most flights file through."""
-    resources, network = problem.resources, problem.network
-    rows = resources.rows[kind]
-    if rows.start == rows.stop:
-        return f"There are no {kind}s."
-    flights = np.bincount(problem.flights.flow, minlength=len(problem.corridors))
-    use = np.zeros(len(network.links))
-    for corridor, count in zip(problem.corridors, flights, strict=True):
-        use[corridor.filed_route] += count
-    owner = {"link": np.arange(len(use)), "sector": network.sector, "waypoint": network.head}[kind]
-    counted = (owner >= 0) & (owner < rows.stop - rows.start)
-    busiest = rows.start + int(np.bincount(owner[counted], use[counted], minlength=1).argmax())
-    limits = resources.limit[busiest]
-    if kind == "sector" and problem.spreads:
-        if not session.briefing or session.is_stale:
-            return "Solving sets each sector's margin."
-        limits = session.briefing.limit[busiest]
-    usual = np.argsort(limits)[problem.timeline.slots // 2]
-    limit, capacity = round(limits[usual], 1), round(resources.capacity[busiest, usual], 1)
-    return f"{kind.capitalize()} {resources.names[busiest]}: plan for {limit:g} of {capacity:g}"
+def _beta_effect(session: Session, kind: str) -> str:
+    """What a β does, in words, to the place of its kind with the most traffic in the plan on show."""
+    if not (briefing := session.briefing):
+        return "Solving sets the margins."
+    problem, rows = briefing.problem, briefing.problem.resources.rows[kind]
+    resources, is_limited = problem.resources, np.isfinite(briefing.problem.resources.capacity[rows]).any(axis=1)
+    if not is_limited.any():
+        return f"No {kind} has a capacity."
+    busiest = rows.start + int(np.where(is_limited, briefing.load[rows].sum(axis=1), -1).argmax())
+    beta = f"beta_{kind}"
+    if session.draft.setting(beta) != getattr(problem.settings, beta):
+        return "Solving sets the new margins."
+    usual = np.argsort(briefing.limit[busiest])[problem.timeline.slots // 2]
+    limit, capacity = round(briefing.limit[busiest, usual], 1), round(resources.capacity[busiest, usual], 1)
+    return f"Plan for {limit:g} of {capacity:g} at {resources.names[busiest].replace('>', ' → ')}"
 
 
 def _solve_button(session: Session) -> None:
-    problem = ""
-    try:
-        _ = session.draft.scenario
-    except InputError as error:
-        problem = str(error)
-        st.error(literal(problem))
-    st.button("Solve", on_click=session.solve, type="primary", width="stretch", disabled=bool(problem))
+    """It is there only when it has something to do."""
+    if fault := session.fault:
+        st.error(literal(on_screen(fault)))
+    elif session.is_stale and not session.is_being_solved:
+        st.button("Solve", on_click=session.solve, type="primary", width="stretch")
 
 
 def _margins_picker(session: Session) -> None:
@@ -160,8 +178,8 @@ def _margins_picker(session: Session) -> None:
         list(MARGIN_LABELS).index(chosen),
         MARGIN_LABELS.__getitem__,
         help="The paper keeps the same number of places free in every sector, all day. Margins from flight errors "
-        "follow the flights that are in each sector, and are checked by replay, so the sectors' β holds as promised.",
-        **session.controls.bind("margins", chosen, lambda margins: session.set({"margins": margins})),
+        "follow the flights that are in each sector, and are checked by replay, so the confidence holds as promised.",
+        **session.controls.bind("margins", chosen, lambda margins: _change(session, {"margins": margins})),
     )
 
 
@@ -174,15 +192,14 @@ def _distributions(session: Session) -> None:
     if is_from_flights:
         of_resources = [name for name in of_resources if not name.startswith("sector_volume")]
         stated = stated[stated["kind"] != "sector_volume"]
-    with st.expander("Distributions", expanded=True):
-        if is_from_flights:
-            _number_inputs(session, of_flights)
-        if overridden := stated.groupby(["kind", "name"]).ngroups:
-            st.caption(f"The scenario's uncertainty table overrides the following for {overridden:,} resources.")
-        _number_inputs(session, of_resources, side_by_side=True)  # each μ beside its σ
+    if is_from_flights:
+        _number_inputs(session, of_flights)
+    if overridden := stated.groupby(["kind", "name"]).ngroups:
+        st.caption(f"The scenario's uncertainty table overrides the following for {counted(overridden, 'place')}.")
+    _number_inputs(session, of_resources)
     if not is_from_flights:
-        with st.expander("Errors in the replay"):
-            _number_inputs(session, of_flights)
+        st.caption("With fixed margins, the following serve only the replay.")
+        _number_inputs(session, of_flights)
 
 
 def _method_picker(session: Session) -> None:
@@ -196,32 +213,29 @@ def _method_picker(session: Session) -> None:
     st.caption(METHODS[session.method].summary)
 
 
-def _number_inputs(session: Session, names: list[str], side_by_side: bool = False) -> None:
-    for position, name in enumerate(names):
-        if not (side_by_side and position % 2):
-            columns = st.columns(2 if side_by_side else 1, gap="xsmall", vertical_alignment="bottom")
-        with columns[position % len(columns)]:
-            _number_input(session, name)
+def _number_inputs(session: Session, names: list[str]) -> None:
+    for name in names:
+        _number_input(session, name)
 
 
 def _number_input(session: Session, name: str) -> None:
-    field = Settings.model_fields[name]
-    schema, whole = _SCHEMA[name], field.annotation is int
-    shared: dict[str, Any] = {
-        "help": field.description,
-        **session.controls.bind(name, session.draft.setting(name), lambda value: session.set({name: value})),
-    }
+    field, schema, value = Settings.model_fields[name], _SCHEMA[name], session.draft.setting(name)
+    label, scale = _SHOWN_IN_PERCENT.get(name, field.title or name), 100 if name in _SHOWN_IN_PERCENT else 1
+    shared: dict[str, Any] = {"help": _HELP.get(name, field.description)}
     if choices := schema.get("enum"):
-        chosen = choices.index(session.draft.setting(name))
-        st.selectbox(field.title or name, choices, chosen, lambda choice: _CHOICE_LABELS.get(choice, choice), **shared)
+        shared |= session.controls.bind(name, value, lambda choice: _change(session, {name: choice}))
+        st.selectbox(label, choices, choices.index(value), _CHOICE_LABELS.__getitem__, **shared)
         return
+    whole = field.annotation is int
     number = int if whole else float
+    shown = number(round(value * scale, 12))
     st.number_input(
-        field.title or name,
-        min_value=number(schema.get("minimum", schema.get("exclusiveMinimum"))),
-        max_value=number(schema["maximum"]),
-        value=session.draft.setting(name),
-        step=1 if whole else 10.0 ** np.floor(np.log10(field.default or 1) - 0.31),
+        label,
+        min_value=number(scale * schema.get("minimum", schema.get("exclusiveMinimum"))),
+        max_value=number(scale * schema["maximum"]),
+        value=shown,
+        step=1 if whole else 10.0 ** np.floor(np.log10(scale * field.default or 1) - 0.31),
         format=None if whole else "%g",
         **shared,
+        **session.controls.bind(name, shown, lambda typed: _change(session, {name: number(typed / scale)})),
     )

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field, replace
 
 from atfm_core.model.plan import Plan
 
+COMPILING = "Compiling the solver (first run only)"
+
 
 def relative_gap(cost: float | None, lower_bound: float | None) -> float | None:
     if cost is None or lower_bound is None:
@@ -97,7 +99,7 @@ class Monitor:
 
     def compilation_started(self) -> None:
         if self.on_progress:
-            self.on_progress(replace(self.latest, stage="Compiling the solver (first run only)"))
+            self.on_progress(replace(self.latest, stage=COMPILING))
 
     def compilation_ended(self, seconds: float) -> None:
         """Compiling happens once for each install, so it does not count against the time limit."""

@@ -86,6 +86,18 @@ class Loads:
         entered = np.searchsorted(self._entries, now + np.where(is_rate, self.slot_minutes, 1))
         return entered - np.searchsorted(self._exits, now + np.where(is_rate, 0, 1))
 
+    def entries_into(self, resource: int) -> np.ndarray:
+        """The minutes at which flights enter or pass it, in order."""
+        first, end = np.searchsorted(self._entries, [resource * self._stride, (resource + 1) * self._stride])
+        return self._entries[first:end] - resource * self._stride
+
+    @cached_property
+    def flights_through(self) -> np.ndarray:
+        """By resource: how many flights use it."""
+        flights = len(self.problem.flights) or 1
+        pairs = pd.unique(self.visits["resource"].to_numpy() * flights + self.visits["flight"].to_numpy())
+        return np.bincount(pairs // flights, minlength=len(self.problem.resources.kinds))
+
     def limit_at(self, resources: np.ndarray, minutes: np.ndarray | int) -> np.ndarray:
         """That of the minute's slot; or for a rate, the greater of those of the slots that its Δ minutes touch."""
         limit, slot = self.problem.resources.limit, self.slot_minutes

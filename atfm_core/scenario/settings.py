@@ -47,12 +47,12 @@ class Settings(BaseModel):
         FORMAT_VERSION, "file", "Format version", "The version of the file layout.", {"ge": 1})
 
     beta_sector: float = _setting(
-        0.9, "confidence", "Sectors, β_S", "Probability that a sector stays within capacity.", _PROBABILITY)
+        0.9, "confidence", "Sector confidence (β)", "Probability that a sector stays within capacity.", _PROBABILITY)
     beta_waypoint: float = _setting(
-        0.9, "confidence", "Waypoints, β_W", "Probability that a waypoint stays within capacity.",
+        0.9, "confidence", "Waypoint confidence (β)", "Probability that a waypoint stays within capacity.",
         _PROBABILITY)
     beta_link: float = _setting(
-        0.9, "confidence", "Links, β", "Probability that a link stays within capacity.", _PROBABILITY)
+        0.9, "confidence", "Link confidence (β)", "Probability that a link stays within capacity.", _PROBABILITY)
 
     margins: Literal["fixed", "flights"] = _setting(
         "fixed", "margins", "Sector margins",

@@ -1,7 +1,8 @@
 """A result with everything that pages and reports derive from it, each worked out once."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,22 +15,27 @@ from atfm_core.model.problem import Problem, build_problem
 from atfm_core.planning.impacts import without_change_prices
 from atfm_core.planning.making import make_result
 from atfm_core.planning.passages import measure_overloads
-from atfm_core.planning.recount import flown_legs
 from atfm_core.planning.result import Result, limits_of, load_of, minute_loads_of, peaks_of, problem_of
-from atfm_core.planning.summary import STATUS_WORDS
 from atfm_core.planning.true_peaks import true_peak_table
 from atfm_core.risk.promise import broken_promise
 from atfm_core.risk.replays.replay import Replay, replay
 from atfm_core.risk.replays.worst_slot import WorstSlot, usual_draws, worst_slot
+from atfm_core.studies.demand import Demand, demand_on
 from atfm_core.studies.replanning.allocations import is_binding
+from atfm_core.studies.screen_words import confidence_words, percent
 from atfm_core.studies.slots.slot_list import slot_list
+from atfm_core.studies.trouble import Trouble, ranked_limits
 from atfm_core.studies.what_ifs.kinds import WhatIf
+
+_CUT_SHORT = {"stopped": "Stopped early", "time_limit": "Out of time"}
+_SLOW_PARTS = ("limits", "first_come", "worst_slot", "slots", "against_baselines", "replay", "filed_replay")
 
 
 @dataclass(eq=False)
 class Briefing:
     result: Result
     what_ifs: Sequence[WhatIf] = ()  # the what-ifs that are in its scenario, if they are known
+    preparing: threading.Thread | None = field(default=None, repr=False)
 
     @property
     def problem(self) -> Problem:
@@ -37,20 +43,21 @@ class Briefing:
 
     @property
     def provenance(self) -> str:
-        """How the plan came about, in one line."""
+        """What the plan was asked to keep to, and how good it is known to be, in one line."""
         result, settings = self.result, self.result.scenario.settings
-        method = METHODS[result.method].label if result.method in METHODS else result.method
-        gap = f", gap {result.gap:.2%}" if result.gap else ""
+        parts = [confidence_words(settings)]
         if tuning := result.summary.get("tuning"):
-            method += f", tuned to a risk of {100 * tuning['risk']:g}%"
-            if not tuning["reached"]:
-                method += " (not reached)"
-        margins = "Margins from flight errors · " if settings.margins == "flights" else ""
-        return (
-            f"{margins}β {settings.beta_sector:g} sectors, {settings.beta_waypoint:g} waypoints, "
-            f"{settings.beta_link:g} links · "
-            f"{method}: {STATUS_WORDS.get(result.status, result.status)}{gap}, {result.summary['seconds']:.1f} s"
-        )
+            parts.append(f"Tuned to a risk of {percent(tuning['risk'])}{'' if tuning['reached'] else ' (not reached)'}")
+        elif settings.margins == "flights":
+            parts.append("Margins from flight errors")
+        if result.method != "optimal":
+            parts.append(METHODS[result.method].label if result.method in METHODS else result.method)
+        if result.status in _CUT_SHORT:
+            parts.append(_CUT_SHORT[result.status])
+        if result.gap is not None:
+            within = f"Within {max(result.gap, 0.001):.1%} of the best possible"
+            parts.append(within if result.gap else "The best possible plan")
+        return " · ".join(parts)
 
     def _baseline(self, method: str) -> Result:
         if method == self.result.method:
@@ -95,10 +102,24 @@ class Briefing:
     def broken_promise(self) -> str:
         return broken_promise(self.result, self.worst_slot.risk, self.worst_slot.low)
 
-    def prepare(self) -> None:
-        """Work out ahead of time what the pages will ask for."""
-        for name in ("filed_legs", "pressure", "against_baselines", "worst_slot", "replay", "filed_replay"):
-            getattr(self, name)
+    def prepare(self, is_wanted: Callable[[], bool]) -> None:
+        """Begin to work out, in the background, what the pages will ask for."""
+
+        def work() -> None:
+            for part in _SLOW_PARTS:
+                if is_wanted():
+                    getattr(self, part)
+
+        if not (self.preparing and self.preparing.is_alive()) and not all(map(self.has, _SLOW_PARTS)):
+            self.preparing = threading.Thread(target=work, daemon=True)
+            self.preparing.start()
+
+    def has(self, part: str) -> bool:
+        """Whether that property has been worked out already."""
+        return part in vars(self)
+
+    def is_preparing(self, part: str) -> bool:
+        return not self.has(part) and self.preparing is not None and self.preparing.is_alive()
 
     @cached_property
     def load(self) -> np.ndarray:
@@ -121,13 +142,13 @@ class Briefing:
         is_sector = (self.problem.resources.kinds == "sector")[:, None]
         return np.where(is_sector, peaks_of(result).load, load) if self.problem.spreads else load
 
-    @cached_property
+    @property
     def legs(self) -> pd.DataFrame:
-        return flown_legs(self.problem, self.result.trajectories)
+        return minute_loads_of(self.result).legs
 
-    @cached_property
+    @property
     def filed_legs(self) -> pd.DataFrame:
-        return flown_legs(self.problem, self.filed.trajectories)
+        return minute_loads_of(self.filed).legs
 
     @property
     def peak_load(self) -> np.ndarray:
@@ -172,13 +193,28 @@ class Briefing:
         return table.sort_values(["excess_as_filed", "slots_full", "traffic"], ascending=False).drop(columns="traffic")
 
     @cached_property
+    def filed_trouble(self) -> Trouble:
+        return Trouble.of(self.filed)
+
+    @cached_property
+    def trouble(self) -> Trouble:
+        return Trouble.of(self.result)
+
+    @cached_property
+    def limits(self) -> pd.DataFrame:
+        """A row for each measure and each resource with traffic, by its number; the most pressed first."""
+        return ranked_limits(self.filed_trouble, self.trouble, self.pressure)
+
+    def demands(self, number: int) -> tuple[Demand, Demand]:
+        """On a resource or a measure: as filed, and as planned."""
+        filed, planned = (demand_on(minute_loads_of(result), number) for result in (self.filed, self.result))
+        return filed, planned
+
+    @property
     def pressed_measures(self) -> list[Measure]:
-        """Those that the flights would break as filed, the most often broken first."""
-        breaches = {
-            measure: len([*measure_overloads(self.problem, self.filed_legs, measure, excusing_fixed=False)])
-            for measure in self.problem.measures
-        }
-        return sorted(filter(breaches.__getitem__, breaches), key=breaches.__getitem__, reverse=True)
+        """Those that the flights would break as filed, the worst first."""
+        numbers, first = self.limits.query("minutes_over_as_filed > 0").index, self.problem.first_measure
+        return [self.problem.measures[number - first] for number in numbers[numbers >= first]]
 
     @cached_property
     def comparable_schedule(self) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """What people call a place: its city or its full name first, and then its code."""
 
 import threading
+from collections.abc import Iterable
 from weakref import WeakKeyDictionary
 
 from cachetools import cached
@@ -59,3 +60,12 @@ def limit_name(problem: Problem, number: int) -> str:
         return measure.name
     places = problem.scenario.sectors["sector"].array if measure.kind == "entry" else problem.network.points
     return names.resource(measure.kind, places[measure.places[0]])
+
+
+def cause_names(problem: Problem, causes: Iterable[str]) -> dict[str, str]:
+    """The causes of a slot list, which name places by their codes, as they read on screen."""
+    limits = {problem.describe(number): number for number in range(problem.first_connection)}
+    return {
+        cause: limit_name(problem, limits[cause]) if cause in limits else cause[:1].upper() + cause[1:]
+        for cause in causes
+    }

@@ -14,7 +14,7 @@ def test_a_real_day_goes_from_its_file_to_a_recounted_plan(arrive, tmp_path):
     user.upload(NYC_FLIGHTS)
     assert user.metric("Flights") == "1,014"
     user.press("Import and solve")
-    assert "2013-11-27, generated network · Margins from flight errors · β" in user.wait_for_plan()
+    assert "2013-11-27, generated network · 90% confidence · Margins from flight errors" in user.wait_for_plan()
     assert user.metric("Delayed").endswith("of 1,014")
     user.go_to("scenario", "Saved work")
     saved = atfm.load_result(user.download("zip-run", tmp_path / "run.zip"))
@@ -41,7 +41,7 @@ def test_a_mapping_is_corrected_an_ambiguity_settled_and_a_workbook_comes_back(a
     user.upload(
         scenario.with_tables(flights=scenario.flights[:5]).with_settings(title="Five").save(tmp_path / "5.xlsx")
     )
-    assert "Five · β 0.05" in user.wait_for_plan()
+    assert "Five · 5% confidence" in user.wait_for_plan()
 
 
 def test_a_history_is_fitted_and_the_plan_keeps_its_promise_under_those_errors(arrive, tmp_path):
@@ -51,13 +51,13 @@ def test_a_history_is_fitted_and_the_plan_keeps_its_promise_under_those_errors(a
     user.upload(tmp_path / "history.csv")
     assert "Departure error (n = 1,200)" in user.words()
     user.press("Use the fit and solve")
+    user.open_settings("distributions")
     assert "uncertainty table overrides" in user.words("sidebar")
     user.wait_for_plan()
     user.set("select_slider", "Sectors", 0.8)
     user.set("radio", "Sector margins", "flights")
     labels = " ".join(field.label for field in user.app.number_input)
     assert ("Sector load" in labels, "Departure error" in labels, "Sector capacity σ" in labels) == (False, False, True)
-    user.press("Solve")
-    assert "Margins from flight errors" in user.wait_for_plan()
-    assert re.fullmatch(r"(1\d|20)\.\d% / 20%", user.metric("Risk"))
+    assert "80% confidence for sectors, 25% for waypoints and links · Margins from flight" in user.wait_for_plan()
+    assert re.fullmatch(r"(1\d|20)\.\d%", user.metric("Risk"))
     assert "The settings have changed" not in user.words()

@@ -15,12 +15,12 @@ def test_five_visitors_queue_and_see_nothing_of_each_other(arrive, monkeypatch, 
 
     for user in (third, fourth, second):
         user.session.tab_is_open.clear()
-    assert "β 0.5 sectors" in last.wait_for_plan()  # while the first still solves
+    assert "50% confidence" in last.wait_for_plan()  # while the first still solves
     wait_until(lambda: "bound 48" in str(first.session.job.news.get("progress")))
     first.run()
-    assert "bound 48" in first.words()
+    assert "% of the best possible" in first.words()
     first.press("Stop")
-    assert "stopped early" in first.wait_for_plan()
+    assert "Stopped early" in first.wait_for_plan()
 
     last.find("number_input", "New capacity").set_value(90.0)
     last.press("Add and solve")

@@ -97,8 +97,9 @@ class Visitor:
         expect(self.page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
         assert not self.page.get_by_test_id("stException").all_inner_texts()
 
-    def wait_for_plan(self, words=" links · "):
-        expect(self.main.get_by_text(words).first).to_be_visible()
+    def wait_for_plan(self, words="confidence"):
+        """`words` are from the line that names a finished plan."""
+        expect(self.page.locator(".st-key-plan-line").filter(has_text=words)).to_be_visible()
         self.settle()
 
     def go_to(self, title):

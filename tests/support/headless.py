@@ -16,6 +16,7 @@ class User:
 
     def __init__(self, downloads, page, query):
         self.app, self.downloads, self.tabs = AppTest.from_file(ROOT / "app.py", default_timeout=120), downloads, {}
+        self.held = {}
         self.app.query_params = dict(parse_qsl(query)) if isinstance(query, str) else dict(query)
         self.go_to(page)
 
@@ -25,7 +26,7 @@ class User:
 
     def run(self):
         self.downloads.clear()
-        for key, title in self.tabs.items():  # the runner does not remember which tab is open
+        for key, title in (self.tabs | self.held).items():  # the runner does not remember what is open
             self.app.session_state[key] = title
         self.app.run()
         assert [error.value for error in self.app.exception] == []
@@ -39,6 +40,9 @@ class User:
         """Returns the words of the page."""
         if job := self.session.job:
             wait_until(job.done.is_set)
+            self.run()
+        if self.session.awaited:
+            self.session.briefing.preparing.join()
             self.run()
         return self.words()
 
@@ -60,6 +64,10 @@ class User:
 
     def set(self, kind, label, value):
         self.find(kind, label).set_value(value)
+        self.run()
+
+    def open_settings(self, group):
+        self.held = {"more-settings": True, "settings-group": group}
         self.run()
 
     def upload(self, path):

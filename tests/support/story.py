@@ -1,5 +1,7 @@
 """The guide's story, step by step. A browser test plays it, and so does the script that takes the guide's pictures."""
 
+from playwright.sync_api import expect
+
 
 def describe_the_programme(visitor):
     visitor.pick("Ground delay programme")
@@ -11,7 +13,7 @@ def describe_the_programme(visitor):
 
 def add_the_programme(visitor):
     visitor.press("Add and solve")
-    visitor.wait_for_plan("4 arrivals an hour, 17:00–20:00 · β")
+    visitor.wait_for_plan("4 arrivals an hour, 17:00–20:00 · 90%")
 
 
 def add_the_storm(visitor):
@@ -20,9 +22,10 @@ def add_the_storm(visitor):
     visitor.set_hour("From", 12)
     visitor.set_hour("Until", 13)
     visitor.press("Add and solve")
-    visitor.wait_for_plan("Storm at VMK, 12:00–13:00 · β")
+    visitor.wait_for_plan("Storm at VMK, 12:00–13:00 · 90%")
 
 
 def replan_at_eleven(visitor):
     visitor.press("Re-plan from now")
-    visitor.wait_for_plan("leave before 11:30")
+    expect(visitor.main).to_contain_text("leave before 11:30")
+    visitor.wait_for_plan()

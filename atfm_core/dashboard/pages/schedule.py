@@ -7,37 +7,28 @@ from atfm_core.dashboard.session import current
 from atfm_core.dashboard.views import schedule as views
 from atfm_core.dashboard.views.pins import pin_or_swap
 from atfm_core.dashboard.views.slots import slot_table
-from atfm_core.dashboard.widgets import csv_button, download
-from atfm_core.files.writing import workbook_bytes
 
-briefing, zone = shell.plan_on_show(), current().zone
-schedule = briefing.result.schedule
-if schedule.empty:
+briefing, session = shell.plan_on_show(), current()
+if briefing.result.schedule.empty:
     st.info("This scenario has no flights. Add some on the Scenario page.")
     st.stop()
 
-with st.container(horizontal=True, vertical_alignment="bottom"):
-    shown = views.filtered_schedule(schedule)
-    csv_button("Schedule as CSV", schedule, "schedule.csv", type="primary", help="Every flight, with times in UTC.")
-    download("xlsx", lambda: workbook_bytes({"schedule (UTC)": schedule}), "schedule.xlsx")
-
-flights, slots, pins, timeline, fairness = st.tabs(
-    ["Flights", "Slots", "Pin or swap", "Timeline", "Fairness"], on_change="rerun", key="schedule-tab"
+slots, pins, timeline, fairness = st.tabs(
+    ["Slots", "Pin or swap", "Timeline", "Fairness"], on_change="rerun", key="schedule-tab"
 )
-if fairness.open:
-    with fairness:
+with next(tab for tab in (slots, pins, timeline, fairness) if tab.open):
+    if fairness.open:
         views.fairness(briefing)
-elif shown.empty:
-    st.info("No flight matches. Clear Find or Only.")
-elif slots.open:
-    with slots:
-        slot_table(briefing, briefing.slots.loc[shown.index])
-elif pins.open:
-    with pins:
-        pin_or_swap(current(), briefing, shown)
-elif timeline.open:
-    with timeline:
-        views.timeline(briefing, shown, zone)
-else:
-    with flights:
-        views.flight_list(briefing, shown)
+    else:
+        with (toolbar := st.container(horizontal=True, vertical_alignment="center")):
+            shown = views.filtered_schedule(briefing)
+        if shown.empty:
+            st.info("No flight matches. Clear the search or the filter.")
+        elif pins.open:
+            pin_or_swap(session, briefing, shown)
+        elif timeline.open:
+            views.timeline(briefing, shown, session.zone)
+        elif session.is_quick or session.has("slots"):
+            slot_table(briefing, shown, toolbar)
+        else:
+            st.info("The slots will appear here once the plan is finished and the cause of each delay is found.")

@@ -6,15 +6,17 @@ import streamlit as st
 
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.widgets import literal, show_table
+from atfm_core.planning.impacts import cost_unit
 from atfm_core.studies.briefing import Briefing
 from atfm_core.studies.explanations import bottlenecks
+from atfm_core.studies.place_names import place_names
 from atfm_core.studies.what_ifs.kinds import CapacityChange, ResourceKind
 
 _BUTTONS = 3
 
 
 def bottleneck_list(session: Session, briefing: Briefing) -> None:
-    table, resources = bottlenecks(briefing), briefing.problem.resources
+    table, unit = bottlenecks(briefing), cost_unit(briefing.result.scenario)
     if table.empty:
         is_priced = briefing.result.method == "optimal"
         st.info(
@@ -40,16 +42,21 @@ def bottleneck_list(session: Session, briefing: Briefing) -> None:
     if before and draft is session.draft and not session.job and briefing is not before:
         saving = before.result.cost - briefing.result.cost
         st.success(
-            f"One more for {literal(words)} saved {saving:,.0f}; the estimate was {estimate:,.0f}. "
+            f"One more for {literal(words)} saved {saving:,.0f} {unit}; the estimate was {estimate:,.0f}. "
             "It is now a what-if on the Scenario page."
         )
     st.caption(
-        "An estimate, from the LP's prices, of what one more place in every slot would save. Try one to find out."
+        "An estimate of what room for one more flight, all day, would take off the plan's cost. Try one to find out."
     )
-    show_table(table.head(8), "Bottlenecks")
+    names = place_names(briefing.problem)
+    places = [
+        name if kind == "measure" else names.resource(kind, name) for kind, name in table[["kind", "name"]].to_numpy()
+    ]
+    shown = table.assign(place=places).head(8)[["place", "estimated_saving", "slots_that_bind", "tightest_slot"]]
+    show_table(shown.rename(columns={"estimated_saving": f"estimated_saving ({unit})"}).round(), "Bottlenecks")
     with st.container(horizontal=True):
         for kind, name in table[["kind", "name"]][table["kind"] != "measure"].to_numpy()[:_BUTTONS]:
-            words = resources.describe(resources.find(kind, name))
+            words = names.resource(kind, name)
             st.button(
                 f"Try one more for {literal(words)}",
                 on_click=try_it,

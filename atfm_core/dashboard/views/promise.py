@@ -3,15 +3,16 @@
 import streamlit as st
 
 from atfm_core.dashboard.session import Session
+from atfm_core.dashboard.streamlit_internals import Container
 from atfm_core.risk.promise import can_be_cured
 from atfm_core.studies.briefing import Briefing
 
 
-def promise_notice(session: Session, briefing: Briefing) -> None:
-    """It waits for the replay, so draw it last, into a container that was set aside."""
-    if session.job or not briefing.broken_promise:
+def promise_notice(session: Session, briefing: Briefing, place: Container) -> None:
+    """It may come late, so it is given a `place`: what follows it is then not drawn anew."""
+    if session.job or not session.has("worst_slot") or not briefing.broken_promise:
         return
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with place.container(horizontal=True, vertical_alignment="center"):
         st.warning(briefing.broken_promise)
         if can_be_cured(briefing.result):
             st.button(

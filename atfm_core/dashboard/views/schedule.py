@@ -1,5 +1,8 @@
 """Finding flights in the schedule, and explaining one."""
 
+from functools import cache
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import streamlit as st
@@ -11,66 +14,48 @@ from atfm_core.dashboard.widgets import literal, show_chart, show_table
 from atfm_core.studies import explanations
 from atfm_core.studies.briefing import Briefing
 from atfm_core.studies.fairness import GROUPINGS, delay_by, groupings_of
+from atfm_core.studies.place_names import limit_name, place_names
 
 _FILTERS = {"Delayed": "departure_delay_minutes > 0", "Rerouted": "rerouted", "Cancelled": "status == 'cancelled'"}
-_COLUMNS = [
-    "flight",
-    "airline",
-    "origin",
-    "destination",
-    "status",
-    "scheduled_departure",
-    "departure_delay_minutes",
-    "arrival_delay_minutes",
-    "rerouted",
-    "cost",
-    "estimated_cost_eur",
-    "departure",
-    "arrival",
-    "aircraft",
-    "route",
-]
 _TIMELINE_ROWS = 60
 
 
-def filtered_schedule(schedule: pd.DataFrame) -> pd.DataFrame:
-    words = st.text_input(
-        "Find", placeholder="A flight, airline, airport or waypoint", key="find", persist_state="session"
-    )
-    only = st.segmented_control("Only", list(_FILTERS), key="only", persist_state="session")
-    shown = schedule.query(_FILTERS[only]) if only else schedule
-    searched = shown["flight"] + " " + shown["origin"] + " " + shown["destination"] + " " + shown["route"]
-    searched += " " + shown.get("airline", "")
+def filtered_schedule(briefing: Briefing) -> pd.DataFrame:
+    kept: dict[str, Any] = {"persist_state": "session", "label_visibility": "collapsed"}
+    words = st.text_input("Find", placeholder="Find a flight, airline or place", key="find", **kept)
+    only = st.segmented_control("Only", list(_FILTERS), key="only", **kept)
+    shown = briefing.result.schedule.query(_FILTERS[only]) if only else briefing.result.schedule
+    if not words.strip():
+        return shown
+    airport = cache(place_names(briefing.problem).airport)
+    searched = shown["flight"] + " " + shown["route"] + " " + shown.get("airline", "")
+    searched += " " + shown["origin"].map(airport).astype("str") + " " + shown["destination"].map(airport).astype("str")
     for word in words.split():
         searched = searched[searched.str.contains(word, case=False, regex=False)]
     return shown.loc[searched.index]
 
 
-def flight_list(briefing: Briefing, shown: pd.DataFrame) -> None:
-    rows = show_table(shown.filter(_COLUMNS), height=290, on_select="rerun", selection_mode="single-row").selection.rows
-    name = shown["flight"].iloc[rows[0]] if rows and rows[0] < len(shown) else shown["flight"][shown["cost"].idxmax()]
-    st.caption(
-        f"{len(shown):,} of {len(briefing.result.schedule):,} flights. Tick a row to explain it; else the costliest is."
-    )
+def explain_flight(briefing: Briefing, name: str) -> None:
     flight = briefing.result.scenario.flights["flight"].tolist().index(name)
     st.markdown(f"**{literal(explanations.verdict(briefing, flight))}**")
     obstacles = explanations.obstacles(briefing, flight)
     left, right = st.columns(2)
     with left:
         if len(obstacles):
-            show_table(obstacles, "What is in the way", height=min(330, 37 * (len(obstacles) + 1)))
+            places = [limit_name(briefing.problem, number) for number in obstacles.index]
+            table = obstacles.assign(name=places).drop(columns="kind").rename(columns={"name": "place"})
+            show_table(table, "What is in the way", height=min(290, 37 * (len(obstacles) + 1)))
         else:
             st.success("Nothing on its filed trajectory is full or closed.")
     with right:
-        scene = Scene(
-            briefing, flights=np.array([flight]), marked=obstacles.query("kind != 'measure'").index.unique().to_numpy()
-        )
-        show_map(scene, 330, scene.planned_and_filed(), width=420)
+        marked = obstacles.query("kind != 'measure'").index.unique().to_numpy()
+        scene = Scene(briefing, flights=np.array([flight]), marked=marked)
+        show_map(scene, 300, scene.planned_and_filed(), width=420)
 
 
 def timeline(briefing: Briefing, shown: pd.DataFrame, zone: str) -> None:
     if len(shown) > _TIMELINE_ROWS:
-        st.caption(f"The {_TIMELINE_ROWS} costliest of {len(shown):,} flights. Use Find to see others.")
+        st.caption(f"The {_TIMELINE_ROWS} costliest of {len(shown):,} flights. Search to see others.")
     show_chart(delays.timeline_chart(briefing, shown.nlargest(_TIMELINE_ROWS, "cost"), zone), key="timeline")
 
 

@@ -1,52 +1,97 @@
 """The slot list, and its downloads."""
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
+from atfm_core.common.wording import counted
+from atfm_core.dashboard.streamlit_internals import Container
+from atfm_core.dashboard.views.schedule import explain_flight
 from atfm_core.dashboard.widgets import csv_button, download, show_table
+from atfm_core.files.writing import workbook_bytes
 from atfm_core.studies.briefing import Briefing
 from atfm_core.studies.comparison import Comparison
+from atfm_core.studies.place_names import cause_names
 from atfm_core.studies.slots.messages import slot_messages
 from atfm_core.studies.slots.slot_list import changes, changes_since_given
 
-_SHOWN = [
+_SHOWN = [  # what matters most comes first, as a narrow window cuts off the rest
     "callsign",
     "airline",
-    "origin",
-    "destination",
-    "off_block_utc",
     "earlier_ctot_utc",
     "ctot_utc",
     "delay_minutes",
     "cause",
-    "rerouted",
-    "status",
-    "change",
+    "action",
+    "origin",
+    "destination",
+    "off_block_utc",
 ]
+_IN_UTC = "With each window and route. Times are in UTC."
+_TALL, _BESIDE_AN_EXPLANATION = 600, 220
 
 
-def slot_table(briefing: Briefing, slots: pd.DataFrame) -> None:
-    """Cancelled flights first, and then the worst delays. After a re-plan, at first only those that have changed."""
+def slot_table(briefing: Briefing, schedule: pd.DataFrame, toolbar: Container) -> None:
+    """Of these rows of the schedule. After a re-plan, at first only the slots that have changed."""
+    slots, labels = briefing.slots.loc[schedule.index], ("Slots as CSV", "Slot messages")
+    with toolbar:
+        if len(briefing.result.scenario.allocations) and st.toggle("Only the changed slots", value=True):
+            slots, labels = (
+                changes_since_given(briefing.result, slots),
+                ("Changed slots as CSV", "Messages for the changes"),
+            )
+        _downloads(briefing, slots, *labels)
+    shown = _as_shown(briefing, slots)
+    key = f"slots-{hash(tuple(shown['callsign']))}"  # a ticked row is a position, which holds only for these rows
+    ticked = st.session_state.get(key, {}).get("selection", {}).get("rows", [])
     st.caption(
-        "A flight may take off from 5 minutes before its calculated take-off time (CTOT) to 10 minutes after. The "
-        "cause is the limit that rules out the most of its earlier times. Find and Only also filter the downloads."
+        f"{len(shown):,} of {counted(len(briefing.slots), 'flight')}, the worst first. Tick one to see why.",
+        help="A flight may take off from 5 minutes before its calculated take-off time (CTOT) to 10 minutes after. The "
+        "cause is the limit that rules out the most of its earlier times. The search filters the slots' files too.",
     )
-    with st.container(horizontal=True, vertical_alignment="center"):
-        is_replan = len(briefing.result.scenario.allocations) > 0
-        if is_replan and st.toggle("Only the slots that have changed", value=True):
-            slots = changes_since_given(briefing.result, slots)
-            _downloads(slots, "Changed slots as CSV", "Messages for the changes")
-        else:
-            _downloads(slots, "Slots as CSV", "Slot messages")
-    shown = slots.filter(_SHOWN).sort_values("delay_minutes", ascending=False, na_position="first", kind="stable")
-    show_table(shown if (shown["airline"] != "").any() else shown.drop(columns="airline"), height=520)
+    with st.container(key="slot-list"):
+        height = _BESIDE_AN_EXPLANATION if ticked else _TALL
+        show_table(shown, height=height, key=key, on_select="rerun", selection_mode="single-row")
+    if ticked:
+        explain_flight(briefing, shown["callsign"].iloc[ticked[0]])
+
+
+def _as_shown(briefing: Briefing, slots: pd.DataFrame) -> pd.DataFrame:
+    """Cancelled flights first, and then the worst delays, with places by their names."""
+    is_delayed = slots["delay_minutes"] > 0
+    actions = {
+        "Cancelled": slots["status"] == "cancelled",
+        "Delayed, rerouted": is_delayed & slots["rerouted"],
+        "Delayed": is_delayed,
+        "Rerouted": slots["rerouted"],
+        "Leaves early": slots["delay_minutes"] < 0,
+    }
+    shown = slots.assign(
+        action=np.select(list(actions.values()), list(actions), "As filed"),
+        cause=slots["cause"].replace(cause_names(briefing.problem, slots["cause"].unique())),
+    ).filter(_SHOWN)
+    shown = shown.sort_values("delay_minutes", ascending=False, na_position="first", kind="stable")
+    return shown if (shown["airline"] != "").any() else shown.drop(columns="airline")
 
 
 def changed_slots(comparison: Comparison) -> None:
     with st.container(horizontal=True):
-        _downloads(changes(comparison.b.slots, comparison.a.slots), "Changed slots as CSV", "Messages for the changes")
+        slots = changes(comparison.b.slots, comparison.a.slots)
+        csv_button("Changed slots as CSV", slots, "slots.csv", help=_IN_UTC)
+        _messages_button("Messages for the changes", slots)
 
 
-def _downloads(slots: pd.DataFrame, table_label: str, messages_label: str) -> None:
-    csv_button(table_label, slots, "slots.csv", help="With each window and route. Times are in UTC.")
-    download(messages_label, lambda: slot_messages(slots), "slots.txt", help="In the style of ADEXP. Times are in UTC.")
+def _downloads(briefing: Briefing, slots: pd.DataFrame, table_label: str, messages_label: str) -> None:
+    schedule = briefing.result.schedule
+    csv_button(table_label, slots, "slots.csv", type="primary", help=_IN_UTC)
+    with st.popover("More"):
+        _messages_button(messages_label, slots)
+        words = "Every flight, with its route, arrival and cost. Times are in UTC."
+        csv_button("Schedule as CSV", schedule, "schedule.csv", help=words)
+        download(
+            "Schedule for Excel", lambda: workbook_bytes({"schedule (UTC)": schedule}), "schedule-UTC.xlsx", help=words
+        )
+
+
+def _messages_button(label: str, slots: pd.DataFrame) -> None:
+    download(label, lambda: slot_messages(slots), "slots-UTC.txt", help="In the style of ADEXP. Times are in UTC.")

@@ -22,14 +22,14 @@ def test_a_what_if_survives_a_restart_switches_off_again_and_its_report_needs_no
         visitor.settle()
         visitor.fill("Name", AWKWARD)
         visitor.press("Add and solve")
-        visitor.wait_for_plan("*z* · β")
-        assert f"{AWKWARD} · β" in visitor.main.inner_text().replace("\u2060", "")
+        visitor.wait_for_plan("*z* · 50%")
+        assert f"{AWKWARD} · 50%" in visitor.main.inner_text().replace("\u2060", "")
         address = visitor.page.url
         visitor.page.goto("about:blank")
     with dashboard(tmp_path, port=port):
         visitor.visit(address)
         visitor.main.get_by_test_id("stCheckbox").locator("label").filter(has_text="*z*").click()
-        visitor.wait_for_plan("4 sectors · β 0.5")
+        visitor.wait_for_plan("4 sectors · 50%")
         visitor.go_to("Compare")
         assert pd.read_csv(visitor.download("CSV"), index_col="figure")["B"]["Cost"] == "4,000"
         report = Path(visitor.download("Report on B against A")).rename(tmp_path / "report.html")
@@ -41,7 +41,7 @@ def test_a_what_if_survives_a_restart_switches_off_again_and_its_report_needs_no
 def test_a_closed_tab_leaves_no_solver_running_and_no_work_behind(tmp_path, visitor):
     with dashboard(tmp_path, "--workspace", "off") as shared:
         visitor.page.goto(f"{shared.url}/tradeoffs?beta=0.95&gap=0&counting=slot&time_limit_seconds=600")
-        expect(visitor.main).to_contain_text("bound 48")
+        expect(visitor.main).to_contain_text("% of the best possible")
         (solver,) = (child for child in psutil.Process(shared.pid).children() if "LokyProcess" in str(child.cmdline()))
         assert solver.cpu_percent(0.3) > 0
         visitor.page.close()
