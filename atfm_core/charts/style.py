@@ -12,6 +12,7 @@ LIMIT = "#e69f00"
 OVERLOAD = "#d55e00"  # also capacity, and cancellations
 REROUTE = "#cc79a7"
 OTHER_PLAN = "#009e73"
+ON_SCREEN = "on screen"  # the name of a shape or an annotation that saved pictures leave out
 
 # Plotly's own templates are large, and copying one takes longer than drawing a chart.
 _AXIS = {"gridcolor": "#ebf0f8", "zerolinecolor": "#ebf0f8", "title": {"standoff": 12}}
@@ -28,11 +29,12 @@ _TEMPLATE = go.layout.Template(
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """A figure, and the numbers in it for export."""
+    """A figure, and the numbers in it for export. Its times are in the zone that its axis names."""
 
     title: str
     figure: go.Figure
     data: pd.DataFrame
+    subject: str = ""  # under the title of a saved picture; by default, the scenario's title
 
 
 def rgba(colour: str, opacity: float = 1.0) -> list[int]:

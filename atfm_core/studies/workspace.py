@@ -11,6 +11,7 @@ import zipfile
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import lru_cache
+from itertools import starmap
 from pathlib import Path
 from typing import Any, Literal
 
@@ -19,7 +20,6 @@ from pydantic import AwareDatetime, BaseModel, ValidationError
 from atfm_core.common.errors import Fault, InputError
 from atfm_core.common.wording import counted
 from atfm_core.files.atomic import write_file
-from atfm_core.files.cells import cell_text
 from atfm_core.files.documents import json_bytes, read_versioned_json
 from atfm_core.files.sources import Files, Source, read_file, read_source, zip_files
 from atfm_core.files.times import DateOrder
@@ -30,8 +30,9 @@ from atfm_core.planning.result import Result, files_of
 from atfm_core.planning.result_files import SUMMARY_FILE
 from atfm_core.scenario.reading import scenario_from_files, scenario_from_source
 from atfm_core.scenario.scenario import Scenario
-from atfm_core.scenario.settings import MARGIN_LABELS
+from atfm_core.scenario.settings import BETAS
 from atfm_core.scenario.writing import scenario_files
+from atfm_core.studies.setting_words import confidence_words, method_label, setting_words
 from atfm_core.studies.what_ifs.draft import Draft
 from atfm_core.studies.what_ifs.kinds import WhatIf
 
@@ -64,21 +65,16 @@ class Run:
 
     @property
     def usual_name(self) -> str:
+        """What sets it apart comes first, as a list shows only the start of a long name."""
         settings, method = self.result.scenario.settings, self.result.method
-        betas = dict.fromkeys(
-            f"{100 * beta:g}%" for beta in (settings.beta_sector, settings.beta_waypoint, settings.beta_link)
-        )
-        others = [
-            MARGIN_LABELS[value] if name == "margins" else f"{name} {cell_text(value)}"
-            for name, value in self.draft.settings.items()
-            if not re.match("beta|title", name)
-        ]
-        parts = ["β " + "/".join(betas), *(what_if.name for what_if in self.draft.active), *others]
+        parts = [what_if.name for what_if in reversed(self.draft.active)]
         if moved := self.result.summary.get("moved"):
-            parts.append(f"{counted(moved, 'slot')} changed")
+            parts.insert(0, f"Re-plan, {counted(moved, 'slot')} changed")
         if method != "optimal":
-            parts.append(method)
-        return " · ".join([*parts, settings.title])
+            parts.append(method_label(method))
+        parts.append(confidence_words(settings))
+        others = {name: value for name, value in self.draft.settings.items() if name not in (*BETAS, "title")}
+        return " · ".join([*parts, *starmap(setting_words, others.items()), settings.title])
 
 
 def run_id(scenario: Scenario, method: str) -> str:
