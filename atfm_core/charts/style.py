@@ -12,7 +12,6 @@ LIMIT = "#e69f00"
 OVERLOAD = "#d55e00"  # also capacity, and cancellations
 REROUTE = "#cc79a7"
 OTHER_PLAN = "#009e73"
-ON_SCREEN = "on screen"  # the name of a shape or an annotation that saved pictures leave out
 
 # Plotly's own templates are large, and copying one takes longer than drawing a chart.
 _AXIS = {"gridcolor": "#ebf0f8", "zerolinecolor": "#ebf0f8", "title": {"standoff": 12}}

@@ -21,11 +21,9 @@ if (!window.atfmPicture) {
     return lines;
   };
 
-  // The figure as it is zoomed, without the screen's theme, its selection and its shapes named "on screen".
+  // The figure as it is zoomed, without the screen's theme and its selection.
   const drawing = async (plot, height) => {
-    const forPrint = (items) => items?.filter((item) => item.name !== "on screen");
     const layout = { ...plot.layout, template: ON_PAPER, paper_bgcolor: "white", width: WIDTH, height };
-    Object.assign(layout, { shapes: forPrint(layout.shapes), annotations: forPrint(layout.annotations) });
     const data = plot.data.map(({ selectedpoints, ...trace }) => trace);
     const text = await Plotly.toImage({ data, layout }, { format: "svg", width: WIDTH, height, imageDataOnly: true });
     return new DOMParser().parseFromString(text, "image/svg+xml").documentElement;

@@ -31,6 +31,11 @@ def literal(text: object) -> str:
     return re.sub(r"(\\[:@<](?=[^\s\d])|\\:(?=\d+\\:)|\\-(?=\\[->])|www)", "\\1\u2060", escaped).replace("\n", "  \n")
 
 
+def headline(words: str) -> None:
+    """The sentence that a page opens on."""
+    st.markdown(f"##### {literal(words)}", anchors=False)
+
+
 def file_stem(title: str) -> str:
     return re.sub(r"\W+", "-", title.casefold()).strip("-")[:60] or "atfm"
 

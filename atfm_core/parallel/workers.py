@@ -165,9 +165,9 @@ class WorkerPool:
         self._closed = False
 
     def prepare(self) -> None:
-        """Start a worker now, so that the first job does not wait for it."""
+        """Start a worker now, so that the next job does not wait for it."""
         with self._changed:
-            if not self._idle and not self._running:
+            if not (self._idle or self._closed) and len(self._running) < self.size:
                 self._idle.append(_Worker(self._warm_up))
 
     def submit(self, job: Job) -> Job:

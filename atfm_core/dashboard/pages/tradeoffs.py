@@ -3,19 +3,14 @@
 import streamlit as st
 
 from atfm_core.dashboard.session import current
-from atfm_core.dashboard.views import sweeps
-from atfm_core.dashboard.widgets import literal
+from atfm_core.dashboard.views import sweep_form, sweeps
 
 session = current()
-sweeps.sweep_form(session)
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    sweep_form.sweep_form(session)
+    sweeps.papers_figures_button(session)
 
-task = sweeps.current_task()
-if task is None:
-    st.info("Press **Run the sweep** to solve and replay the scenario at each value, and see what safety costs.")
-    st.stop()
-with st.container():
-    sweeps.sweep_progress(task)
-    if task.error:
-        st.error(literal(task.error))
-if task.sweep.figures:
+if task := sweep_form.present_task(session):
+    with st.container(gap="xsmall"):
+        sweeps.sweep_state(session, task)
     sweeps.sweep_charts(session, task)

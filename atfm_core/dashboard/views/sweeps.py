@@ -1,9 +1,6 @@
-"""Setting up a sweep, watching it and picking a point."""
+"""Watching a sweep, reading its curves and opening one of its plans."""
 
-import re
-import threading
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,175 +9,182 @@ import streamlit as st
 
 from atfm_core.charts import tradeoffs
 from atfm_core.charts.style import Chart
-from atfm_core.common.errors import InputError, SolveError
 from atfm_core.common.wording import counted
 from atfm_core.dashboard.navigation import script_of
 from atfm_core.dashboard.session import Session
-from atfm_core.dashboard.solver_pool import POOL
-from atfm_core.dashboard.widgets import csv_button, literal, live_row, show_chart, show_table
-from atfm_core.scenario.settings import MARGIN_LABELS
-from atfm_core.studies.sweeps.points import SWEEPABLE
+from atfm_core.dashboard.views.sweep_form import DRAWS, forget_task
+from atfm_core.dashboard.views.sweep_task import SweepTask
+from atfm_core.dashboard.widgets import csv_button, headline, literal, live_row, show_chart, show_table, side_by_side
+from atfm_core.planning.impacts import cost_unit
+from atfm_core.studies.setting_words import setting_label, value_words
+from atfm_core.studies.sweeps.findings import finding
 from atfm_core.studies.sweeps.sweep import Sweep
-from atfm_core.studies.what_ifs.draft import Draft
 from atfm_core.studies.workspace import Run
 
-_BOTH = "beta_sector beta_waypoint"
-_MARGINS = "margins beta_sector"
-_PAIRS = {_BOTH: "β_S × β_W, as a heat map", _MARGINS: "Fixed margins against flight errors"}
-_DRAWS = 1000
-_TABLE_COLUMNS = [*tradeoffs.FIGURE_LABELS, "promised_risk", "short_of_gap", "seconds"]
+_PAPERS_SAMPLE = "grid"
 _PAPERS_VALUES = "Those that it states for its own grid of 72 flights, whose timetable it did not publish."
-_TWO_COUNTS = (
-    "A **merging conflict** is a pair of flights that cross a waypoint less than {minutes:g} minutes apart. A flow "
-    "plan cannot prevent these where departures stray by more than that; controllers resolve them. **Pairs over "
-    "capacity** are the further pairs that arise when more flights cross a waypoint in one slot than it can take. "
-    "That is what the waypoints' β guards against."
+_WHAT_IS_COUNTED = (
+    "Each plan is flown on {draws:,} simulated days with the same random errors; bars are 95% intervals. A **sector "
+    "overload** is a sector over its capacity in a {slot}-minute period. **Pairs to separate** cross a waypoint less "
+    "than {minutes:g} min apart, so that a controller must step in: the paper calls them conflicts. **Pairs over "
+    "capacity** are those that arise only because a waypoint has more flights than it can take."
 )
 
 
-@dataclass(eq=False)
-class SweepTask:
-    """A sweep that goes on in the background, whichever page its visitor is on."""
-
-    sweep: Sweep
-    draft: Draft
-    source: str
-    stop: threading.Event = field(default_factory=threading.Event)
-    done: threading.Event = field(default_factory=threading.Event)
-    error: str = ""
-
-    def work(self, session: Session) -> None:
-        try:
-            for _ in self.sweep.run(POOL, lambda: self.stop.is_set() or not session.is_open()):
-                pass
-        except (InputError, SolveError) as error:
-            self.error = str(error)
-        finally:
-            self.done.set()
+def _is_the_papers_day(session: Session) -> bool:
+    return session.source == _PAPERS_SAMPLE and session.draft.setting("counting") == "slot"
 
 
-def current_task() -> SweepTask | None:
-    return st.session_state.get("sweep")
+def papers_figures_button(session: Session) -> None:
+    def open_them() -> None:
+        session.open(_PAPERS_SAMPLE)
+        session.set({"counting": "slot"})
+        session.recall_or_solve()
+        forget_task()
+
+    if _is_the_papers_day(session):
+        st.toggle("Mark the paper's values", True, key="with-paper", persist_state="session", help=_PAPERS_VALUES)
+    else:
+        help_ = "Opens the grid of 72 flights, counted as the paper counts, and marks the values that the paper states."
+        st.button(
+            "Reproduce the paper's Fig. 2", on_click=open_them, type="tertiary", icon=":material/article:", help=help_
+        )
 
 
-def _usual_values(session: Session, name: str, choice: str) -> str:
-    if choice == _MARGINS:
-        return "0.7, 0.8, 0.85, 0.9, 0.95"
-    if name.startswith("beta"):
-        return "0.5, 0.7, 0.8, 0.9" if choice == _BOTH else "0.05, 0.15, 0.25, 0.35, 0.5, 0.65, 0.75, 0.85, 0.9, 0.95"
-    now = session.draft.setting(name)
-    values = [type(now)(now * share) for share in (0.5, 0.75, 1, 1.5)] if now else [0, 1, 2]
-    return ", ".join(f"{value:g}" for value in dict.fromkeys(values))
+def sweep_state(session: Session, task: SweepTask) -> None:
+    """What the curves say once they are drawn; until then, how far they are or what they would take."""
+    sweep, is_busy = task.sweep, task.is_busy
+    shown, total = len(sweep.figures), len(sweep.points)
 
-
-def _label(choice: str) -> str:
-    return _PAIRS.get(choice) or tradeoffs.setting_label(choice)
-
-
-def sweep_form(session: Session) -> None:
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        choices = [SWEEPABLE[0], _MARGINS, *SWEEPABLE[1:4], _BOTH, *SWEEPABLE[4:]]
-        choice = st.selectbox("Vary", choices, format_func=_label, key="vary", persist_state="session", width=270)
-        vary = {"margins": list(MARGIN_LABELS)} if choice == _MARGINS else {}
-        for name in choice.removeprefix("margins ").split():
-            label = "Values" if name == choice else f"Values for {tradeoffs.setting_label(name)}"
-            text = st.text_input(
-                label,
-                _usual_values(session, name, choice),
-                key=f"values-{choice}-{name}",
-                persist_state="session",
-            )
-            vary[name] = re.findall(r"[^\s,;]+", text)
-        if st.button("Run the sweep", type="primary"):
-            _start(session, vary)
-
-
-def _start(session: Session, vary: dict[str, list[str]]) -> None:
-    try:
-        sweep = Sweep(session.draft.afresh.scenario, vary, session.method, _DRAWS, session.workspace.folder / "sweeps")
-    except InputError as error:
-        st.error(literal(error))
-        return
-    if earlier := current_task():
-        earlier.stop.set()
-    task = st.session_state["sweep"] = SweepTask(sweep, session.draft, session.source)
-    threading.Thread(target=task.work, args=[session], daemon=True).start()
-
-
-def sweep_progress(task: SweepTask) -> None:
-    shown, total, busy = len(task.sweep.figures), len(task.sweep.points), not task.done.is_set()
-
-    def bar() -> None:
-        if busy and (len(task.sweep.figures) != shown or task.done.is_set()):
+    def progress() -> None:
+        if not is_busy:
+            return
+        task.note_that_it_is_watched()
+        if len(sweep.figures) != shown or task.done.is_set():
             st.rerun()
-        if busy:
-            st.progress(shown / total, "Stopping…" if task.stop.is_set() else f"{shown} of {total} points")
+        words = "Waiting for your own plan" if task.gives_way(session) else "Solving and replaying"
+        st.progress(shown / total, "Stopping…" if task.stop.is_set() else f"{words}: {shown} of {total} plans")
 
-    live_row(bar, task.stop.set if busy else None, "Stop the sweep", 0.5)
+    live_row(progress, task.stop.set if is_busy else None, "Stop drawing", 0.5)
+    if task.error:
+        st.error(literal(task.error))
+    if not is_busy and shown and (words := finding(_table(sweep), sweep.names)):
+        headline(words)
+    if not is_busy and shown < total:
+        st.info(_what_is_left(session, total - shown, total), icon=":material/schedule:")
+    if not task.is_of(session):
+        st.warning(
+            "The scenario has changed since these curves were started. **Draw the curves** brings them up to date."
+        )
+
+
+def _what_is_left(session: Session, left: int, total: int) -> str:
+    plans = counted(left, "plan") if left == total else f"{left} more of their {total} plans"
+    words = f"These curves show what safety costs in delay. They need {plans}"
+    if session.briefing and not session.job:
+        minutes = round(left * session.briefing.result.summary["seconds"] / 60)
+        words += f", which would take {f'about {minutes} minutes' if minutes > 1 else 'a minute or so'} here"
+    return f"{words}. Press **Draw the curves**: you can work on other pages meanwhile, and finished plans are kept."
+
+
+def _table(sweep: Sweep) -> pd.DataFrame:
+    """It has its columns before it has any point, so that the charts can be drawn empty."""
+    if (table := sweep.table).empty:
+        return pd.DataFrame(columns=[*sweep.names, *tradeoffs.figure_formats(), "short_of_gap"], dtype=float)
+    return table.assign(promised_risk=sweep.promises)
+
+
+def _open_plan(session: Session, task: SweepTask, number: int) -> None:
+    with session.reporting():
+        result = task.sweep.result(number)
+        session.show(Run(result, task.draft.leading_to(result.scenario), task.source))
+    st.switch_page(script_of("overview"))
+
+
+def _pickable(session: Session, task: SweepTask, chart: Chart, key: str) -> None:
+    subject = " · ".join([task.sweep.scenario.settings.title, *(what_if.name for what_if in task.draft.active)])
+    event: Any = show_chart(replace(chart, subject=subject), key, on_select="rerun", selection_mode="points")
+    if numbers := [point["customdata"] for point in event.selection.points if "customdata" in point]:
+        _open_plan(session, task, numbers[0])
 
 
 def sweep_charts(session: Session, task: SweepTask) -> None:
-    sweep = task.sweep
-    table, names = sweep.table, sweep.names
-
-    def open_point(number: int) -> None:
-        with session.reporting():
-            result = sweep.result(number)
-            session.show(Run(result, task.draft.leading_to(result.scenario), task.source))
-        st.switch_page(script_of("overview"))
-
-    def pickable(chart: Chart, key: str) -> None:
-        picked: Any = show_chart(chart, key, on_select="rerun", selection_mode="points").selection.points
-        if numbers := [point["customdata"] for point in picked if "customdata" in point]:
-            open_point(numbers[0])
-
-    st.caption(
-        f"{literal(sweep.scenario.settings.title)}: {len(table)} of {len(sweep.points)} points, each replayed "
-        f"{_DRAWS:,} times with the same errors. Bars are 95% intervals. **Click a point to open its plan.**"
-    )
-    if "margins" in names:
-        pickable(tradeoffs.margins_chart(table), "margins")
-    else:
-        _two_charts(table, names, pickable)
-        st.caption(_TWO_COUNTS.format(minutes=sweep.scenario.settings.separation_minutes))
-        pickable(tradeoffs.frontier_chart(table, names), "frontier")
-    table = table.assign(promised_risk=sweep.promises)
-    _broken_promises(sweep, table)
-    rows = show_table(
-        table[[*names, *_TABLE_COLUMNS]].replace({"margins": MARGIN_LABELS}),
-        on_select="rerun",
-        selection_mode="single-row",
-        key="points",
-    ).selection.rows
-    if rows:
-        open_point(int(table.index[rows[0]]))
-    csv_button("Sweep as CSV", sweep.table, "sweep.csv")
+    sweep, table = task.sweep, _table(task.sweep)
+    if len(sweep.names) == 1:
+        _curves(session, task, table)
+    elif len(table) and "margins" in sweep.names:
+        _pickable(session, task, tradeoffs.margins_chart(table, cost_unit(sweep.scenario)), "margins")
+    elif len(table):
+        _heat_maps(session, task, table)
+    if len(table):
+        _plan_picker(session, task, table)
+        _broken_promises(sweep, table)
+    settings = sweep.scenario.settings
+    st.caption(_WHAT_IS_COUNTED.format(draws=DRAWS, slot=settings.slot_minutes, minutes=settings.separation_minutes))
+    if len(table):
+        with (
+            details := st.expander("Every plan's figures, and delay against overloads", key="points", on_change="rerun")
+        ):
+            if details.open:
+                _details(session, task, table)
 
 
-def _two_charts(table: pd.DataFrame, names: list[str], pickable: Callable[[Chart, str], None]) -> None:
-    """Figs. 2a and 2b for one setting, or heat maps for two."""
-    with_paper = names == ["beta"] and st.toggle(
-        "Mark the paper's values", key="with-paper", persist_state="session", help=_PAPERS_VALUES
-    )
-    left, right = st.columns(2)
-    if len(names) == 1:
-        with left:
-            pickable(tradeoffs.safety_chart(table, names[0], with_paper), "safety")
-        with right:
-            pickable(tradeoffs.delay_chart(table, names[0], with_paper), "delay")
-        return
-    figures, label = list(tradeoffs.FIGURE_LABELS), tradeoffs.FIGURE_LABELS.__getitem__
-    for column, first in ((left, "sector_violations"), (right, "mean_arrival_delay_minutes")):
+def _curves(session: Session, task: SweepTask, table: pd.DataFrame) -> None:
+    (name,) = task.sweep.names
+    is_comparable = name == "beta" and _is_the_papers_day(session) and task.source == _PAPERS_SAMPLE
+    with_paper = is_comparable and st.session_state.get("with-paper", True)
+    span = [point.values[name] for point in task.sweep.points]
+    charts = {"safety": tradeoffs.safety_chart, "delay": tradeoffs.delay_chart}
+    for column, (key, chart) in zip(side_by_side("curves", 20), charts.items(), strict=True):
         with column:
-            figure = st.selectbox("Colour by", figures, figures.index(first), label, key=f"colour-{first}")
-            pickable(tradeoffs.heat_map(table, names[0], names[1], figure), f"heat-{first}")
+            _pickable(session, task, chart(table, name, with_paper, span), key)
+
+
+def _heat_maps(session: Session, task: SweepTask, table: pd.DataFrame) -> None:
+    (x, y), unit = task.sweep.names, cost_unit(task.sweep.scenario)
+    labels = {name: label for name, (label, _) in tradeoffs.figure_formats(unit).items()}
+    firsts = "sector_violations", "mean_departure_delay_minutes"
+    for column, first in zip(side_by_side("heat-maps", 20), firsts, strict=True):
+        with column:
+            figure = st.selectbox("Show", list(labels), [*labels].index(first), labels.__getitem__, key=f"show-{first}")
+            _pickable(session, task, tradeoffs.heat_map(table, x, y, figure, unit), f"heat-{first}")
+
+
+def _plan_picker(session: Session, task: SweepTask, table: pd.DataFrame) -> None:
+    """The keyboard's way to a point."""
+    labels = tradeoffs.point_labels(table, task.sweep.names).to_dict()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown("Click a point to open its plan, or choose it:", width="content")
+        number = st.selectbox(
+            "Open a plan",
+            labels,
+            None,
+            labels.__getitem__,
+            key="open-point",
+            placeholder=" / ".join(map(setting_label, task.sweep.names)),
+            label_visibility="collapsed",
+            width=220 * len(task.sweep.names),
+        )
+    if number is not None:
+        _open_plan(session, task, number)
+
+
+def _details(session: Session, task: SweepTask, table: pd.DataFrame) -> None:
+    names, figures = task.sweep.names, tradeoffs.figure_formats(cost_unit(task.sweep.scenario))
+    columns = {name: (setting_label(name), "") for name in names} | figures
+    columns |= {"promised_risk": ("Promised risk", ".1%"), "short_of_gap": (tradeoffs.UNPROVEN, "")}
+    shown = table[list(columns)].assign(**{name: [value_words(name, v) for v in table[name]] for name in names})
+    show_table(shown, columns=columns, height="content")
+    csv_button("Every figure as CSV", task.sweep.table, "sweep.csv")
+    if "margins" not in names:
+        _pickable(session, task, tradeoffs.frontier_chart(table, names), "frontier")
 
 
 def _broken_promises(sweep: Sweep, table: pd.DataFrame) -> None:
     is_fixed = [sweep.points[number].scenario.settings.margins == "fixed" for number in table.index]
     is_broken = (table["worst_sector_overload_probability"] > table["promised_risk"]) & np.array(is_fixed)
-    if is_broken.any() and sweep.store.method != "as-filed":
+    if is_broken.any() and sweep.store.method != "as-filed" and "margins" not in sweep.names:
         st.warning(
-            f"With fixed margins, the replayed risk is above the promise at {counted(is_broken.sum(), 'point')}. "
+            f"In {is_broken.sum()} of these plans a sector is overloaded more often than its confidence promises. "
             "To keep the promise, set **Sector margins** to **From flight errors**."
         )

@@ -5,6 +5,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Generator, Mapping
 from contextlib import closing
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -61,9 +62,19 @@ class Sweep:
     def result(self, number: int) -> Result:
         return self.store.result(self.points[number])
 
-    def run(self, pool: WorkerPool | ClusterPool, stop: Callable[[], bool]) -> Generator[None, None, None]:
+    @property
+    def is_finished(self) -> bool:
+        return len(self.figures) == len(self.points)
+
+    @cached_property
+    def _groups(self) -> list[list[Point]]:
+        return same_solves(self.points)
+
+    def run(
+        self, pool: WorkerPool | ClusterPool, stop: Callable[[], bool], spare_workers: int = 0
+    ) -> Generator[None, None, None]:
         """Finish the points that are left. Yields whenever there are more in `table`."""
-        groups = same_solves(self.points)
+        groups = self._groups
         run_length = 2 if len(groups) <= 16 else 4
         waiting = [groups[first : first + run_length] for first in range(0, len(groups), run_length)]
         running: dict[Job, list[list[Point]]] = {}
@@ -78,7 +89,7 @@ class Sweep:
 
         try:
             while running or (waiting and not stop()):
-                places = pool.size
+                places = pool.size - spare_workers
                 while waiting and len(running) < places and not stop():
                     submit(waiting.pop(0), None)
                 time.sleep(0.02)
