@@ -3,56 +3,64 @@
 import pandas as pd
 
 from atfm_core.charts import delays, loads, risk
-from atfm_core.charts.comparison import moved_flows, overlay_chart
+from atfm_core.charts.comparison import moved_flows, overlay_chart, who_pays_chart
 from atfm_core.charts.html_pages import render_page
 from atfm_core.charts.map_scene import Scene
 from atfm_core.charts.measures import measure_chart
+from atfm_core.charts.plan_headings import plan_headings
 from atfm_core.charts.still_map import still_map
 from atfm_core.charts.style import Chart
 from atfm_core.common.errors import InputError
 from atfm_core.common.wording import quoted
-from atfm_core.files.cells import cell_text
 from atfm_core.files.time_zones import is_zone
-from atfm_core.planning.impacts import cost_meaning
+from atfm_core.planning.impacts import cost_meaning, cost_unit
+from atfm_core.planning.result import promised_risk
 from atfm_core.risk.promise import can_be_cured
 from atfm_core.studies import explanations, fairness
-from atfm_core.studies.briefing import Briefing
-from atfm_core.studies.comparison import FIGURE_FORMATS, Comparison, figures_of
+from atfm_core.studies.briefing import Briefing, comparable_cost
+from atfm_core.studies.comparison import PLAN_FIGURES, RISK_FIGURES, Comparison, risks_of
+from atfm_core.studies.place_names import place_names
+from atfm_core.studies.setting_words import setting_label, value_words
+from atfm_core.studies.verdict import verdict
 
 REPORT_MARK = '<meta name="generator" content="atfm'
 _SECTORS_SHOWN = 4
 
 
 def report_html(briefing: Briefing, zone: str = "UTC", comparison: Comparison | None = None) -> bytes:
-    """With a comparison, whose B is this plan, the page starts with what changed."""
+    """With a comparison, whose later run is this plan, the page starts with what changed."""
     if not is_zone(zone):
         raise InputError(f"unknown time zone {quoted(zone)}; give one such as Asia/Singapore.")
-    result, figures = briefing.result, figures_of(briefing)
+    result, scenario = briefing.result, briefing.result.scenario
     sectors = briefing.pressure.query("kind == 'sector'").index[:_SECTORS_SHOWN]
     changed = result.schedule.query("cost > 0 or rerouted or status == 'cancelled'").sort_values(
         "cost", ascending=False
     )
+    by_airport = fairness.delay_by(result.schedule, "origin").head(15)
     return render_page(
         "report.html",
         zone,
+        plan_headings(scenario, comparison.names) if comparison else plan_headings(scenario),
         title=result.scenario.settings.title,
         briefing=briefing,
         result=result,
         can_be_cured=can_be_cured(result),
-        figures={label: format(figures[name], form) for name, (label, form) in FIGURE_FORMATS.items()},
+        figures=_figures(briefing),
         cost_meaning=cost_meaning(result.scenario),
         measures=[
             measure_chart(briefing.problem, measure, briefing.filed_legs, briefing.legs, zone)
             for measure in briefing.pressed_measures[:_SECTORS_SHOWN]
         ],
+        events=_with_places(briefing, scenario.events),
         comparison=comparison,
+        verdict=comparison and verdict(comparison),
         compares_airlines=comparison and "airline" in comparison.groupings,
         comparison_charts=_comparison_charts(comparison, zone) if comparison else [],
         map=still_map(Scene(briefing), title="Planned traffic, and each sector at its fullest"),
         sectors=[(loads.load_chart(briefing, s, zone), risk.overload_chart(briefing, s, zone)) for s in sectors],
-        bottlenecks=explanations.bottlenecks(briefing).head(10),
+        bottlenecks=_with_places(briefing, explanations.bottlenecks(briefing).head(10)),
         by_airline=fairness.delay_by(result.schedule, "airline").head(15) if "airline" in result.schedule else None,
-        by_airport=fairness.delay_by(result.schedule, "origin").head(15),
+        by_airport=by_airport.assign(origin=by_airport["origin"].map(place_names(briefing.problem).airport)),
         delay_charts=[delays.delay_histogram(briefing), delays.fairness_chart(briefing)],
         changed=changed[
             [
@@ -67,13 +75,33 @@ def report_html(briefing: Briefing, zone: str = "UTC", comparison: Comparison | 
             ]
         ],
         settings=pd.DataFrame(
-            [(name, cell_text(value)) for name, value in result.scenario.settings], columns=["setting", "value"]
+            [(setting_label(name), value_words(name, value)) for name, value in scenario.settings],
+            columns=["setting", "value"],
         ),
     )
+
+
+def _figures(briefing: Briefing) -> dict[str, str]:
+    result, risks = briefing.result, risks_of(briefing)
+    return {
+        **{label: format(result.summary[name], form) for name, (label, form) in PLAN_FIGURES.items()},
+        f"Plan's cost ({cost_unit(result.scenario)})": f"{comparable_cost(result):,.0f}",
+        **{label: format(risks[name].value, form) for name, (label, form) in RISK_FIGURES.items()},
+        "Promised risk": f"{promised_risk(result):.1%}",
+    }
+
+
+def _with_places(briefing: Briefing, table: pd.DataFrame) -> pd.DataFrame:
+    """With what people call each place, for its kind and its code."""
+    names, rest = place_names(briefing.problem), table.drop(columns=["kind", "name"])
+    pairs = zip(table["kind"], table["name"], strict=True)
+    rest.insert(0, "where", [name if kind == "measure" else names.resource(kind, name) for kind, name in pairs])
+    return rest
 
 
 def _comparison_charts(comparison: Comparison, zone: str) -> list[Chart]:
     overlays = [
         overlay_chart(comparison, kind, name, zone) for kind, name in comparison.shared_resources.to_numpy()[:1]
     ]
-    return [*overlays, still_map(Scene(comparison.b), moved_flows(comparison), "Flows that moved from A to B")]
+    who_pays = [] if comparison.changed_flights.empty else [who_pays_chart(comparison, comparison.groupings[0])]
+    return [*who_pays, *overlays, still_map(Scene(comparison.b), moved_flows(comparison), "Routes that change")]

@@ -2,88 +2,121 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from atfm_core.common.wording import counted
-from atfm_core.files.cells import cell_text
-from atfm_core.planning.result import promised_risk
+from atfm_core.planning.impacts import cost_unit
 from atfm_core.scenario.settings import Settings
 from atfm_core.studies.briefing import Briefing, comparable_cost
+from atfm_core.studies.differences import Difference, differences
 from atfm_core.studies.fairness import delay_by, groupings_of
+from atfm_core.studies.place_names import place_names
+from atfm_core.studies.setting_words import method_label
 
-FIGURE_FORMATS = {
-    "cost": ("Cost", ",.0f"),
+BASELINES = ("fcfs", "as-filed")
+BETTER, WORSE, SAME = "better", "worse", "same"
+# Of each, less is better.
+PLAN_FIGURES = {
+    "total_delay_minutes": ("Ground delay (min)", ",.0f"),
+    "greatest_delay_minutes": ("Longest delay (min)", ",.0f"),
     "delayed": ("Flights delayed", ",.0f"),
     "rerouted": ("Flights rerouted", ",.0f"),
     "cancelled": ("Flights cancelled", ",.0f"),
-    "mean_departure_delay_minutes": ("Mean ground delay (min)", ".1f"),
-    "mean_arrival_delay_minutes": ("Mean arrival delay (min)", ".1f"),
-    "total_delay_minutes": ("Total ground delay (min)", ",.0f"),
-    "greatest_delay_minutes": ("Greatest ground delay (min)", ",.0f"),
     "extra_fuel_kg": ("Extra fuel (kg)", ",.0f"),
     "extra_co2_kg": ("Extra CO₂ (kg)", ",.0f"),
-    "estimated_cost_eur": ("Indicative estimate (€)", ",.0f"),
-    "promised_risk": ("Promised sector risk", ".1%"),
-    "worst_sector_overload_probability": ("Replayed risk, worst sector slot", ".1%"),
-    "sector_violations": ("Replayed sector violations a day", ".2f"),
-    "merging_conflicts": ("Replayed merging conflicts a day", ",.0f"),
-    "pairs_over_capacity": ("Replayed pairs over a waypoint's capacity a day", ",.0f"),
+    "estimated_cost_eur": ("Cost to airlines (€)", ",.0f"),
+}
+RISK_FIGURES = {
+    "sector_violations": ("Sector overloads a day", ",.1f"),
+    "worst_sector_overload_probability": ("Worst risk of overload", ".1%"),
 }
 
 
-def figures_of(briefing: Briefing) -> dict[str, float]:
-    figures = briefing.result.summary | briefing.replay.summary
-    figures["cost"] = comparable_cost(briefing.result)
-    figures["promised_risk"] = promised_risk(briefing.result)
-    figures["worst_sector_overload_probability"] = briefing.worst_slot.risk
-    return {name: figures[name] for name in FIGURE_FORMATS}
+class Estimate(NamedTuple):
+    """A figure from replays, with its 95% interval."""
+
+    value: float
+    low: float
+    high: float
+
+
+def risks_of(briefing: Briefing) -> dict[str, Estimate]:
+    """This waits for the replays, which take seconds on a large day."""
+    replayed, worst = briefing.replay.summary, briefing.worst_slot
+    return {
+        "sector_violations": Estimate(*(replayed[f"sector_violations{end}"] for end in ("", "_low", "_high"))),
+        "worst_sector_overload_probability": Estimate(worst.risk, worst.low, worst.high),
+    }
+
+
+def judged(before: Estimate, after: Estimate) -> str:
+    """A change that chance could explain is none."""
+    return BETTER if after.high < before.low else WORSE if after.low > before.high else SAME
+
+
+def _row(label: str, form: str, before: float, after: float, judgement: str = "") -> list[str]:
+    shown = [format(before, form), format(after, form)]
+    if shown[0] == shown[1]:
+        return [label, *shown, "", SAME]
+    return [label, *shown, format(after - before, f"+{form}"), judgement or (BETTER if after < before else WORSE)]
 
 
 @dataclass(eq=False)
 class Comparison:
-    """Run B against run A. Flights are matched by name."""
+    """The later run, `b`, against `a`. Flights are matched by name."""
 
     a: Briefing
     b: Briefing
+    baseline: str = ""  # the method of `a`, if it is only `b`'s day without its plan
+
+    @classmethod
+    def against(cls, baseline: str, briefing: Briefing) -> "Comparison":
+        result = briefing.first_come if baseline == "fcfs" else briefing.filed
+        return cls(Briefing(result, briefing.what_ifs), briefing, baseline)
+
+    @property
+    def names(self) -> tuple[str, str]:
+        return (method_label(self.baseline), "This plan") if self.baseline else ("Before", "After")
 
     @cached_property
-    def differences(self) -> pd.DataFrame:
-        """The settings, what-ifs and tables that are not the same."""
+    def differences(self) -> list[Difference]:
+        return [] if self.baseline else differences(self.a, self.b)
+
+    @property
+    def table_of_differences(self) -> pd.DataFrame:
+        return pd.DataFrame([difference[:3] for difference in self.differences], columns=["what", *self.names])
+
+    @cached_property
+    def risks(self) -> dict[str, tuple[Estimate, Estimate]]:
+        before, after = risks_of(self.a), risks_of(self.b)
+        return {name: (before[name], after[name]) for name in RISK_FIGURES}
+
+    def figures(self, with_risks: bool = True) -> pd.DataFrame:
+        """As text. `judgement` is better, worse or same, or empty where the two do not compare."""
+        a, b = self.a.result.summary, self.b.result.summary
+        rows = [*(_row(*shown, a[name], b[name]) for name, shown in PLAN_FIGURES.items()), self._cost_row()]
+        for name, (before, after) in self.risks.items() if with_risks else ():
+            rows.append(_row(*RISK_FIGURES[name], before.value, after.value, judged(before, after)))
+        return pd.DataFrame(rows, columns=["figure", *self.names, "change", "judgement"])
+
+    def _cost_row(self) -> list[str]:
         a, b = self.a.result, self.b.result
-        rows = [("method", a.method, b.method)]
-        rows += [
-            (name, cell_text(getattr(a.scenario.settings, name)), cell_text(getattr(b.scenario.settings, name)))
-            for name in Settings.model_fields
-        ]
-        in_a, in_b = ([what_if.name for what_if in side.what_ifs] for side in (self.a, self.b))
-        for name in dict.fromkeys(in_a + in_b):
-            rows.append((f"What-if: {name}", "on" if name in in_a else "off", "on" if name in in_b else "off"))
-        for name, table in a.scenario.tables.items():
-            if not table.equals(other := b.scenario.tables[name]):
-                edited = ", edited" if len(table) == len(other) else ""
-                rows.append((f"{name}.csv", counted(len(table), "row"), counted(len(other), "row") + edited))
-        return pd.DataFrame([row for row in rows if row[1] != row[2]], columns=["what", "A", "B"])
-
-    @cached_property
-    def figures(self) -> pd.DataFrame:
-        a, b = figures_of(self.a), figures_of(self.b)
-        rows = [
-            (label, format(a[name], form), format(b[name], form), format(b[name] - a[name], "+" + form))
-            for name, (label, form) in FIGURE_FORMATS.items()
-        ]
-        return pd.DataFrame(rows, columns=["figure", "A", "B", "change"])
+        units = " → ".join(dict.fromkeys([cost_unit(a.scenario), cost_unit(b.scenario)]))
+        row = _row(f"Plan's cost ({units})", ",.0f", comparable_cost(a), comparable_cost(b))
+        prices = [[getattr(side.scenario.settings, name) for name in Settings.group("costs")] for side in (a, b)]
+        return row if prices[0] == prices[1] else [*row[:3], "", ""]
 
     @cached_property
     def changed_flights(self) -> pd.DataFrame:
-        """Those that B treats otherwise than A, the hardest hit first."""
+        """Those that the two treat differently, the hardest hit first."""
         both = self.a.comparable_schedule.merge(self.b.comparable_schedule, "outer", "flight", suffixes=("_a", "_b"))
         flown_a, flown_b = both["status_a"] == "flown", both["status_b"] == "flown"
         moved, rerouted = both["departure_a"] != both["departure_b"], both["route_a"] != both["route_b"]
         kinds = {
-            "only in B": both["status_a"].isna(),
-            "only in A": both["status_b"].isna(),
+            "added": both["status_a"].isna(),
+            "removed": both["status_b"].isna(),
             "cancelled": flown_a & ~flown_b,
             "reinstated": ~flown_a & flown_b,
             "new time and route": flown_a & moved & rerouted,
@@ -93,12 +126,13 @@ class Comparison:
         table = pd.DataFrame(
             {
                 "flight": both["flight"],
+                **({"airline": both["airline_b"].fillna(both["airline_a"])} if "airline" in self.groupings else {}),
                 **{end: both[f"{end}_b"].fillna(both[f"{end}_a"]) for end in ("origin", "destination")},
                 "change": np.select(list(kinds.values()), list(kinds), ""),
                 "extra_delay_minutes": both["arrival_delay_minutes_b"] - both["arrival_delay_minutes_a"],
                 "extra_cost": both["cost_b"].fillna(0) - both["cost_a"].fillna(0),
-                "departure_in_A": both["departure_a"],
-                "departure_in_B": both["departure_b"],
+                "departure_before": both["departure_a"],
+                "departure_after": both["departure_b"],
             }
         )
         return table[table["change"] != ""].sort_values("extra_cost", ascending=False, ignore_index=True)
@@ -108,16 +142,19 @@ class Comparison:
         return groupings_of(self.a.result.schedule, self.b.result.schedule)
 
     def who_is_hit(self, grouping: str) -> pd.DataFrame:
+        """Those who pay most come first, and those who gain most last. Airports are named by their cities."""
         a, b = (delay_by(side.comparable_schedule, grouping).set_index(grouping) for side in (self.a, self.b))
         figures = ["delayed", "cancelled", "total_delay_minutes", "estimated_cost_eur", "cost"]
         extra = b[figures].sub(a[figures], fill_value=0).rename(columns={"total_delay_minutes": "delay_minutes"})
         extra = extra.add_prefix("extra_")
         extra = b[["share_of_flights"]].join(extra[extra.any(axis=1)], how="right")
-        return extra.sort_values("extra_cost", ascending=False).reset_index()
+        if grouping in ("origin", "destination"):
+            extra = extra.rename(index=place_names(self.b.problem).airport)
+        return extra.sort_values(["extra_estimated_cost_eur", "extra_cost"], ascending=False).reset_index()
 
     @cached_property
     def shared_resources(self) -> pd.DataFrame:
-        """Kind and name of B's resources with traffic that A has too; those whose limits differ come first."""
+        """Kind and name of `b`'s resources with traffic that `a` has too; those whose limits differ come first."""
         table = self.b.pressure[["kind", "name"]]
         in_a = self.a.problem.resources.find_all(table)
         table, in_a = table[in_a >= 0], in_a[in_a >= 0]

@@ -1,10 +1,18 @@
-"""What users call a setting and its values, away from the group that it is shown in."""
+"""What users call a scenario's settings, their values and its tables, away from the form that they are shown in."""
 
 from atfm_core.common.wording import listed
 from atfm_core.methods import METHODS
+from atfm_core.scenario.schema import TABLES
 from atfm_core.scenario.settings import BETAS, MARGIN_LABELS, Settings
 
+TABLE_LABELS = {name: name.capitalize() for name in TABLES} | {
+    "events": "Capacity changes",
+    "uncertainty": "Errors by place",
+    "quantiles": "Fitted errors",
+    "allocations": "Given slots",
+}
 _LABELS = {
+    "title": "Scenario",
     "beta": "Confidence (β)",
     "beta_sector": "Sector confidence (β)",
     "beta_waypoint": "Waypoint confidence (β)",

@@ -7,7 +7,7 @@ from atfm_core.dashboard.views.methods import methods_side_by_side
 from atfm_core.dashboard.views.runs import two_runs
 
 session = current()
-runs, methods = st.tabs(["Two runs", "Methods (Table 1)"], on_change="rerun", key="compare-tab")
+runs, methods = st.tabs(["Two plans", "Methods (Table 1)"], on_change="rerun", key="compare-tab")
 
 if runs.open:
     with runs:

@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from atfm_core.charts.plan_headings import plan_headings
 from atfm_core.common.errors import InputError
 from atfm_core.dashboard.jobs import solve_job
 from atfm_core.dashboard.session import Session
@@ -12,11 +13,18 @@ from atfm_core.dashboard.widgets import csv_button, literal, live_row, show_tabl
 from atfm_core.methods import METHODS
 from atfm_core.parallel.workers import Job
 from atfm_core.planning.result import Result
+from atfm_core.planning.summary import STATUS_WORDS
 from atfm_core.studies import published
 from atfm_core.studies.methods_table import methods_table
+from atfm_core.studies.setting_words import confidence_words
 
+_PLAINER_NOTES = {
+    STATUS_WORDS["optimal"]: "the best possible",
+    STATUS_WORDS["gap_reached"]: "as near the best as was asked",
+    STATUS_WORDS["stalled"]: "found nothing better",
+}
 _TWO_GAPS = (
-    "Both gaps measure how far a plan's cost lies above the best bound that any method proved. **Gap on cost** gives "
+    "A gap is the most that a better plan could still save, as far as any method has proved. **Gap on cost** gives "
     "that as a share of the plan's own cost. **Gap on cancelling all** gives it as a share of what cancelling every "
     "flight would cost."
 )
@@ -56,11 +64,14 @@ def _our_methods(session: Session) -> None:
     stop = partial(_stop_all, jobs) if busy else None
     live_row(partial(_progress, jobs, len(finished), busy), stop, "Stop the methods", 0.5)
     table = methods_table({method: _outcome(job) for method, job in finished.items()})
-    settings = jobs["optimal"].arguments[0].settings
-    st.markdown(f"**{literal(settings.title)}, at β_S = {settings.beta_sector:g}**")
+    scenario = jobs["optimal"].arguments[0]
+    settings = scenario.settings
+    st.markdown(f"**{literal(f'{settings.title}, at {confidence_words(settings)}')}**")
     shown = table.assign(method=[METHODS[method].label for method in table["method"]])
+    shown["note"] = shown["note"].replace(_PLAINER_NOTES)
     # A new key for each new row, or the columns would keep the widths that suited the first.
-    show_table(shown.drop(columns="mean_arrival_delay_minutes"), key=f"methods-{len(shown)}")
+    columns = plan_headings(scenario)
+    show_table(shown.drop(columns="mean_arrival_delay_minutes"), columns=columns, key=f"methods-{len(shown)}")
     st.caption(_TWO_GAPS)
     if settings.margins == "flights":
         st.caption("With margins from flight errors, each method's plan sets its own limits, so the gaps are rough.")

@@ -1,91 +1,170 @@
-"""Two runs side by side."""
+"""Two plans side by side: the verdict, who pays, the figures, and then the detail."""
 
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+
+import pandas as pd
 import streamlit as st
 
-from atfm_core.charts.comparison import moved_flows, overlay_chart
+from atfm_core.charts.comparison import moved_flows, overlay_chart, who_pays_chart
 from atfm_core.charts.map_scene import Scene
+from atfm_core.charts.plan_headings import plan_headings
 from atfm_core.charts.report import report_html
-from atfm_core.common.errors import InputError
+from atfm_core.common.wording import counted
+from atfm_core.dashboard import shell
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.views.maps import show_map
+from atfm_core.dashboard.views.run_picker import chosen_pair
 from atfm_core.dashboard.views.slots import changed_slots
-from atfm_core.dashboard.widgets import download, literal, show_chart, show_table
+from atfm_core.dashboard.widgets import (
+    download,
+    headline,
+    literal,
+    show_chart,
+    show_table,
+    side_by_side,
+    titled,
+    with_zone,
+)
+from atfm_core.planning.impacts import cost_meaning
 from atfm_core.risk.promise import can_be_cured
-from atfm_core.studies.comparison import Comparison
+from atfm_core.studies.comparison import BETTER, SAME, WORSE, Comparison
 from atfm_core.studies.fairness import GROUPINGS
+from atfm_core.studies.place_names import place_names
+from atfm_core.studies.verdict import verdict
 
-
-def _chosen_pair(session: Session) -> Comparison | None:
-    """By default, the plan on show against the one before it."""
-    session.finish_saving()
-    names = session.workspace.names("run")
-    if len(names) < 2:
-        st.info("There is nothing to compare yet. Move a β or add a what-if on the Scenario page, and solve again.")
-        return None
-    items = list(dict.fromkeys([*(item for item in session.history[::-1] if item in names), *names]))
-    repeated = [name for name in names.values() if list(names.values()).count(name) > 1]
-    labels = {item: f"{name} ({item[-4:]})" if name in repeated else name for item, name in names.items()}
-    left, right = st.columns(2)
-    a = left.selectbox("A: before", items, 1, labels.__getitem__, key=f"run-a-{items[:2]}", persist_state="session")
-    b = right.selectbox("B: after", items, 0, labels.__getitem__, key=f"run-b-{items[:2]}", persist_state="session")
-    try:
-        pair = session.briefing_of(a), session.briefing_of(b)
-    except InputError as error:
-        st.error(literal(error))
-        return None
-    kept = st.session_state.get("comparison")
-    if not kept or (kept.a, kept.b) != pair:
-        st.session_state["comparison"] = Comparison(*pair)
-    return st.session_state["comparison"]
+_REPLAYS = ThreadPoolExecutor(2, "comparison")
+_PATIENCE_SECONDS = 0.25  # for the replays, before the page is drawn without them
+_JUDGEMENTS = {BETTER: ":green[**▼ {}** better]", WORSE: ":red[**▲ {}** worse]", SAME: ":gray[same]", "": ""}
 
 
 def two_runs(session: Session) -> None:
-    if not (comparison := _chosen_pair(session)):
-        return
-    zone = session.zone
-    for run, briefing in (("A", comparison.a), ("B", comparison.b)):
-        if briefing.broken_promise:
-            cure = (
-                " To keep it, set **Sector margins** to **From flight errors**."
-                if can_be_cured(briefing.result)
-                else ""
-            )
-            st.warning(f"**{run}:** {briefing.broken_promise}{cure}")
-    left, right = st.columns(2)
-    with left:
-        show_table(comparison.figures, "What it costs, and what it buys", height="content")
-        if any(len(side.result.scenario.allocations) for side in (comparison.a, comparison.b)):
-            st.caption("Costs on this page leave out what a re-plan pays for changing slots.")
-    with right:
-        if comparison.differences.empty:
-            st.info("These two have the same scenario and settings.")
-        else:
-            show_table(comparison.differences, "What differs")
+    on_show, zone = shell.plan_on_show(), session.zone
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if not (comparison := chosen_pair(session, on_show)):
+            return
+        help_ = "One HTML page with this comparison and the plan. It needs no network."
         download(
-            "Report on B against A", lambda: report_html(comparison.b, zone, comparison), "report.html", type="primary"
+            "Report", lambda: report_html(comparison.b, zone, comparison), with_zone("report.html", zone), help=help_
         )
+    # The replays of a preview would only take processor time from the solve.
+    replays = None if session.provisional and comparison.b is on_show else _replays(comparison)
+    has_risks = bool(replays and replays.done())
+    words = verdict(comparison, has_risks)
+    with st.container(gap=None):
+        headline(words.headline)
+        who_pays = f"**{literal(words.who_pays)}** " if words.who_pays else ""
+        st.markdown(who_pays + literal(words.figures))
+    left, right = side_by_side("verdict", 26)
+    with left:
+        _who_pays(comparison)
+    with right:
+        _figures(comparison, has_risks)
+        _await(None if has_risks else replays)
+    if has_risks and comparison.b.broken_promise:
+        cure = " To keep it, set **Sector margins** to **From flight errors**." * can_be_cured(comparison.b.result)
+        st.warning(comparison.b.broken_promise + cure)
+    _details(comparison, zone)
 
+
+def _replays(comparison: Comparison) -> Future:
+    kept = st.session_state.get("comparison-replays")
+    if not kept or kept[0] is not comparison:
+        if kept:
+            kept[1].cancel()
+        kept = st.session_state["comparison-replays"] = comparison, _REPLAYS.submit(getattr, comparison, "risks")
+        wait([kept[1]], _PATIENCE_SECONDS)
+    return kept[1]
+
+
+def _await(replays: Future | None) -> None:
+    """The fragment keeps its place when idle, as `live_row` does."""
+
+    @st.fragment(run_every=0.5 if replays else None)
+    def notice() -> None:
+        if replays and replays.done():
+            st.rerun()
+        if replays:
+            st.caption(":shimmer[Replaying both plans to measure their risk…]")
+
+    notice()
+
+
+def _who_pays(comparison: Comparison) -> None:
     if comparison.changed_flights.empty:
-        st.success("Every flight does the same in both.")
-    else:
-        st.subheader("Who is hit")
-        grouping = st.segmented_control(
-            "By",
-            comparison.groupings,
-            default=comparison.groupings[0],
-            required=True,
-            format_func=GROUPINGS.__getitem__,
-        )
-        hit = comparison.who_is_hit(str(grouping))
-        show_table(hit, "B less A", height=250 if len(hit) > 6 else "content")
-        show_table(comparison.changed_flights, f"{len(comparison.changed_flights):,} flights changed", height=300)
-        changed_slots(comparison)
+        st.info("Every flight does the same in both plans.")
+        return
+    place, choices = st.container(), comparison.groupings
+    grouping = st.segmented_control(
+        "Who pays, by",
+        choices,
+        default=choices[0],
+        required=True,
+        format_func=GROUPINGS.__getitem__,
+        label_visibility="collapsed",
+    )
+    with place:
+        show_chart(who_pays_chart(comparison, str(grouping)), key="who-pays")
 
-    if len(shared := comparison.shared_resources):
-        st.subheader("Loads")
-        resource = st.selectbox(
-            "Resource", shared.index, format_func=comparison.b.problem.resources.describe, width=320
+
+def _figures(comparison: Comparison, has_risks: bool) -> None:
+    figures = comparison.figures(has_risks)
+    changes = [_JUDGEMENTS[row.judgement].format(row.change.lstrip("+-")) for row in figures.itertuples()]
+    shown = figures[list(comparison.names)].map(literal).assign(Change=changes)
+    with st.container(gap="xxsmall"):
+        titled("What it costs, and what it buys", figures, "figures")
+        st.table(shown.set_axis(figures["figure"].map(literal).tolist()), border="horizontal")
+        is_replan = any(len(side.result.scenario.allocations) for side in (comparison.a, comparison.b))
+        meaning = cost_meaning(comparison.b.result.scenario) + " Here it leaves out the changed slots." * is_replan
+        st.caption(
+            "Euros are indicative. Risks come from replays.",
+            help=f"{literal(comparison.b.result.summary['estimate_note'])} {meaning} The worst risk is that of the "
+            "sector and time most often over capacity. A change in risk that chance could explain counts as the same.",
         )
-        show_chart(overlay_chart(comparison, shared["kind"][resource], shared["name"][resource], zone), key="overlay")
-    st.subheader("Flows that moved from A to B")
+
+
+def _details(comparison: Comparison, zone: str) -> None:
+    views = {"What differs": _differences} if comparison.differences else {}
+    views |= {
+        "Against today's practice": _baselines,
+        "Flights that change": _flights,
+        "Loads": _loads,
+        "Routes": _routes,
+    }
+    for tab, draw in zip(st.tabs(list(views), on_change="rerun", key="detail-tab"), views.values(), strict=True):
+        if tab.open:
+            with tab:
+                draw(comparison, zone)
+
+
+def _table(comparison: Comparison, table: pd.DataFrame, title: str, **options: object) -> None:
+    show_table(table, title, plan_headings(comparison.b.result.scenario, comparison.names), **options)
+
+
+def _differences(comparison: Comparison, _zone: str) -> None:
+    _table(comparison, comparison.table_of_differences, "Settings and what-ifs that differ")
+
+
+def _baselines(comparison: Comparison, _zone: str) -> None:
+    _table(comparison, comparison.b.against_baselines, "Against today's practice, and against no action")
+
+
+def _flights(comparison: Comparison, _zone: str) -> None:
+    if (flights := comparison.changed_flights).empty:
+        st.info("Every flight does the same in both plans.")
+        return
+    _table(comparison, flights, f"{counted(len(flights), 'flight')} changed, the hardest hit first", height=420)
+    changed_slots(comparison)
+
+
+def _loads(comparison: Comparison, zone: str) -> None:
+    if (shared := comparison.shared_resources).empty:
+        st.info("These two plans have no place in common.")
+        return
+    names = place_names(comparison.b.problem)
+    labels = {number: names.resource(kind, name) for number, kind, name in shared.itertuples()}
+    resource = st.selectbox("Place", labels, format_func=labels.__getitem__, width=360)
+    show_chart(overlay_chart(comparison, shared["kind"][resource], shared["name"][resource], zone), key="overlay")
+
+
+def _routes(comparison: Comparison, _zone: str) -> None:
     show_map(Scene(comparison.b), 420, moved_flows(comparison))
