@@ -1,1 +1,1 @@
-"""Results as Plotly figures and pydeck decks. Nothing here imports Streamlit."""
+"""Results as Plotly figures, and what a map shows. Nothing here imports Streamlit."""

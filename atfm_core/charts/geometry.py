@@ -1,7 +1,6 @@
 """The frame of a map: its bounds, and land and outlines moved to its side of the antimeridian."""
 
 import json
-import math
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
@@ -15,8 +14,9 @@ from atfm_core.common.geography import central_longitude, unwrap
 from atfm_core.model.network import Network
 
 Ring = list[list[float]]
-_TILE_PIXELS = 512
 _TOP_LATITUDE = 84  # Mercator has no poles
+_OUTER_SHARE = 0.04  # of the traffic, on each side, that does not count toward its core
+_NEAR_THE_CORE = 0.25  # of the core's width or height
 
 
 def mercator(lat: Any) -> np.ndarray:
@@ -45,12 +45,20 @@ class Frame:
         return (self.west + self.east) / 2
 
     @property
-    def centre_lat(self) -> float:
-        return math.degrees(math.atan(math.sinh(math.radians(mercator([self.south, self.north]).mean()))))
+    def size(self) -> float:
+        return max(self.east - self.west, self.north - self.south)
 
-    def zoom(self, width_pixels: int, height_pixels: int) -> float:
-        height = float(np.ptp(mercator([self.south, self.north]))) or 1.0
-        return math.log2(min(width_pixels / (self.east - self.west), height_pixels / height) * 360 / _TILE_PIXELS)
+    def bulk(self, positions: np.ndarray, weights: np.ndarray) -> "Frame":
+        """Without the few far places that would make the rest small; or this frame, if that gains little."""
+        positions, weights = positions[weights > 0], weights[weights > 0]
+        if not len(positions):
+            return self
+        shares = [_OUTER_SHARE, 1 - _OUTER_SHARE]
+        low, high = np.quantile(positions, shares, axis=0, weights=weights, method="inverted_cdf")
+        reach = _NEAR_THE_CORE * (high - low)
+        near = positions[((positions >= low - reach) & (positions <= high + reach)).all(axis=1)]
+        bulk = Frame(*(near.min(axis=0) - 0.5).tolist(), *(near.max(axis=0) + 0.5).tolist())
+        return bulk if len(near) < len(positions) and bulk.size < 0.7 * self.size else self
 
     def positions(self, network: Network) -> np.ndarray:
         """[point, (lon, lat)]"""
@@ -75,10 +83,9 @@ def world() -> np.ndarray:
 
 
 @lru_cache(16)
-def land(frame: Frame) -> list[Ring]:
-    """Coastlines in and around the frame, no finer than a screen shows."""
-    size = max(frame.east - frame.west, frame.north - frame.south)
-    reach = min(size, 40) + 4
+def land(frame: Frame, tolerance: float) -> list[Ring]:
+    """Coastlines in the frame and as far around it as a wide window shows, true to `tolerance` degrees."""
+    reach = min(2 * frame.size, 50) + 4
     box = (
         max(frame.west - reach, frame.centre_lon - 180),
         max(frame.south - reach, -85),
@@ -89,7 +96,7 @@ def land(frame: Frame) -> list[Ring]:
     for turn in (-360, 0, 360):
         nearby = world()[shapely.intersects(shapely.envelope(world()), affinity.translate(shapely.box(*box), -turn))]
         for shape in nearby:
-            clipped = shapely.clip_by_rect(affinity.translate(shape, turn), *box).simplify(size / 1500)
-            parts = [part for part in shapely.get_parts(clipped) if part.area > (size / 500) ** 2]
+            clipped = shapely.clip_by_rect(affinity.translate(shape, turn), *box).simplify(tolerance)
+            parts = [part for part in shapely.get_parts(clipped) if part.area > (2 * tolerance) ** 2]
             rings += [shapely.get_coordinates(part.exterior).round(2).tolist() for part in parts]
     return rings

@@ -1,19 +1,17 @@
-"""What a map shows, as plain tables. The interactive deck and the still picture both draw from these."""
+"""What a map shows, as plain tables. The dashboard's map and the still picture both draw from these."""
 
 from dataclasses import dataclass
-from datetime import datetime
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from atfm_core.charts.geometry import Frame, Ring, mercator
-from atfm_core.common.geography import circle, unwrap
-from atfm_core.planning.result import minute_loads_of
+from atfm_core.charts.geometry import Frame, Ring
+from atfm_core.charts.map_trouble import sector_days
+from atfm_core.planning.result import Result, minute_loads_of
 from atfm_core.studies.briefing import Briefing
-from atfm_core.studies.what_ifs.kinds import Storm
+from atfm_core.studies.place_names import airport_cities
 
 Moved = tuple[pd.DataFrame, pd.DataFrame]  # the links that flights were moved onto, and off
 
@@ -21,23 +19,48 @@ Moved = tuple[pd.DataFrame, pd.DataFrame]  # the links that flights were moved o
 @dataclass(eq=False)
 class Scene:
     briefing: Briefing
-    minute: int | None = None  # of the model's timeline; None shows the whole day
     flights: np.ndarray | None = None  # row numbers; None shows all
-    marked: np.ndarray | None = None  # resources to pick out in place of events; the map then fits the flights
+    marked: np.ndarray | None = None  # resources to pick out in place of events and loads
+    filed: bool = False  # the day with no action, in place of the plan
+
+    @property
+    def result(self) -> Result:
+        return self.briefing.filed if self.filed else self.briefing.result
 
     @cached_property
-    def frame(self) -> Frame:
-        briefing, network = self.briefing, self.briefing.problem.network
-        if self.marked is None:  # from the corridors, so that a first plan's map need not wait for a second recount
-            links = [link for corridor in briefing.problem.corridors for link in corridor.filed_route]
-        else:
-            links = [*self.chosen(briefing.filed_legs)["link"], *self.chosen(briefing.legs)["link"]]
-        used = np.union1d(network.tail[links], network.head[links]) if links else slice(None)
+    def legs(self) -> pd.DataFrame:
+        return self.chosen(minute_loads_of(self.result).legs)
+
+    @cached_property
+    def whole_frame(self) -> Frame:
+        """From the corridors, so that every plan of a scenario has the same."""
+        problem = self.briefing.problem
+        network, routes = problem.network, [corridor.filed_route for corridor in problem.corridors]
+        links = np.concatenate(routes) if routes else slice(None)
+        used = np.union1d(network.tail[links], network.head[links])
         return Frame.around(network.lat[used], network.lon[used])
 
     @cached_property
+    def frame(self) -> Frame:
+        """What the map opens on: the chosen flights, or else the bulk of the traffic."""
+        briefing = self.briefing
+        if self.flights is None or not len(self.flights):
+            return self.whole_frame.bulk(self.positions[briefing.problem.network.waypoints :], self.movements)
+        legs = self.chosen(briefing.filed_legs), self.chosen(briefing.legs)
+        used = self.positions[np.concatenate([each[end] for each in legs for end in ("tail", "head")])]
+        return Frame(*(used.min(axis=0) - 0.5).tolist(), *(used.max(axis=0) + 0.5).tolist())
+
+    @cached_property
     def positions(self) -> np.ndarray:
-        return self.frame.positions(self.briefing.problem.network)
+        return self.whole_frame.positions(self.briefing.problem.network)
+
+    @cached_property
+    def movements(self) -> np.ndarray:
+        """By airport: the departures and arrivals that the timetable gives the chosen flights."""
+        scenario = self.briefing.result.scenario
+        flights = scenario.flights if self.flights is None else scenario.flights.iloc[self.flights]
+        ends = pd.concat([flights["origin"], flights["destination"]])
+        return ends.value_counts().reindex(scenario.airports["airport"], fill_value=0).to_numpy()
 
     def chosen(self, legs: pd.DataFrame) -> pd.DataFrame:
         return legs if self.flights is None else legs[legs["flight"].isin(self.flights)]
@@ -49,19 +72,13 @@ class Scene:
             {"resource": links, "name": network.links[links]} | {k: v.tolist() for k, v in ends.items()}
         )
 
-    def airways(self) -> pd.DataFrame:
-        """Every link, once for both directions."""
-        network = self.briefing.problem.network
-        has_reverse = network.links_between(network.head, network.tail) >= 0
-        return self.segments(np.flatnonzero((network.tail < network.head) | ~has_reverse))
-
     def volumes(self, legs: pd.DataFrame) -> pd.DataFrame:
         """The links that `legs` use, with the number of flights on each; the busiest last, to be drawn on top."""
         counts = legs["link"].value_counts(ascending=True)
         return self.segments(counts.index.to_numpy()).assign(flights=counts.to_numpy())
 
     def traffic(self) -> pd.DataFrame:
-        return self.volumes(self.chosen(self.briefing.legs))
+        return self.volumes(self.legs)
 
     def reroutes(self) -> Moved:
         """The links that rerouted flights take up, and the filed links that they leave."""
@@ -76,98 +93,25 @@ class Scene:
             self.chosen(self.briefing.filed_legs)
         )
 
-    def _is_on(self, start: Any, end: Any) -> Any:
-        if self.minute is None:
-            return True
-        now = self.briefing.problem.timeline.times(self.minute)
-        return (start <= now) & (now < end)
-
-    def event_paths(self) -> list[dict[str, Any]]:
-        """A path and a tip for each storm and each resource with an event, at the minute shown or in the day."""
-        resources = self.briefing.problem.resources
-        if self.marked is not None:
-            return [
-                {"path": path, "tip": f"Full or closed: {resources.describe(r)}"}
-                for r in self.marked
-                for path in self._outline(r)
-            ]
-        events = self.briefing.result.scenario.events
-        events = events[self._is_on(events["start"], events["end"]) & events["start"].notna()].drop_duplicates(
-            ["kind", "name"]
-        )
-        marks = []
-        for resource, event in zip(resources.find_all(events), events.itertuples(), strict=True):
-            state = f"capacity {event.capacity:g}" if event.capacity else "closed"
-            marks += [
-                {"path": path, "tip": f"Event: {resources.describe(resource)}, {state}. {event.note}"}
-                for path in self._outline(resource)
-            ]
-        for storm in self.briefing.what_ifs:
-            if isinstance(storm, Storm) and self._is_on(storm.start or datetime.min, storm.end or datetime.max):
-                marks.append(
-                    {"path": self._circle(storm.lat, storm.lon, storm.radius_nm), "tip": f"Storm: {storm.name}"}
-                )
-        return marks
-
-    def _circle(self, lat: float, lon: float, radius_nm: float) -> Ring:
-        lats, lons = circle(lat, lon, radius_nm)
-        return np.column_stack([unwrap(lons, unwrap(lon, self.frame.centre_lon)), lats]).round(3).tolist()
-
-    def _outline(self, resource: int) -> list[Ring]:
-        network, resources = self.briefing.problem.network, self.briefing.problem.resources
-        kind, name = resources.kinds[resource], resources.names[resource]
-        if kind == "link":
-            return [self.positions[[network.tail[resource], network.head[resource]]].tolist()]
-        if kind == "sector":
-            return self._sector_rings(resource - resources.rows["sector"].start, name)
-        point = network.points.get_loc(name)
-        return [self._circle(network.lat[point], network.lon[point], (self.frame.east - self.frame.west) / 2)[::4]]
-
-    def _expected_sector_loads(self) -> tuple[np.ndarray, np.ndarray]:
-        """With margins from flights, the limits are on these. Both are given to a tenth of an aircraft."""
-        problem, expected = self.briefing.problem, minute_loads_of(self.briefing.result).expected
-        load = expected.by_check.reshape(-1, expected.minutes.size)
-        limit = self.briefing.limit[problem.resources.rows["sector"]].repeat(expected.minutes.shape[1], axis=1)
-        fullest = (load / np.maximum(limit, 0.1)).argmax(axis=1)
-        at = np.arange(len(load)), fullest if self.minute is None else np.abs(expected.minutes - self.minute).argmin()
-        return load[at].round(1), limit[at].round(1)
-
     def sectors(self) -> pd.DataFrame:
-        """Each sector with its load and limit: at the minute shown, or when it is fullest."""
-        problem = self.briefing.problem
-        rows = problem.resources.rows["sector"]
-        resources, load, limit = (
-            np.arange(rows.start, rows.stop),
-            self.briefing.load[rows],
-            problem.resources.limit[rows],
-        )
-        if self.minute is None:
-            fullest = np.arange(len(load)), (_share(load, limit) + load * 1e-6).argmax(axis=1)
-            load, limit = load[fullest], limit[fullest]
-        else:
-            loads, minute = minute_loads_of(self.briefing.result), min(self.minute, problem.timeline.length_minutes - 1)
-            load, limit = loads.at(resources, minute), loads.limit_at(resources, minute)
-        load, limit = self._expected_sector_loads() if problem.spreads else (load.astype(int), limit.astype(int))
-        names = problem.resources.names[rows]
-        return pd.DataFrame(
-            {
-                "resource": resources,
-                "name": names,
-                "load": load,
-                "limit": limit,
-                "share": _share(load, limit),
-                "rings": [self._sector_rings(number, name) for number, name in enumerate(names)],
-            }
-        )
+        """Each sector when it is most pressed, with its outline."""
+        return sector_days(self.result).assign(rings=self.sector_rings)
+
+    @cached_property
+    def sector_rings(self) -> list[list[Ring]]:
+        names = self.briefing.result.scenario.sectors["sector"]
+        return [self._sector_rings(number, name) for number, name in enumerate(names)]
 
     def _sector_rings(self, number: int, name: str) -> list[Ring]:
         """The sector's outline, or else the hull of its links."""
         network, outlines = self.briefing.problem.network, self.briefing.result.scenario.outlines
         if name in outlines:
-            return self.frame.rings(outlines[name])
+            return self.whole_frame.rings(outlines[name])
         inside = network.sector == number
         hull = shapely.MultiPoint(self.positions[np.union1d(network.tail[inside], network.head[inside])]).convex_hull
-        return [] if hull.is_empty else self.frame.rings(shapely.geometry.mapping(hull.buffer(0.05, quad_segs=2)))
+        if hull.is_empty:
+            return []
+        return self.whole_frame.rings(shapely.geometry.mapping(hull.buffer(0.05, quad_segs=2)))
 
     def clear_spot(self, ring: Ring) -> list[float]:
         """A place for a sector's label: inside it, in view, and away from its edge and from airports."""
@@ -183,41 +127,25 @@ class Scene:
         return [float(lons[best]), float(lats[best])]
 
     def airports(self) -> pd.DataFrame:
-        network, table = self.briefing.problem.network, self.briefing.result.scenario.airports
-        legs = self.chosen(self.briefing.legs)
-        movements = np.bincount(np.concatenate([legs["tail"], legs["head"]]), minlength=len(network.points))
+        network, scenario = self.briefing.problem.network, self.briefing.result.scenario
+        flown = np.bincount(np.concatenate([self.legs["tail"], self.legs["head"]]), minlength=len(network.points))
         return pd.DataFrame(
             {
-                "name": table["airport"],
-                "full_name": table["name"],
+                "name": scenario.airports["airport"],
+                "city": [city or code for code, city in airport_cities(scenario).items()],
                 "position": self.positions[network.waypoints :].tolist(),
-                "movements": movements[network.waypoints :],
+                "movements": flown[network.waypoints :],
             }
         )
-
-    def aircraft(self) -> pd.DataFrame:
-        """Where each airborne flight is at the minute shown."""
-        legs, minute = self.chosen(self.briefing.legs), -1 if self.minute is None else self.minute
-        legs = legs[(legs["enters"] <= minute) & (minute < legs["leaves"])]
-        tail, head = self.positions[legs["tail"]], self.positions[legs["head"]]
-        done = ((minute - legs["enters"]) / (legs["leaves"] - legs["enters"])).to_numpy()[:, None]
-        names = self.briefing.result.scenario.flights["flight"].iloc[legs["flight"]]
-        flights = self.briefing.result.schedule.set_index("flight").loc[names].reset_index()
-        return flights[["flight", "origin", "destination", "departure_delay_minutes"]].assign(
-            position=(tail + done * (head - tail)).round(4).tolist(),
-            heading=np.degrees(
-                np.arctan2(head[:, 0] - tail[:, 0], mercator(head[:, 1]) - mercator(tail[:, 1]))
-            ).round(),
-        )
-
-
-def _share(load: np.ndarray, limit: np.ndarray) -> np.ndarray:
-    """Of the limit. Any load on a limit of 0 counts as twice too much."""
-    return np.where(limit > 0, load / np.maximum(limit, 1), np.where(load > 0, 2.0, 0.0))
 
 
 def route_differences(legs: pd.DataFrame, other: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The legs that only the one plan flies, and those that only the other does, for flights that fly in both."""
-    both = legs[["flight", "link"]].merge(other[["flight", "link"]], how="outer", indicator=True)
-    both = both[both["flight"].isin(np.intersect1d(legs["flight"], other["flight"]))]
-    return both[both["_merge"] == "left_only"], both[both["_merge"] == "right_only"]
+
+    def keys(table: pd.DataFrame) -> pd.Series:
+        return table["flight"].astype(np.int64) * 2**32 + table["link"]
+
+    def only_in(one: pd.DataFrame, another: pd.DataFrame) -> pd.DataFrame:
+        return one[one["flight"].isin(another["flight"]) & ~keys(one).isin(keys(another))]
+
+    return only_in(legs, other), only_in(other, legs)

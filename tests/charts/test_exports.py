@@ -56,13 +56,6 @@ def test_the_command_replaces_its_own_report_and_nothing_else(run, grid_result, 
     assert (run("report", out, "--out", page)[0], page.read_text()) == (2, "mine")
 
 
-def test_aircraft_are_placed_along_their_links():
-    briefing = Briefing(atfm.solve(line()))
-    (aircraft,) = Scene(briefing, minute=15).aircraft().itertuples()
-    assert (aircraft.position, aircraft.heading) == ([0.25, 0], 90)
-    assert Scene(briefing, minute=30).aircraft().empty
-
-
 def test_geojson_is_cut_at_the_antimeridian():
     scenario = line(
         airports="airport,lat,lon\nAAA,0,179.8\nBBB,0,-179.7\n",

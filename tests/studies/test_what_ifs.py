@@ -3,6 +3,7 @@ from datetime import datetime
 import pytest
 
 import atfm_core as atfm
+from atfm_core.model.network import build_network
 from atfm_core.model.problem import build_problem
 from atfm_core.studies import explanations
 from atfm_core.studies.briefing import Briefing
@@ -46,9 +47,9 @@ def test_an_airports_number_follows_the_slot_and_a_percentage_of_unlimited_is_re
 
 def test_a_storm_closes_a_link_that_only_passes_through_it_and_the_flight_goes_round():
     storm = Storm(name="storm", lat=-0.02, lon=0.25, radius_nm=3, **PERIOD)
-    assert set(storm.covered(line())) == {("link", "P>Q"), ("link", "Q>P")}
+    assert set(storm.covered(build_network(line()))) == {("link", "P>Q"), ("link", "Q>P")}
     assert atfm.solve(storm.apply(line())).schedule["route"][0] == "AAA P R Q BBB"
-    assert ("arrival", "BBB") in Storm(name="storm", lat=0, lon=0.52, radius_nm=2).covered(line())
+    assert ("arrival", "BBB") in Storm(name="storm", lat=0, lon=0.52, radius_nm=2).covered(build_network(line()))
 
 
 def test_growth_is_exact_and_nested():

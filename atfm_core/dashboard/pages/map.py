@@ -2,14 +2,9 @@
 
 import streamlit as st
 
+from atfm_core.charts.map_scene import Scene
 from atfm_core.dashboard import shell
-from atfm_core.dashboard.session import current
 from atfm_core.dashboard.views import maps
 
-briefing, zone = shell.plan_on_show(), current().zone
-
-with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
-    playing = st.toggle("Play the day")
-    reroutes = st.toggle("Reroutes against filed routes", key="reroutes", persist_state="session", width="stretch")
-    flights = maps.flight_filter(briefing)
-maps.player(briefing, zone, flights, reroutes, playing)
+with st.container(height=640, border=False):
+    maps.player(Scene(shell.plan_on_show()), None, None, lambda _: None)

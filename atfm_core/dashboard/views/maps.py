@@ -1,112 +1,81 @@
-"""The map with its controls, legend and exports."""
+"""The maps that pages show."""
 
-from datetime import timedelta
-from typing import Any
+from collections.abc import Callable
+from dataclasses import asdict, replace
 
 import numpy as np
-import pandas as pd
-import streamlit as st
 
-from atfm_core.charts import style
-from atfm_core.charts.deck import SECTOR_SHADES, traffic_deck
-from atfm_core.charts.loads import load_chart
+from atfm_core.charts.map_events import map_events, storm_event
 from atfm_core.charts.map_scene import Moved, Scene
-from atfm_core.charts.still_map import map_geojson, still_map
-from atfm_core.dashboard.widgets import download, legend, show_chart
-from atfm_core.files.time_zones import in_zone
+from atfm_core.dashboard.map import payload
+from atfm_core.dashboard.map.component import Click, Height, Place, mount, selection
+from atfm_core.dashboard.map.payload import Json
+from atfm_core.planning.result import peaks_of
 from atfm_core.studies.briefing import Briefing
-
-MAP_HEIGHT = 470
-_FRAME_SECONDS, _FRAME_MINUTES = 0.4, 3
+from atfm_core.studies.what_ifs.kinds import Storm
 
 
-def show_map(scene: Scene, height: int, moved: Moved | None = None, width: int = 850, **options: Any) -> Any:
+def overview_map(briefing: Briefing, *, filed: bool, height: Height) -> None:
+    """The whole day at a glance. `height` includes the legend; "stretch" fills the container."""
+    scene = Scene(briefing, filed=filed)
+    mount(scene, _whole_day(scene), height=height, key="overview-map")
+
+
+def show_map(scene: Scene, height: Height, moved: Moved | None = None, *, key: str = "flights-map") -> None:
     """`moved` are links to pick out: those that flights were moved onto, and off."""
-    event = st.pydeck_chart(traffic_deck(scene, height, moved, width), height=height, **options)
-    entries = [(style.PLAN, 0.8, "line", "Flights (wider is more)")]
-    if moved:
-        entries += [(style.REROUTE, 0.8, "line", "Moved onto"), (style.FILED, 0.8, "line", "Moved off")]
-    if scene.minute is not None:
-        entries += [(style.PLAN, 1, "✈", "On time"), (style.OVERLOAD, 1, "✈", "Delayed")]
-    if len(scene.briefing.result.scenario.events) or scene.marked is not None:
-        entries += [(style.OVERLOAD, 1, "line", "Event" if scene.marked is None else "Full or closed")]
-    legend([*entries, *((colour, opacity, "area", words) for _, colour, opacity, words in SECTOR_SHADES)])
-    return event
+    mount(scene, _whole_day(scene) | {"moved": moved and payload.moved_links(scene, moved)}, height=height, key=key)
 
 
-def flight_filter(briefing: Briefing) -> np.ndarray | None:
-    table = briefing.result.scenario.flights
-    pairs = table["origin"] + " → " + table["destination"]
-    pair = st.selectbox("City pair", sorted(pairs.unique()), None, placeholder="All", width=200)
-    chosen = table[pairs == pair] if pair else table
-    flight = st.selectbox("Flight", chosen["flight"], None, placeholder="All", width=170)
-    chosen = chosen[chosen["flight"] == flight] if flight else chosen
-    return chosen.index.to_numpy() if pair or flight else None
+def storm_map(briefing: Briefing, storm: Storm, height: Height, on_click: Callable[[Click], None]) -> None:
+    """The day as filed, with a storm that a click moves."""
+    scene = Scene(briefing, filed=True)
+    data = _whole_day(scene, with_trouble=False) | _placing(scene, storm)
+    mount(scene, data, height=height, key="storm-map", on_click=on_click)
 
 
-def _day(briefing: Briefing) -> range:
-    slots, slot_minutes = briefing.busy_slots, briefing.problem.timeline.slot_minutes
-    return range(slots.start * slot_minutes, slots.stop * slot_minutes + 1)
+def player(scene: Scene, place: Place | None, storm: Storm | None, on_click: Callable[[Click], None]) -> None:
+    """The day in motion, filling its container. `place` is picked out, and `storm` is one that is not yet added."""
+    data = _whole_day(scene) | {
+        "filedDay": payload.whole_day(replace(scene, filed=True)),
+        "motion": payload.motion(scene),
+        "opening": opening(scene, storm),
+    }
+    if storm:
+        data |= _placing(scene, storm)
+    elif place:
+        data["selected"] = selection(scene.briefing.problem, place)
+    else:
+        data["hint"] = "Click a place for its load, or to try a what-if there"
+    mount(scene, data, height="stretch", key="day-map", on_click=on_click)
 
 
-def _clock(briefing: Briefing, minute: int, zone: str) -> Any:
-    return in_zone(briefing.problem.timeline.times([minute]), zone)[0].to_pydatetime()
+def opening(scene: Scene, storm: Storm | None = None) -> Json:
+    """The minute to show first, and a `reason` that changes only when the clock should move there again.
+
+    It is in the middle of the newest event; or of the first chosen flight; or when most is over its limit as filed.
+    """
+    briefing, timeline = scene.briefing, scene.briefing.problem.timeline
+    events = [storm_event(scene, storm)] if storm else map_events(scene)
+    if scene.flights is not None and not storm:
+        legs = scene.legs if len(scene.legs) else scene.chosen(briefing.filed_legs)
+        first = legs[legs["flight"] == legs["flight"][legs["enters"].idxmin()]]
+        return {"minute": int(first["enters"].min() + first["leaves"].max()) // 2, "reason": scene.flights.tolist()}
+    if timed := [event for event in events if event.end - event.start < timeline.length_minutes]:
+        start, end = timed[-1].start, timed[-1].end
+        return {"minute": (start + end) // 2, "reason": timeline.times([start, end]).astype(str).tolist()}
+    peaks, links = peaks_of(briefing.filed), briefing.problem.resources.rows["link"]
+    slot = np.lexsort([peaks.load[links].sum(axis=0), peaks.excess.sum(axis=0)])[-1]
+    return {"minute": int(slot) * timeline.slot_minutes, "reason": briefing.result.scenario.settings.title}
 
 
-def minute_shown(briefing: Briefing) -> int:
-    """It starts at the busiest slot, and is kept as a time so that it survives a new solve."""
-    timeline, day = briefing.problem.timeline, _day(briefing)
-    kept = int(timeline.minutes(st.session_state["map-time"])) if "map-time" in st.session_state else -1
-    busiest = briefing.load[briefing.problem.resources.rows["link"]].sum(axis=0).argmax() * timeline.slot_minutes
-    return kept if kept in day else max(int(busiest), day[0])
+def _whole_day(scene: Scene, *, with_trouble: bool = True) -> Json:
+    return {
+        "day": payload.whole_day(scene, with_trouble=with_trouble),
+        "title": scene.briefing.result.scenario.settings.title,
+        "isFewFlights": scene.flights is not None,
+        "isMarking": scene.marked is not None,
+    }
 
 
-def _remember(briefing: Briefing, minute: int) -> None:
-    st.session_state["map-time"] = briefing.problem.timeline.times(minute)
-
-
-def _time_slider(briefing: Briefing, zone: str) -> None:
-    day, minute = _day(briefing), minute_shown(briefing)
-    first = _clock(briefing, day[0], zone)  # the slider keeps this offset from UTC throughout
-    key = f"time-{zone}-{first}-{len(day)}"
-
-    def moved() -> None:
-        _remember(briefing, day[0] + (st.session_state[key] - first) // pd.Timedelta(minutes=1))
-
-    last, now = (first + timedelta(minutes=m - day[0]) for m in (day[-1], minute))
-    st.slider(f"Time ({zone})", first, last, now, timedelta(minutes=1), "MMM D, HH:mm", key=key, on_change=moved)
-
-
-def player(briefing: Briefing, zone: str, flights: np.ndarray | None, reroutes: bool, playing: bool) -> None:
-    """The time slider and the map. Only this part runs again when the time moves."""
-
-    @st.fragment(run_every=_FRAME_SECONDS if playing else None)
-    def frame() -> None:
-        day = _day(briefing)
-        with st.container(height=72, border=False, vertical_alignment="center"):
-            if playing:
-                minute = day[(minute_shown(briefing) - day[0] + _FRAME_MINUTES) % len(day)]
-                _remember(briefing, minute)
-                st.progress(day.index(minute) / len(day), f"{_clock(briefing, minute, zone):%b %d, %H:%M} ({zone})")
-            else:
-                _time_slider(briefing, zone)
-        scene = Scene(briefing, minute_shown(briefing), flights)
-        moved = scene.reroutes() if reroutes else None
-        key = f"map-{scene.frame}"
-        picked = show_map(scene, MAP_HEIGHT, moved, on_select="rerun", key=key).selection.objects
-        resources = [item["resource"] for layer in picked.values() for item in layer if "resource" in item]
-        if resources and resources[0] < len(briefing.load):
-            show_chart(load_chart(briefing, resources[0], zone), key="picked")
-        else:
-            st.caption("Click a link or a sector to see its load through the day.")
-        if not playing:
-            _exports(scene, moved, f"Map at {_clock(briefing, minute_shown(briefing), zone):%b %d, %H:%M} ({zone})")
-
-    frame()
-
-
-def _exports(scene: Scene, moved: Moved | None, title: str) -> None:
-    download("Map as GeoJSON", lambda: map_geojson(scene), "map.geojson")
-    with (picture := st.expander("Map as a picture", on_change="rerun", key="picture")):
-        if picture.open:
-            show_chart(still_map(scene, moved, title), key="still")
+def _placing(scene: Scene, storm: Storm) -> Json:
+    return {"preview": asdict(storm_event(scene, storm)), "isPlacing": True, "hint": "Click to move the storm"}

@@ -50,7 +50,7 @@ def explain_flight(briefing: Briefing, name: str) -> None:
     with right:
         marked = obstacles.query("kind != 'measure'").index.unique().to_numpy()
         scene = Scene(briefing, flights=np.array([flight]), marked=marked)
-        show_map(scene, 300, scene.planned_and_filed(), width=420)
+        show_map(scene, 330, scene.planned_and_filed())
 
 
 def timeline(briefing: Briefing, shown: pd.DataFrame, zone: str) -> None:

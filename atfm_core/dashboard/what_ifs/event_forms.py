@@ -89,7 +89,7 @@ def _storm_form(session: Session, scenario: Scenario) -> Builder:
             radius_nm=radius,
             **period.in_utc(),
         )
-        if not storm.covered(scenario):
+        if not storm.covered(network):
             raise InputError("That circle covers no link, waypoint or airport.")
         return storm
 

@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from atfm_core.common.errors import InputError
 from atfm_core.common.geography import distance_nm, distance_to_arcs_nm
 from atfm_core.common.wording import did_you_mean, quoted
-from atfm_core.model.problem import build_problem
+from atfm_core.model.network import Network, build_network
 from atfm_core.risk.tuned_rows import TUNED_COLUMNS, with_tuned_rows
 from atfm_core.scenario.scenario import Scenario
 from atfm_core.studies.what_ifs.capacities import with_capacities
@@ -70,8 +70,7 @@ class Storm(_ForAPeriod):
     lon: float = Field(ge=-180, le=180)
     radius_nm: float = Field(gt=0, le=3000)
 
-    def covered(self, scenario: Scenario) -> list[tuple[str, str]]:
-        network = build_problem(scenario).network
+    def covered(self, network: Network) -> list[tuple[str, str]]:
         lat, lon, tail, head = network.lat, network.lon, network.tail, network.head
         links = distance_to_arcs_nm(self.lat, self.lon, lat[tail], lon[tail], lat[head], lon[head]) <= self.radius_nm
         targets = [("link", name) for name in network.links[links]]
@@ -81,7 +80,8 @@ class Storm(_ForAPeriod):
         return targets
 
     def apply(self, scenario: Scenario) -> Scenario:
-        return with_capacities(scenario, self.covered(scenario), (self.start, self.end), np.zeros_like, self.name)
+        closed = self.covered(build_network(scenario))
+        return with_capacities(scenario, closed, (self.start, self.end), np.zeros_like, self.name)
 
 
 class FlowMeasure(_ForAPeriod):

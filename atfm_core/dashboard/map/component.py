@@ -1,0 +1,84 @@
+"""Putting the canvas on a page, and hearing of clicks on it."""
+
+import re
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from functools import cache
+from graphlib import TopologicalSorter
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+import streamlit as st
+
+from atfm_core.charts.map_scene import Scene
+from atfm_core.common.geography import unwrap
+from atfm_core.dashboard.map import payload
+from atfm_core.dashboard.map.payload import Json
+from atfm_core.dashboard.session import current
+from atfm_core.model.problem import Problem
+
+Height = int | Literal["stretch"]
+PlaceKind = Literal["sector", "airport", "waypoint", "link"]
+
+_FOLDER = Path(__file__).with_name("browser")
+_IMPORT = re.compile(r'^import \{[^}]*\} from "\./(.+)";\n', re.MULTILINE)
+
+
+class Place(NamedTuple):
+    kind: PlaceKind
+    name: str
+
+
+class Click(NamedTuple):
+    place: Place | None  # None on empty ground
+    lat: float
+    lon: float
+    time: datetime | None  # UTC; only if the visitor has set the map's clock
+
+
+@cache
+def _sources() -> dict[str, str]:
+    """Streamlit takes one script, so the modules are joined, each after those it imports. They share one scope."""
+    modules = {path.name: path.read_text("utf-8") for path in sorted(_FOLDER.glob("*.js"))}
+    order = TopologicalSorter({name: _IMPORT.findall(text) for name, text in modules.items()}).static_order()
+    script = "\n".join(_IMPORT.sub("", modules[name]) for name in order)
+    return {"js": script} | {kind: (_FOLDER / f"map.{kind}").read_text("utf-8") for kind in ("html", "css")}
+
+
+def mount(
+    scene: Scene, data: Json, *, height: Height, key: str, on_click: Callable[[Click], None] | None = None
+) -> None:
+    """`data` is what to draw on the scene's ground: see `browser/main.js`. The view is kept under `key`."""
+    briefing, sources = scene.briefing, _sources()
+
+    def clicked() -> None:
+        if on_click and (message := st.session_state[key].get("click")):
+            on_click(read_click(briefing.problem, message))
+
+    shared = {"ground": payload.ground(scene), "clock": payload.clock(briefing, current().zone)}
+    canvas = st.components.v2.component("atfm_map", html=sources["html"], css=sources["css"], js=sources["js"])
+    data = data | shared | {"key": key, "takesClicks": on_click is not None}
+    canvas(key=key, data=data, height=height, on_click_change=clicked)
+
+
+def _names(problem: Problem, kind: str) -> list[str]:
+    """In the order in which the browser numbers them."""
+    if kind == "sector":
+        return problem.scenario.sectors["sector"].tolist()
+    return (problem.network.links if kind == "link" else problem.network.points).tolist()
+
+
+def read_click(problem: Problem, message: Json) -> Click:
+    place, kind, number, minute = None, message["kind"], message["number"], message["minute"]
+    if kind and number < len(names := _names(problem, kind)):
+        if kind == "point":
+            kind = "waypoint" if number < problem.network.waypoints else "airport"
+        place = Place(kind, names[number])
+    time = None if minute is None else problem.timeline.start.to_pydatetime() + timedelta(minutes=int(minute))
+    return Click(place, round(message["lat"], 2), round(float(unwrap(message["lon"], 0)), 2), time)
+
+
+def selection(problem: Problem, place: Place) -> Json:
+    """The reverse of `read_click`'s place."""
+    kind = place.kind if place.kind in ("sector", "link") else "point"
+    return {"kind": kind, "number": _names(problem, kind).index(place.name)}
