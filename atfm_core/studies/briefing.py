@@ -22,7 +22,8 @@ from atfm_core.risk.replays.replay import Replay, replay
 from atfm_core.risk.replays.worst_slot import WorstSlot, usual_draws, worst_slot
 from atfm_core.studies.demand import Demand, demand_on
 from atfm_core.studies.replanning.allocations import is_binding
-from atfm_core.studies.screen_words import confidence_words, percent
+from atfm_core.studies.screen_words import percent
+from atfm_core.studies.setting_words import confidence_words
 from atfm_core.studies.slots.slot_list import slot_list
 from atfm_core.studies.trouble import Trouble, ranked_limits
 from atfm_core.studies.what_ifs.kinds import WhatIf

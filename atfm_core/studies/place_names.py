@@ -24,6 +24,9 @@ class PlaceNames:
         self._cities = airport_cities(scenario)
         self._sectors = dict(zip(scenario.sectors["sector"], scenario.sectors["name"], strict=True))
 
+    def city(self, code: str) -> str:
+        return self._cities.get(code) or code
+
     def airport(self, code: str) -> str:
         """Singapore (WSSS)"""
         return _with_code(self._cities.get(code, ""), code) or code

@@ -2,7 +2,7 @@
 
 import re
 
-from atfm_core.scenario.settings import BETAS, Settings
+from atfm_core.scenario.settings import Settings
 
 _SETTING = re.compile(rf"\b({'|'.join(name for name in Settings.model_fields if '_' in name)})\b")
 
@@ -14,12 +14,3 @@ def on_screen(message: str) -> str:
 def percent(share: float) -> str:
     """90%, or 99.5%."""
     return f"{100 * share:g}%"
-
-
-def confidence_words(settings: Settings) -> str:
-    sectors, waypoints, links = (percent(getattr(settings, name)) for name in BETAS)
-    if sectors == waypoints == links:
-        return f"{sectors} confidence"
-    if waypoints == links:
-        return f"{sectors} confidence for sectors, {links} for waypoints and links"
-    return f"{sectors} confidence for sectors, {waypoints} for waypoints, {links} for links"

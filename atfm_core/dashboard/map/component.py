@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Callable
-from datetime import datetime, timedelta
+from datetime import timedelta
 from functools import cache
 from graphlib import TopologicalSorter
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import streamlit as st
 
@@ -14,26 +14,14 @@ from atfm_core.charts.map_scene import Scene
 from atfm_core.common.geography import unwrap
 from atfm_core.dashboard.map import payload
 from atfm_core.dashboard.map.payload import Json
+from atfm_core.dashboard.map.spot import Place, Spot
 from atfm_core.dashboard.session import current
 from atfm_core.model.problem import Problem
 
 Height = int | Literal["stretch"]
-PlaceKind = Literal["sector", "airport", "waypoint", "link"]
 
 _FOLDER = Path(__file__).with_name("browser")
 _IMPORT = re.compile(r'^import \{[^}]*\} from "\./(.+)";\n', re.MULTILINE)
-
-
-class Place(NamedTuple):
-    kind: PlaceKind
-    name: str
-
-
-class Click(NamedTuple):
-    place: Place | None  # None on empty ground
-    lat: float
-    lon: float
-    time: datetime | None  # UTC; only if the visitor has set the map's clock
 
 
 @cache
@@ -46,7 +34,7 @@ def _sources() -> dict[str, str]:
 
 
 def mount(
-    scene: Scene, data: Json, *, height: Height, key: str, on_click: Callable[[Click], None] | None = None
+    scene: Scene, data: Json, *, height: Height, key: str, on_click: Callable[[Spot], None] | None = None
 ) -> None:
     """`data` is what to draw on the scene's ground: see `browser/main.js`. The view is kept under `key`."""
     briefing, sources = scene.briefing, _sources()
@@ -68,14 +56,14 @@ def _names(problem: Problem, kind: str) -> list[str]:
     return (problem.network.links if kind == "link" else problem.network.points).tolist()
 
 
-def read_click(problem: Problem, message: Json) -> Click:
+def read_click(problem: Problem, message: Json) -> Spot:
     place, kind, number, minute = None, message["kind"], message["number"], message["minute"]
     if kind and number < len(names := _names(problem, kind)):
         if kind == "point":
             kind = "waypoint" if number < problem.network.waypoints else "airport"
         place = Place(kind, names[number])
     time = None if minute is None else problem.timeline.start.to_pydatetime() + timedelta(minutes=int(minute))
-    return Click(place, round(message["lat"], 2), round(float(unwrap(message["lon"], 0)), 2), time)
+    return Spot(place, round(message["lat"], 2), round(float(unwrap(message["lon"], 0)), 2), time)
 
 
 def selection(problem: Problem, place: Place) -> Json:

@@ -8,8 +8,9 @@ import numpy as np
 from atfm_core.charts.map_events import map_events, storm_event
 from atfm_core.charts.map_scene import Moved, Scene
 from atfm_core.dashboard.map import payload
-from atfm_core.dashboard.map.component import Click, Height, Place, mount, selection
+from atfm_core.dashboard.map.component import Height, mount, selection
 from atfm_core.dashboard.map.payload import Json
+from atfm_core.dashboard.map.spot import Place, Spot
 from atfm_core.planning.result import peaks_of
 from atfm_core.studies.briefing import Briefing
 from atfm_core.studies.what_ifs.kinds import Storm
@@ -26,14 +27,14 @@ def show_map(scene: Scene, height: Height, moved: Moved | None = None, *, key: s
     mount(scene, _whole_day(scene) | {"moved": moved and payload.moved_links(scene, moved)}, height=height, key=key)
 
 
-def storm_map(briefing: Briefing, storm: Storm, height: Height, on_click: Callable[[Click], None]) -> None:
+def storm_map(briefing: Briefing, storm: Storm, height: Height, on_click: Callable[[Spot], None]) -> None:
     """The day as filed, with a storm that a click moves."""
     scene = Scene(briefing, filed=True)
     data = _whole_day(scene, with_trouble=False) | _placing(scene, storm)
     mount(scene, data, height=height, key="storm-map", on_click=on_click)
 
 
-def player(scene: Scene, place: Place | None, storm: Storm | None, on_click: Callable[[Click], None]) -> None:
+def player(scene: Scene, place: Place | None, storm: Storm | None, on_click: Callable[[Spot], None]) -> None:
     """The day in motion, filling its container. `place` is picked out, and `storm` is one that is not yet added."""
     data = _whole_day(scene) | {
         "filedDay": payload.whole_day(replace(scene, filed=True)),

@@ -5,9 +5,8 @@ from typing import Any
 import streamlit as st
 
 from atfm_core.charts.demand import most_pressed_chart
-from atfm_core.charts.map_scene import Scene
 from atfm_core.dashboard.session import Session
-from atfm_core.dashboard.views.maps import show_map
+from atfm_core.dashboard.views.maps import overview_map
 from atfm_core.dashboard.widgets import literal, show_chart
 from atfm_core.planning.result import promised_risk
 from atfm_core.studies import story as sentences
@@ -73,7 +72,7 @@ def day_map(briefing: Briefing) -> None:
         persist_state="session",
         label_visibility="collapsed",
     )
-    show_map(Scene(briefing), height=400) if view else None
+    overview_map(briefing, filed=view == "As filed", height="stretch")
 
 
 def most_pressed(briefing: Briefing, zone: str) -> None:

@@ -7,7 +7,6 @@ import streamlit as st
 from atfm_core.common.errors import InputError
 from atfm_core.dashboard.replanning import replan_from, settled_plan
 from atfm_core.dashboard.session import Session
-from atfm_core.dashboard.what_ifs.inputs import local_zone
 from atfm_core.dashboard.widgets import literal, moment_in_utc
 from atfm_core.files.time_zones import in_zone
 from atfm_core.studies.replanning.allocations import LONGEST_FREEZE_MINUTES
@@ -18,17 +17,17 @@ _USUAL_NOTICE = timedelta(hours=1)  # of the latest what-if
 def now_control(session: Session) -> None:
     if not session.briefing or (scenario := session.briefing.result.scenario).flights.empty:
         return
-    zone = local_zone(session, scenario)
+    zone = session.zone
     starts = [start for what_if in session.draft.active if (start := getattr(what_if, "start", None))]
     usual = session.now or (starts[-1] - _USUAL_NOTICE if starts else scenario.flights["departure"].median().floor("h"))
     usual = in_zone([usual], zone)[0]
     st.markdown("**Re-plan the rest of the day**")
     with st.form(f"now-{usual}", enter_to_submit=False):
-        day, clock, freeze = st.columns([4, 3, 3])
-        date = day.date_input("Today", usual.date(), format="YYYY-MM-DD")
-        time = clock.time_input("Now", usual.time(), step=600)
-        minutes = freeze.number_input("Freeze (min)", 0, LONGEST_FREEZE_MINUTES, session.freeze_minutes, 5)
-        st.caption(literal(f"In {zone}. Flights that leave before the freeze ends keep their plan."))
+        with st.container(horizontal=True):
+            date = st.date_input("Today", usual.date(), format="YYYY-MM-DD")
+            time = st.time_input(f"Now ({zone})", usual.time(), step=600)
+            minutes = st.number_input("Freeze (min)", 0, LONGEST_FREEZE_MINUTES, session.freeze_minutes, 5)
+        st.caption("Flights that leave before the freeze ends keep their plan.")
         submitted = st.form_submit_button("Re-plan from now", disabled=not settled_plan(session))
     if submitted:
         try:
@@ -36,5 +35,4 @@ def now_control(session: Session) -> None:
         except InputError as error:
             st.error(literal(error))
         else:
-            session.zone = zone
             st.rerun()

@@ -6,99 +6,97 @@ import numpy as np
 import streamlit as st
 
 from atfm_core.common.errors import InputError
+from atfm_core.common.wording import first_few
 from atfm_core.dashboard.session import Session
-from atfm_core.dashboard.what_ifs.inputs import Builder, Form, PeriodInputs, filed_day, pick_resource
+from atfm_core.dashboard.what_ifs.inputs import (
+    Builder,
+    Form,
+    PeriodInputs,
+    before_and_after,
+    filed_day,
+    pick_resource,
+    previewing,
+)
+from atfm_core.dashboard.what_ifs.storm_form import storm_form
 from atfm_core.scenario.scenario import Scenario
-from atfm_core.studies.what_ifs.kinds import CapacityChange, FlightRule, Growth, Storm
+from atfm_core.studies.what_ifs.effects import capacity_effect
+from atfm_core.studies.what_ifs.kinds import CapacityChange, FlightRule, Growth
 
 
 def _capacity_form(session: Session, scenario: Scenario) -> Builder:
-    kind, name = pick_resource(scenario, ["sector", "departure", "arrival", "waypoint", "link"])
+    kind, name = pick_resource(scenario, ["sector", "arrival", "departure", "waypoint", "link"])
+    resources = filed_day(scenario).problem.resources
+    units = {"percent": "% of what it has", "number": _unit(kind, scenario)}
+    if np.isinf(resources.capacity[resources.find(kind, name)]).any():
+        del units["percent"]
     left, right = st.columns(2)
-    amount = left.number_input("New capacity", 0.0, 1e6, 50.0, 5.0, "%g")
-    is_rate = kind not in ("sector", "link")
-    in_numbers = f"flights in {scenario.settings.slot_minutes} minutes" if is_rate else "aircraft at one time"
-    units = {"percent": "% of what it has", "number": in_numbers}
     how: Any = right.selectbox("In", list(units), format_func=units.__getitem__)
-    st.caption(_change_in_words(scenario, kind, name, amount, is_percent=how == "percent"))
-    period, unit = PeriodInputs(session, scenario), "%" if how == "percent" else ""
+    amount = left.number_input("New capacity", 0.0, 1e6, *((50.0, 5.0) if how == "percent" else (2.0, 1.0)), "%g")
+    period = PeriodInputs(session, scenario)
     subject = name if kind in ("sector", "link", "waypoint") else f"{name} {kind}s"
-    return lambda title: CapacityChange(
-        name=title or f"{subject} at {amount:g}{unit}, {period}",
-        targets=((kind, name),),
-        how=how,
-        amount=amount,
-        slot_minutes=scenario.settings.slot_minutes,
-        **period.in_utc(),
-    )
 
-
-def _change_in_words(scenario: Scenario, kind: str, name: str, amount: float, *, is_percent: bool) -> str:
-    resources, slot_minutes = filed_day(scenario).problem.resources, scenario.settings.slot_minutes
-    usual = float(np.median(resources.capacity[resources.find(kind, name)]))
-    new = usual * amount / 100 if is_percent and amount else amount
-
-    def words(capacity: float) -> str:
-        if kind in ("sector", "link"):
-            return f"{capacity:.3g} aircraft at one time"
-        per_hour = np.floor(capacity) * 60 / slot_minutes
-        return (
-            "no limit" if np.isinf(capacity) else f"{capacity:.3g} in {slot_minutes} minutes ({per_hour:.0f} an hour)"
+    def build(title: str) -> CapacityChange:
+        return CapacityChange(
+            name=title or f"{subject} at {amount:g}{'%' * (how == 'percent')}, {period}",
+            targets=((kind, name),),
+            how=how,
+            amount=amount,
+            slot_minutes=scenario.settings.slot_minutes,
+            **period.in_utc(),
         )
 
-    direction = "**raises** it to" if new > usual else "makes that"
-    measures = {"arrival": "Ground delay programme", "sector": "Regulation"}
-    hint = f" For a rate by the hour, choose **{measures[kind]}** above." if kind in measures else ""
-    return f"It usually has {words(usual)}. This {direction} {words(new)}.{hint}"
+    with previewing():
+        _show_effect(scenario, build(""))
+    if measure := {"arrival": "Ground delay programme", "sector": "Regulation"}.get(kind):
+        st.caption(f"For a rate by the hour, choose **{measure}** above.")
+    return build
+
+
+def _unit(kind: str, scenario: Scenario) -> str:
+    is_rate = kind not in ("sector", "link")
+    return f"flights in {scenario.settings.slot_minutes} minutes" if is_rate else "aircraft at one time"
+
+
+def _show_effect(scenario: Scenario, change: CapacityChange) -> None:
+    effect, unit = capacity_effect(filed_day(scenario), change), _unit(change.targets[0][0], scenario)
+
+    def words(figure: float | None) -> str:
+        return "set by the solve" if figure is None else "none" if np.isinf(figure) else f"{round(figure, 1):g}"
+
+    before_and_after(
+        {
+            f"Capacity ({unit})": (words(effect.now.capacity), words(effect.then.capacity)),
+            "Limit, after the margin": (words(effect.now.limit), words(effect.then.limit)),
+        }
+    )
+    rise = " This **raises** the capacity." if effect.then.capacity > effect.now.capacity else ""
+    st.markdown(f"As filed, the period has up to **{effect.filed_peak:,}** there.{rise}")
 
 
 def _closure_form(session: Session, scenario: Scenario) -> Builder:
     kind, name = pick_resource(scenario, ["sector", "waypoint", "link"])
     targets, network = [(kind, name)], filed_day(scenario).problem.network
-    if st.checkbox("Close a link in both directions", value=True) and kind == "link":
+    if kind == "link" and st.checkbox("Close it in both directions", value=True):
         link = [network.links.get_loc(name)]
-        targets += [
-            (kind, network.links[back])
-            for back in network.links_between(network.head[link], network.tail[link])
-            if back >= 0
-        ]
-    period = PeriodInputs(session, scenario)
-    return lambda title: CapacityChange(
-        name=title or f"{name} closed, {period}", targets=tuple(targets), how="number", amount=0, **period.in_utc()
-    )
-
-
-def _storm_form(session: Session, scenario: Scenario) -> Builder:
-    network = filed_day(scenario).problem.network
-    near, latitude, longitude, size = st.columns([4, 2, 2, 2])
-    point = near.selectbox("Centred on", range(len(network.points))[::-1], format_func=lambda p: network.points[p])
-    lat = latitude.number_input("or latitude", -90.0, 90.0, None)
-    lon = longitude.number_input("and longitude", -180.0, 180.0, None)
-    radius = size.number_input("Radius (NM)", 1.0, 3000.0, 40.0, 10.0, "%g")
+        backs = network.links_between(network.head[link], network.tail[link])
+        targets += [(kind, network.links[back]) for back in backs if back >= 0]
     period = PeriodInputs(session, scenario)
 
-    def build(title: str) -> Storm:
-        if (lat is None) != (lon is None):
-            raise InputError("Give both a latitude and a longitude, or neither.")
-        centre = (network.lat[point], network.lon[point]) if lat is None or lon is None else (lat, lon)
-        where = network.points[point] if lat is None else f"{lat:g}, {lon:g}"
-        storm = Storm(
-            name=title or f"Storm at {where}, {period}",
-            lat=centre[0],
-            lon=centre[1],
-            radius_nm=radius,
-            **period.in_utc(),
-        )
-        if not storm.covered(network):
-            raise InputError("That circle covers no link, waypoint or airport.")
-        return storm
+    def build(title: str) -> CapacityChange:
+        title = title or f"{name.replace('>', ' → ')} closed, {period}"
+        return CapacityChange(name=title, targets=tuple(targets), how="number", amount=0, **period.in_utc())
 
+    with previewing():
+        _show_effect(scenario, build(""))
     return build
 
 
 def _growth_form(session: Session, scenario: Scenario) -> Builder:
     percent = st.slider("Traffic, as a share of the timetable", 50, 300, 120, 5, "%d%%")
-    st.caption("Added flights are synthetic copies, up to three slots from their originals.")
+    before_and_after({"Flights": (f"{len(scenario.flights):,}", f"{round(len(scenario.flights) * percent / 100):,}")})
+    st.caption(
+        "Capacities and limits stay as they are. Added flights are synthetic copies, near their originals' times."
+    )
     return lambda title: Growth(name=title or f"Traffic at {percent}%", percent=percent)
 
 
@@ -115,7 +113,12 @@ def _flights_form(session: Session, scenario: Scenario) -> Builder:
         )
         == "Exemption"
     )
-    priority = right.number_input("Priority (times their costs)", 0.0, 1e6, 10.0, 1.0, "%g")
+    priority = right.number_input("Priority (times their costs)", 0.0, 1e6, 10.0, 1.0, "%g", disabled=exempt)
+    if len(picked := table[table["flight"].isin(flights)]):
+        now = picked["priority"].map("× {:g}".format).where(~picked["exempt"], "exempt").unique()
+        before_and_after(
+            {"Weight of their costs": (first_few(list(now), 3), "exempt" if exempt else f"× {priority:g}")}
+        )
 
     def build(title: str) -> FlightRule:
         if not flights:
@@ -130,7 +133,7 @@ def _flights_form(session: Session, scenario: Scenario) -> Builder:
 EVENT_FORMS: dict[str, Form] = {
     "Capacity": _capacity_form,
     "Closure": _closure_form,
-    "Storm": _storm_form,
+    "Storm": storm_form,
     "Traffic": _growth_form,
     "Priority": _flights_form,
 }

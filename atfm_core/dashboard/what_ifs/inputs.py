@@ -1,53 +1,64 @@
 """What the forms have in common."""
 
 import threading
-from collections.abc import Callable
-from datetime import datetime, time, timedelta
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import datetime, timedelta
+from functools import partial
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
+import pandas as pd
 import streamlit as st
 from cachetools import LRUCache, cached
 
 from atfm_core.common.errors import InputError
+from atfm_core.dashboard.map.spot import chosen
 from atfm_core.dashboard.session import Session
-from atfm_core.dashboard.widgets import moment_in_utc, zone_choices
+from atfm_core.dashboard.widgets import literal, moment_in_utc
 from atfm_core.files.time_zones import in_zone
 from atfm_core.model.plan import filed_plan
 from atfm_core.model.problem import build_problem
 from atfm_core.planning.loads import Loads
 from atfm_core.planning.recount import loads_of_plan
 from atfm_core.scenario.scenario import Scenario
+from atfm_core.studies.place_names import limit_name
 from atfm_core.studies.what_ifs.kinds import WhatIf
 
 # Each form draws its widgets and returns what builds the what-if from their values and a name.
 Builder = Callable[[str], WhatIf]
 Form = Callable[[Session, Scenario], Builder]
 
+_USUAL_LENGTH = timedelta(hours=2)
+
 
 class PeriodInputs:
-    """A day, two clock times and their zone. An end that is not after the start is on the next day."""
+    """A day and two clock times, in the visitor's zone. An end that is not after the start is on the next day."""
 
-    def __init__(self, session: Session, scenario: Scenario) -> None:
-        self.session, self.scenario = session, scenario
-        zones = zone_choices(scenario, session.zone)
-        local = local_zone(session, scenario)
-        middle = in_zone([scenario.flights["departure"].median()], local)[0]
-        start = (
-            time(14)
-            if scenario.flights["departure"].max() - scenario.flights["departure"].min() > timedelta(hours=12)
-            else time(middle.hour)
-        )
-        day, begins, ends, zone = st.columns([3, 2, 2, 4])
-        self.day = day.date_input("Day", middle.date(), format="YYYY-MM-DD")
-        self.start = begins.time_input("From", start, step=600)
-        self.end = ends.time_input("Until", time((start.hour + 2) % 24), step=600)
-        self.zone = zone.selectbox("These times are in", zones, zones.index(local))
+    def __init__(self, session: Session, scenario: Scenario, key: str = "period") -> None:
+        self.scenario, self.zone, spot = scenario, session.zone, chosen()
+        usual = in_zone([spot.time if spot and spot.time else _busiest_start(scenario)], self.zone)[0].floor("10min")
+        key = f"{key}-{usual}-{self.zone}"
+        with st.container(horizontal=True):
+            self.day = st.date_input("Day", usual.date(), format="YYYY-MM-DD", key=f"day-{key}")
+            with st.container(horizontal=True, wrap=False):
+                self.start, self.end = (
+                    st.time_input(f"{label} ({self.zone})", clock.time(), step=600, key=f"{label}-{key}")
+                    for label, clock in (("From", usual), ("Until", usual + _USUAL_LENGTH))
+                )
+
+    @property
+    def _offset(self) -> str:
+        """`UTC`, or `UTC+8`: short enough for a name, which must stay true when the zone is changed."""
+        offset = f"{datetime.combine(self.day, self.start, ZoneInfo(self.zone)):%z}"
+        hours, minutes = int(offset[1:3]), offset[3:5]
+        return "UTC" if offset == "+0000" else f"UTC{offset[0]}{hours}{'' if minutes == '00' else f':{minutes}'}"
 
     def __str__(self) -> str:
-        return f"{self.start:%H:%M}–{self.end:%H:%M}"
+        return f"{self.start:%H:%M}–{self.end:%H:%M} {self._offset}"
 
-    def checked(self) -> dict[str, Any]:
+    def in_utc(self) -> dict[str, Any]:
         start, end = (datetime.combine(self.day, clock) for clock in (self.start, self.end))
         start, end = (
             moment_in_utc(start, self.zone),
@@ -61,18 +72,26 @@ class PeriodInputs:
             )
         return {"start": start, "end": end}
 
-    def in_utc(self) -> dict[str, Any]:
-        """The period of a what-if that is being added. From then on, times are shown in its zone."""
-        period, self.session.zone = self.checked(), self.zone
-        return period
+
+def _busiest_start(scenario: Scenario) -> datetime:
+    """The hour from which the most flights leave in a what-if's usual length."""
+    hours = scenario.flights["departure"].dt.floor("h").value_counts().sort_index()
+    return hours[::-1].rolling(_USUAL_LENGTH).sum()[::-1].idxmax()
 
 
-def local_zone(session: Session, scenario: Scenario) -> str:
-    """The visitor's own; or until they choose one, that of most departures."""
-    if session.zone != "UTC":
-        return session.zone
-    zones = scenario.flights["origin"].map(scenario.airports.set_index("airport")["timezone"])
-    return next((zone for zone in zones.value_counts().index if zone), "UTC")
+@contextmanager
+def previewing() -> Iterator[None]:
+    """What keeps a what-if from being added is told while it is being described."""
+    try:
+        yield
+    except InputError as error:
+        words = str(error)
+        st.warning(literal(words[0].upper() + words[1:]))
+
+
+def before_and_after(rows: dict[str, tuple[str, str]]) -> None:
+    """Each row is a figure now, and with the what-if."""
+    st.table(pd.DataFrame(rows, ["Now", "With this"]).T.map(literal), border="horizontal")
 
 
 @cached(LRUCache(4), key=lambda scenario: scenario.fingerprint(), lock=threading.Lock())
@@ -82,23 +101,19 @@ def filed_day(scenario: Scenario) -> Loads:
     return loads_of_plan(problem, filed_plan(problem))
 
 
-def pick_resource(scenario: Scenario, kinds: list[str], *, busiest_first: bool = False) -> tuple[Any, str]:
-    resources = filed_day(scenario).problem.resources
-    full_names = {"sector": scenario.sectors.set_index("sector")["name"].to_dict()}
-    full_names |= dict.fromkeys(("departure", "arrival"), scenario.airports.set_index("airport")["name"].to_dict())
-
-    def words(resource: int) -> str:
-        text, full = (
-            resources.describe(resource),
-            full_names.get(resources.kinds[resource], {}).get(resources.names[resource]),
-        )
-        return text[0].upper() + text[1:] + (f" · {full}" if full else "")
-
-    choices = [resource for kind in kinds for resource in range(resources.rows[kind].start, resources.rows[kind].stop)]
-    if busiest_first:
-        traffic = np.bincount(filed_day(scenario).visits["resource"], minlength=len(resources.names))
-        choices.sort(key=lambda resource: -traffic[resource])
+def pick_resource(scenario: Scenario, kinds: list[str], label: str = "Where") -> tuple[Any, str]:
+    """Kind by kind, the busiest first. It opens on the place that was chosen on the map."""
+    day, spot = filed_day(scenario), chosen()
+    problem, resources = day.problem, day.problem.resources
+    choices = [
+        rows.start + int(position)
+        for rows in (resources.rows[kind] for kind in kinds)
+        for position in np.argsort(-day.flights_through[rows], kind="stable")
+    ]
     if not choices:
         raise InputError(f"This scenario has no {kinds[0]}s.")
-    chosen = st.selectbox("Where", choices, format_func=words, help="Type to search.")
-    return resources.kinds[chosen], resources.names[chosen]
+    wanted = spot.place.resources(problem) if spot and spot.place else []
+    first = next((choices.index(resource) for resource in wanted if resource in choices), 0)
+    key = f"where-{kinds}-{len(resources.names)}-{choices[first] if first else ''}"
+    picked = st.selectbox(label, choices, first, partial(limit_name, problem), key=key, help="Type to search.")
+    return resources.kinds[picked], resources.names[picked]

@@ -3,43 +3,59 @@
 from functools import partial
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
+from atfm_core.charts.demand import rate_unit
 from atfm_core.charts.measures import measure_chart
-from atfm_core.common.errors import InputError
 from atfm_core.common.wording import counted
 from atfm_core.dashboard.session import Session
-from atfm_core.dashboard.what_ifs.inputs import Builder, Form, PeriodInputs, filed_day, pick_resource
-from atfm_core.dashboard.widgets import literal, show_chart
+from atfm_core.dashboard.what_ifs.inputs import (
+    Builder,
+    Form,
+    PeriodInputs,
+    before_and_after,
+    filed_day,
+    pick_resource,
+    previewing,
+)
+from atfm_core.dashboard.widgets import show_chart
 from atfm_core.model.measures import stated_measure
-from atfm_core.planning.passages import measure_overloads, passages
 from atfm_core.scenario.scenario import Scenario
+from atfm_core.studies.place_names import place_names
+from atfm_core.studies.what_ifs.effects import measure_effect
 from atfm_core.studies.what_ifs.kinds import FlowMeasure
+
+_USUAL_SHARE_OF_PEAK = 0.75
 
 
 def _hourly_form(resource_kind: str, kind: str, noun: str, session: Session, scenario: Scenario) -> Builder:
-    where, rate = st.columns([3, 1])
+    where, rate = st.columns([3, 2])
     with where:
-        _, place = pick_resource(scenario, [resource_kind], busiest_first=True)
-    count = rate.number_input(f"{noun.capitalize()} an hour", 0, 10_000, 10)
+        _, place = pick_resource(scenario, [resource_kind])
+    count = rate.number_input(f"{noun.capitalize()} an hour", 0, 10_000, _usual_rate(scenario, resource_kind, place))
     name = f"{place} at {count} {noun} an hour"
     return _with_demand(session, scenario, name, kinds=(kind,), at=place, count=count)
 
 
+def _usual_rate(scenario: Scenario, kind: str, place: str) -> int:
+    """One that bites, but leaves the day flyable."""
+    day = filed_day(scenario)
+    by_hour = np.bincount(day.entries_into(day.problem.resources.find(kind, place)) // 60, minlength=1)
+    return max(1, round(_USUAL_SHARE_OF_PEAK * by_hour.max()))
+
+
 def _spacing_form(kind: str, words: str, session: Session, scenario: Scenario) -> Builder:
-    where, spacing = st.columns([3, 1])
+    where, spacing = st.columns([3, 2])
     with where:
-        _, place = pick_resource(scenario, [kind], busiest_first=True)
+        _, place = pick_resource(scenario, [kind])
     minutes = spacing.number_input("Minutes apart", 1, 240, 5)
     name = f"{minutes} min {words} {place}"
     return _with_demand(session, scenario, name, kinds=(kind,), at=place, count=1, per_minutes=minutes)
 
 
 def _ground_stop_form(session: Session, scenario: Scenario) -> Builder:
-    names = scenario.airports.set_index("airport")["name"].to_dict()
-    airport = st.selectbox(
-        "Airport", list(names), format_func=lambda code: f"{code} · {names[code]}".removesuffix(" · ")
-    )
+    _, airport = pick_resource(scenario, ["arrival"], "Airport")
     kinds = {
         "Flights bound for it": ("arrival",),
         "Flights leaving it": ("departure",),
@@ -52,12 +68,12 @@ def _ground_stop_form(session: Session, scenario: Scenario) -> Builder:
 def _with_demand(session: Session, scenario: Scenario, usual_name: str, **fields: Any) -> Builder:
     """The rest of every form: the period, the flights that are meant, and what the rate would do to them."""
     period, airports = PeriodInputs(session, scenario), scenario.airports["airport"].tolist()
+    words = place_names(filed_day(scenario).problem).airport
     for column, end, label in zip(st.columns(2), ("origins", "destinations"), ("from", "to"), strict=True):
-        fields[end] = " ".join(column.multiselect(f"Only flights {label}", airports, placeholder="Any airport"))
-    try:
-        _show_demand(scenario, FlowMeasure(name=usual_name, **fields, **period.checked()), period.zone)
-    except InputError as error:
-        st.warning(literal(error))
+        codes = column.multiselect(f"Only flights {label}", airports, format_func=words, placeholder="Any airport")
+        fields[end] = " ".join(codes)
+    with previewing():
+        _show_demand(scenario, FlowMeasure(name=usual_name, **fields, **period.in_utc()), period.zone)
     return lambda title: FlowMeasure(name=title or f"{usual_name}, {period}", **fields, **period.in_utc())
 
 
@@ -66,15 +82,17 @@ def _show_demand(scenario: Scenario, what_if: FlowMeasure, zone: str) -> None:
     problem = day.problem
     for row in what_if.rows.to_dict("records"):
         measure = stated_measure(row, scenario, problem.network, problem.timeline)
+        effect, rate = measure_effect(day, measure), 60 * what_if.count / what_if.per_minutes
+        now = "none" if effect.present_rate is None else f"{effect.present_rate:.3g}"
+        is_for_all = not (what_if.origins or what_if.destinations)
+        then = min(rate, effect.present_rate) if is_for_all and effect.present_rate is not None else rate
+        before_and_after({f"Limit ({rate_unit(measure.kind, 60).lower()}; no margin)": (now, f"{round(then, 1):g}")})
+        words = f"As filed, the period has **{counted(effect.flights, 'flight')}** there"
+        if effect.flights and what_if.count:
+            words += f", up to **{effect.filed_peak:,}** in {what_if.per_minutes} minutes"
+        outcome = "Some must move." if effect.is_broken else "None need move."
+        st.markdown(f"{words}. {outcome if effect.flights else ''}")
         show_chart(measure_chart(problem, measure, day.legs, None, zone), key=f"demand-{measure.kind}")
-        flights = passages(problem, day.legs, measure)["minute"].between(measure.start, measure.end - 1).sum()
-        is_broken = any(measure_overloads(problem, day.legs, measure, excusing_fixed=False))
-        effect = (
-            "They come too close together for this rate, so some must move."
-            if is_broken
-            else "They fit this rate as they are."
-        )
-        st.caption(f"As filed, the period has {counted(flights, 'flight')} there. {effect if flights else ''}")
 
 
 MEASURE_FORMS: dict[str, Form] = {

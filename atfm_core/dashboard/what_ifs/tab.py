@@ -12,7 +12,7 @@ from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.what_ifs.clock import now_control
 from atfm_core.dashboard.what_ifs.event_forms import EVENT_FORMS
 from atfm_core.dashboard.what_ifs.measure_forms import MEASURE_FORMS
-from atfm_core.dashboard.widgets import literal
+from atfm_core.dashboard.widgets import literal, side_by_side
 from atfm_core.files.time_zones import in_zone
 from atfm_core.studies.what_ifs.kinds import CapacityChange, FlowMeasure, Storm, WhatIf
 
@@ -20,12 +20,18 @@ _FORMS = EVENT_FORMS | MEASURE_FORMS
 
 
 def what_if_tab(session: Session) -> None:
-    form, listing = st.columns([3, 2], gap="medium")
+    form, listing = side_by_side("what-ifs", 17, (3, 2))
     with form:
         _new_what_if(session)
     with listing:
         _what_if_list(session)
         now_control(session)
+
+
+def open_form(kind: str) -> None:
+    """From another page."""
+    st.session_state.update({"scenario-tab": "What-ifs", "what-if-wanted": kind})
+    st.switch_page(script_of("scenario"))
 
 
 def _new_what_if(session: Session) -> None:
@@ -37,7 +43,10 @@ def _new_what_if(session: Session) -> None:
     if scenario.flights.empty:
         st.info("Add flights under Tables first.")
         return
-    kind = st.pills("What if…", list(_FORMS), default="Capacity", required=True, key="what-if-kind", wrap=True)
+    st.session_state["what-if-kind"] = st.session_state.pop("what-if-wanted", None) or st.session_state.get(
+        "what-if-kind", "Capacity"
+    )
+    kind = st.pills("What if…", list(_FORMS), required=True, key="what-if-kind", wrap=True)
     with st.container(border=True):
         try:
             build = _FORMS[str(kind)](session, scenario)
@@ -77,7 +86,7 @@ def _what_if_list(session: Session) -> None:
 
     st.markdown("**What-ifs on this scenario**")
     if not what_ifs:
-        st.info("None yet. Describe one on the left and press **Add and solve**.")
+        st.info("None yet. Describe one and press **Add and solve**.")
     for position, what_if in enumerate(what_ifs):
         key = f"{position}-{session.edition}"
         with st.container(border=True, gap=None):
@@ -95,3 +104,4 @@ def _what_if_list(session: Session) -> None:
                 st.caption(literal(f"{start:%b %d, %H:%M} to {end:%b %d, %H:%M} ({session.zone})"))
     if what_ifs:
         st.page_link(script_of("compare"), label="See what it costs, and who is hit", icon=":material/arrow_forward:")
+        st.page_link(script_of("map"), label="See it on the map", icon=":material/arrow_forward:")

@@ -2,6 +2,7 @@
 
 import hashlib
 from datetime import datetime
+from functools import partial
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -46,19 +47,19 @@ class CapacityChange(_ForAPeriod):
     amount: float = Field(ge=0, le=1e6)
     slot_minutes: int = Field(10, ge=1)  # what a number for a per-slot capacity refers to
 
-    def apply(self, scenario: Scenario) -> Scenario:
+    def applied_to(self, capacity: np.ndarray, slot_minutes: int) -> np.ndarray:
         per_slot = any(kind not in ("sector", "link") for kind, _ in self.targets)
-        number = self.amount * (scenario.settings.slot_minutes / self.slot_minutes if per_slot else 1)
+        number = self.amount * (slot_minutes / self.slot_minutes if per_slot else 1)
+        if self.how == "extra":
+            return np.where(capacity > 0, capacity + number, 0)
+        if self.how == "number" or self.amount == 0:
+            return np.full_like(capacity, number)
+        if np.isinf(capacity).any():
+            raise InputError("that airport is unlimited, so a percentage means nothing. Give a number.")
+        return capacity * self.amount / 100
 
-        def changed(capacity: np.ndarray) -> np.ndarray:
-            if self.how == "extra":
-                return np.where(capacity > 0, capacity + number, 0)
-            if self.how == "number" or self.amount == 0:
-                return np.full_like(capacity, number)
-            if np.isinf(capacity).any():
-                raise InputError("that airport is unlimited, so a percentage means nothing. Give a number.")
-            return capacity * self.amount / 100
-
+    def apply(self, scenario: Scenario) -> Scenario:
+        changed = partial(self.applied_to, slot_minutes=scenario.settings.slot_minutes)
         return with_capacities(scenario, self.targets, (self.start, self.end), changed, self.name)
 
 

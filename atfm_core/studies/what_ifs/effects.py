@@ -1,0 +1,95 @@
+"""What a what-if would do to the day as filed, known before anything is solved."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from atfm_core.model.measures import Measure
+from atfm_core.model.problem import Problem
+from atfm_core.model.resources import NormalError, chance_limit, sector_error
+from atfm_core.planning.loads import Loads
+from atfm_core.planning.passages import measure_overloads, passages
+from atfm_core.studies.what_ifs.kinds import CapacityChange, Storm
+
+
+class Room(NamedTuple):
+    """Of one resource, in the tightest slot of a period."""
+
+    capacity: float
+    limit: float | None  # None where it follows from the flights, so that only a solve can tell
+
+
+class CapacityEffect(NamedTuple):
+    now: Room
+    then: Room
+    filed_peak: int
+
+
+class MeasureEffect(NamedTuple):
+    flights: int  # that pass as filed, in the period
+    filed_peak: int  # in any span of the rate's length
+    present_rate: float | None  # the tightest that holds there already, in flights an hour
+    is_broken: bool
+
+
+class StormEffect(NamedTuple):
+    links: int
+    waypoints: int
+    airports: list[str]
+    flights: int  # whose filed trajectory meets it
+
+
+def _slots(problem: Problem, start: datetime | None, end: datetime | None) -> slice:
+    return problem.timeline.slots_touched(pd.Timestamp(start), pd.Timestamp(end))
+
+
+def capacity_effect(filed: Loads, change: CapacityChange) -> CapacityEffect:
+    """On the first of its targets."""
+    problem = filed.problem
+    resource, slots = problem.resources.find(*change.targets[0]), _slots(problem, change.start, change.end)
+    now = problem.resources.capacity[resource, slots]
+    then = change.applied_to(now, problem.settings.slot_minutes)
+    minutes = np.arange(problem.timeline.length_minutes).reshape(problem.timeline.slots, -1)[slots].ravel()
+    peak = filed.at(np.full(len(minutes), resource), minutes).max()
+    return CapacityEffect(_room(problem, resource, slots, now), _room(problem, resource, slots, then), int(peak))
+
+
+def _room(problem: Problem, resource: int, slots: slice, capacity: np.ndarray) -> Room:
+    resources, kind = problem.resources, problem.resources.kinds[resource]
+    if kind == "sector" and problem.settings.margins == "flights" and capacity.all():
+        return Room(float(capacity.min()), None)
+    error = NormalError(resources.load_error.mean[resource, slots], resources.load_error.sigma[resource, slots])
+    if kind == "sector":
+        own, cells = resources.sector_capacity_error, (resource - resources.rows["sector"].start, slots)
+        error = sector_error(error, NormalError(own.mean[cells], own.sigma[cells]))
+    limit = chance_limit(capacity, error.mean, error.sigma, getattr(problem.settings, f"beta_{kind}", 0.5))
+    return Room(float(capacity[limit.argmin()]), float(limit.min()))
+
+
+def measure_effect(filed: Loads, measure: Measure) -> MeasureEffect:
+    problem = filed.problem
+    minutes = np.sort(passages(problem, filed.legs, measure)["minute"].to_numpy())
+    minutes = minutes[(minutes >= measure.start) & (minutes < measure.end)]
+    in_a_span = np.searchsorted(minutes, minutes + measure.rates[0].minutes) - np.arange(len(minutes))
+    present = [
+        60 * other.rates[0].flights / other.rates[0].minutes
+        for other in problem.measures
+        if (other.kind, other.origins is None, other.destinations is None) == (measure.kind, True, True)
+        and np.isin(measure.places, other.places).all()
+        and max(other.start, measure.start) < min(other.end, measure.end)
+    ]
+    is_broken = any(measure_overloads(problem, filed.legs, measure, excusing_fixed=False))
+    return MeasureEffect(len(minutes), int(in_a_span.max(initial=0)), min(present, default=None), is_broken)
+
+
+def storm_effect(filed: Loads, storm: Storm) -> StormEffect:
+    problem, closed = filed.problem, storm.covered(filed.problem.network)
+    first, last, _ = _slots(problem, storm.start, storm.end).indices(problem.timeline.slots)
+    start, end = first * problem.timeline.slot_minutes, last * problem.timeline.slot_minutes
+    visits = filed.visits[filed.visits["resource"].isin([problem.resources.find(*target) for target in closed])]
+    is_met = (visits["enters"] < end) & (np.maximum(visits["leaves"], visits["enters"] + 1) > start)
+    kinds = [kind for kind, _ in closed]
+    airports = [name for kind, name in closed if kind == "arrival"]
+    return StormEffect(kinds.count("link"), kinds.count("waypoint"), airports, visits["flight"][is_met].nunique())
