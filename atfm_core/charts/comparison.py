@@ -57,7 +57,7 @@ def who_pays_chart(comparison: Comparison, grouping: str) -> Chart:
 def overlay_chart(comparison: Comparison, kind: str, name: str, zone: str) -> Chart:
     figure, days = go.Figure(), []
     area: dict[str, Any] = {"width": 1, "fill": "tozeroy", "fillcolor": style.faded(style.FILED, 0.25)}
-    looks = (style.FILED, area), (style.PLAN, {})
+    looks: tuple[tuple[str, dict[str, Any]], ...] = (style.FILED, area), (style.PLAN, {})
     for side, briefing, (colour, look) in zip(comparison.names, (comparison.a, comparison.b), looks, strict=True):
         resource = briefing.problem.resources.find(kind, name)
         day = resource_day(briefing, resource, zone)

@@ -23,10 +23,10 @@ _COLUMNS = {
     "seconds": ("Time (s)", ".1f"),
     "gap_to_best_bound": ("Gap on cost", ".2%"),
     "gap_on_cancelling_all": ("Gap on cancelling all", ".2%"),
-    "sector_violations": ("Sector violations", ".2f"),
-    "merging_conflicts": ("Merging conflicts", ".1f"),
+    "sector_violations": ("Sector overloads", ".2f"),
+    "merging_conflicts": ("Pairs to separate", ".1f"),
     "pairs_over_capacity": ("Pairs over capacity", ".1f"),
-    "worst_sector_overload_probability": ("Worst slot's risk", ".1%"),
+    "worst_sector_overload_probability": ("Worst risk", ".1%"),
     "beta_sector": ("Sector confidence", ".1%"),
     "beta_waypoint": ("Waypoint confidence", ".1%"),
     "minutes_over_as_filed": ("Minutes over, as filed", ",.0f"),
@@ -47,12 +47,23 @@ _COLUMNS = {
     "minutes_over": ("Minutes over the limit", ",.0f"),
     "rows": ("Rows", ",.0f"),
     "samples": ("Samples", ",.0f"),
+    "lat": ("Latitude", ""),
+    "lon": ("Longitude", ""),
+    "iata": ("IATA code", ""),
+    "per_minutes": ("In minutes", ""),
     "mean": ("μ", ".2f"),
     "sigma": ("σ", ".2f"),
     "capacity": ("Capacity", ".4g"),
 }
+_UNITS = {"_nm": "NM", "_kt": "kt", "_eur": "€", "_kg_per_minute": "kg a minute", "_minutes": "min"}
 
 
 def describe(column: str) -> tuple[str, str]:
     """The heading, and a format for Python's `format` or nothing."""
-    return _COLUMNS.get(column, (column[:1].upper() + column[1:].replace("_", " "), ""))
+    return _COLUMNS.get(column, (column[:1].upper() + _spelled_out(column)[1:], ""))
+
+
+def _spelled_out(column: str) -> str:
+    """`length_nm` is `length (NM)`."""
+    ending = next((ending for ending in _UNITS if column.endswith(ending)), "")
+    return column.removesuffix(ending).replace("_", " ") + (f" ({_UNITS[ending]})" if ending else "")

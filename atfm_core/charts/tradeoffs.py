@@ -172,7 +172,7 @@ def frontier_chart(table: pd.DataFrame, names: list[str]) -> Chart:
                 x=row[x], y=row[y], text=labels[number], showarrow=False, xanchor="left", xshift=6, yshift=11
             )
             last = here
-    style.laid_out(_marking_unproven(figure, table), *(figure_formats()[name][0] for name in (x, y)), height=400)
+    style.laid_out(_marking_unproven(figure, table), figure_formats()[x][0], figure_formats()[y][0], 400)
     figure.update_yaxes(range=_padded(0, table[y].max()))
     return Chart("Delay against overloads", figure, table[[*names, x, y, "cancelled", "short_of_gap"]])
 

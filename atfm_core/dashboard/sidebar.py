@@ -16,7 +16,7 @@ from atfm_core.dashboard.widgets import literal, zone_choices
 from atfm_core.methods import METHODS
 from atfm_core.scenario.settings import BETAS, MARGIN_LABELS, Settings
 from atfm_core.studies.samples import sample_titles
-from atfm_core.studies.screen_words import on_screen, percent
+from atfm_core.studies.screen_words import about_the_tables, percent
 
 _BETA_STOPS = [*(np.arange(1, 100) / 100).tolist(), 0.995, 0.999]
 _SCHEMA = Settings.model_json_schema()["properties"]
@@ -165,7 +165,7 @@ def _beta_effect(session: Session, kind: str) -> str:
 def _solve_button(session: Session) -> None:
     """It is there only when it has something to do."""
     if fault := session.fault:
-        st.error(literal(on_screen(fault)))
+        st.error(literal(about_the_tables(fault)))
     elif session.is_stale and not session.is_being_solved:
         st.button("Solve", on_click=session.solve, type="primary", width="stretch")
 

@@ -4,7 +4,7 @@ import codecs
 import json
 import mimetypes
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 from functools import cache
 from typing import Any
@@ -15,13 +15,14 @@ import pandas as pd
 import streamlit as st
 
 from atfm_core.charts import headings
-from atfm_core.charts.style import Chart, faded
+from atfm_core.charts.style import Chart
 from atfm_core.common.errors import InputError
 from atfm_core.dashboard.session import current
 from atfm_core.dashboard.streamlit_internals import Container
 from atfm_core.files.time_zones import RepeatedHour, in_zone, to_utc
 from atfm_core.files.writing import csv_bytes
 from atfm_core.scenario.scenario import Scenario
+from atfm_core.studies.screen_words import on_screen
 
 
 def literal(text: object) -> str:
@@ -99,7 +100,7 @@ def show_chart(chart: Chart, key: str, **options: Any) -> Any:
         titled(chart.title, chart.data, key, _picture_buttons(chart))
         # Plotly's own picture would be untitled, and dark in the dark theme.
         config = {"displaylogo": False, "modeBarButtonsToRemove": ["toImage", "select2d", "lasso2d"]}
-        return st.plotly_chart(chart.figure, key=key, **{"config": config, "alt": chart.title} | options)
+        return st.plotly_chart(chart.figure, key=key, config=config, alt=chart.title, **options)
 
 
 def show_table(
@@ -148,12 +149,15 @@ def live_row(draw: Callable[[], None], stop: Callable[[], None] | None, stop_lab
     return row
 
 
-def show_faults(error: InputError, comfort: str) -> None:
+def show_faults(error: InputError, comfort: str, reworded: Callable[[str], str] = on_screen) -> None:
     if len(error.faults) == 1:
-        st.error(f"{literal(error)} {comfort}")
+        st.error(f"{literal(reworded(str(error)))} {comfort}")
         return
     st.error(f"{len(error.faults):,} problems. {comfort}")
-    show_table(pd.DataFrame(error.faults)[["file", "row", "column", "message"]], "Problems")
+    faults = pd.DataFrame(error.faults)[["file", "row", "column", "message"]]
+    show_table(
+        faults.assign(**{name: faults[name].map(reworded, "ignore") for name in ("file", "message")}), "Problems"
+    )
 
 
 @cache
@@ -171,15 +175,3 @@ def moment_in_utc(moment: datetime, zone: str, repeated_hour: RepeatedHour = "fi
         return to_utc(moment, zone, repeated_hour)
     except ValueError as error:
         raise InputError(f"That time {error}.") from None
-
-
-def legend(entries: Iterable[tuple[str, float, str, str]]) -> None:
-    """Entries are (colour, opacity, shape, words); the shape is line, area or a symbol. No user's text goes here."""
-    sizes = {"line": "width:18px;height:4px", "area": "width:14px;height:14px;outline:1px solid #8b929b"}
-    items = []
-    for colour, opacity, shape, words in entries:
-        mark = f'<b style="color:{colour};font-size:1.3em;line-height:1">{shape}</b>'
-        if shape in sizes:
-            mark = f'<i style="{sizes[shape]};background:{faded(colour, opacity)}"></i>'
-        items.append(f'<span style="display:inline-flex;align-items:center;gap:6px">{mark}{words}</span>')
-    st.html(f'<div style="display:flex;flex-wrap:wrap;gap:2px 16px;font-size:0.8rem">{"".join(items)}</div>')

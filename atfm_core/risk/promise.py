@@ -11,8 +11,8 @@ def broken_promise(result: Result, risk: float, low: float) -> str:
     if result.method == "as-filed" or evidence <= promised:
         return ""
     return (
-        f"This plan is riskier than it promises. Its worst sector slot is overloaded on {risk:.1%} of the replayed "
-        f"days, against a promise of {100 * promised:.3g}%."
+        f"This plan is riskier than it promises. At its riskiest time, a sector is overloaded on {risk:.1%} of the "
+        f"replayed days, against a promise of {100 * promised:.3g}%."
     )
 
 

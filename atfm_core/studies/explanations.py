@@ -8,6 +8,7 @@ from atfm_core.planning.loads import Loads, each_between
 from atfm_core.planning.passages import passages
 from atfm_core.planning.result import minute_loads_of
 from atfm_core.studies.briefing import Briefing
+from atfm_core.studies.place_names import cause_names, limit_name
 from atfm_core.studies.slots.causes import EARLIER_PLAN, LATE_INBOUND, PINNED
 
 _MOST_CAUSES_NAMED = 3
@@ -125,10 +126,10 @@ def verdict(briefing: Briefing, flight: int) -> str:
         is_exempt = briefing.result.scenario.flights["exempt"].iloc[flight]
         return f"{name} is exempt and flies as filed." if is_exempt else f"{name} flies as filed."
     problem, states = briefing.problem, obstacles(briefing, flight)["state"]
-    met = list(dict.fromkeys(f"{problem.describe(limit)} ({state})" for limit, state in states.items()))
+    met = list(dict.fromkeys(f"{limit_name(problem, limit)} when it is {state}" for limit, state in states.items()))
     cause, sentences = briefing.slots.set_index("callsign")["cause"][name], [f"{name} {listed(changes)}."]
     if met:
-        sentences.append(f"As filed it would meet {first_few(met, _MOST_CAUSES_NAMED)}.")
+        sentences.append(f"As filed it would meet {first_few(met, _MOST_CAUSES_NAMED, '; ')}.")
     if problem.flights.frozen[flight]:
         sentences.append("It is frozen, so it keeps the plan that it had.")
     elif cause.startswith(LATE_INBOUND):
@@ -138,7 +139,7 @@ def verdict(briefing: Briefing, flight: int) -> str:
     elif cause in (PINNED, EARLIER_PLAN):
         sentences.append("Its time is pinned." if cause == PINNED else "It stays close to the slot that it was given.")
     elif cause and [cause] != [problem.describe(limit) for limit in states.index.unique()]:
-        sentences.append(f"Its most penalising limit is {cause}.")
+        sentences.append(f"Its most penalising limit is {cause_names(problem, [cause])[cause]}.")
     elif not met:
         is_given = name in set(problem.scenario.allocations["flight"])
         why = "it stays close to the plan that it was given" if is_given else "this method left it unused"

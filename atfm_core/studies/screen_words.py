@@ -1,14 +1,24 @@
-"""Messages are written for the command line, where settings go by their names. On screen they go by their labels."""
+"""Messages are written for the command line, with its flags, settings and files. On screen those go by their labels."""
 
 import re
 
 from atfm_core.scenario.settings import Settings
+from atfm_core.studies.setting_words import TABLE_LABELS, setting_label
 
 _SETTING = re.compile(rf"\b({'|'.join(name for name in Settings.model_fields if '_' in name)})\b")
+_TABLE_FILE = re.compile(rf"\b({'|'.join(TABLE_LABELS)})\.csv\b")
+_FLAG_IN_BRACKETS = re.compile(r" \(--[a-z][^)]*\)")
 
 
 def on_screen(message: str) -> str:
-    return _SETTING.sub(lambda name: f"“{Settings.model_fields[name[0]].title}”", message)
+    """For a message about an upload, whose files keep their names."""
+    message = _FLAG_IN_BRACKETS.sub("", message).replace("give --encoding", "choose its code page")
+    return _SETTING.sub(lambda name: f"“{setting_label(name[0])}”", message)
+
+
+def about_the_tables(message: str) -> str:
+    """For a message about the scenario, whose tables the user knows from the Scenario page."""
+    return _TABLE_FILE.sub(lambda name: f"“{TABLE_LABELS[name[1]]}”", on_screen(message))
 
 
 def percent(share: float) -> str:

@@ -82,6 +82,8 @@ def worst_hour(filed: Demand, planned: Demand | None, hours: Periods) -> str:
     load = counted(round(worst["load"]), "flight") if filed.is_rate else f"up to {round(worst['load'], 1):g} aircraft"
     limit = "" if np.isnan(worst["limit"]) else f" against a limit of {round(worst['limit'], 1):g}"
     hour = f"**{first:%H:%M}–{last:%H:%M}** on {first.day} {first:%B} ({hours.zone}), with **{load}**{limit}"
+    if worst["minutes_over"] and not worst["excess"]:
+        hour += ", but too close together"
     if filed.is_over.any():
         words = f"As filed it is over for {duration(filed.is_over.sum())}. The worst hour is {hour}."
     else:

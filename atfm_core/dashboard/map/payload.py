@@ -85,7 +85,7 @@ def moved_links(scene: Scene, moved: Moved) -> Json:
 @lru_cache(16)
 def _coasts(whole: Frame, tolerance: float) -> Json:
     rings = land(whole, tolerance)
-    corners = np.concatenate(rings) if rings else []
+    corners = np.concatenate(rings) if rings else np.empty(0)
     return {"corners": packed(corners, 100), "lengths": packed([len(ring) for ring in rings])}
 
 

@@ -16,8 +16,10 @@ from atfm_core.dashboard.widgets import csv_button, literal, show_chart, show_fa
 from atfm_core.importing.schedule.airports import AirportBook
 from atfm_core.importing.schedule.recognition import ScheduleFile
 from atfm_core.importing.schedule.rows import counts_by_reason
+from atfm_core.studies.screen_words import about_the_tables
 
 _A_PAGE = 4
+_FITS = {"empirical": "The history itself", "normal": "A normal curve"}
 
 
 def fit_tab(session: Session) -> None:
@@ -40,23 +42,30 @@ def fit_tab(session: Session) -> None:
             with session.reporting():
                 session.revise(replace(session.draft.afresh.untuned, base=fitted.scenario, settings={}))
             st.switch_page(script_of("overview"))
-    st.caption(literal(" ".join(fitted.scenario.notes)))
+    st.caption(literal(about_the_tables(" ".join(fitted.scenario.notes))))
     _histograms(fitted)
     if len(counts):
         show_table(counts.reset_index(), "Left out")
         csv_button("Each row that was left out", fitted.left_out, "left_out.csv")
-    show_table(fitted.scenario.uncertainty, "μ and σ by resource and time", height=250)
+    show_table(fitted.scenario.uncertainty, "μ and σ by place and time", height=250)
 
 
 def _fitted(session: Session, file: ScheduleFile, key: str) -> Calibration:
     reading = uploads.reading_form(session, file, FIELDS_OF_A_HISTORY, key)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        first, last = (st.date_input(f"{end} day to fit on", None, format="YYYY-MM-DD") for end in ("First", "Last"))
-        distribution = st.radio("Use the fit that is", ["empirical", "normal"], horizontal=True, help="Both are kept.")
+        first, last = (
+            st.date_input(f"{end} day to fit on", None, format="YYYY-MM-DD", key=f"{end}-{key}", **uploads.KEPT)
+            for end in ("First", "Last")
+        )
+        distribution = st.radio(
+            "Errors follow", list(_FITS), 0, _FITS.__getitem__, "fit", "Both are kept.", horizontal=True, **uploads.KEPT
+        )
     with st.expander("Add crossing times or past capacities"):
-        labels = ("Crossings: waypoint, scheduled, actual", "Capacities: sector, time, capacity")
-        files = [column.file_uploader(label) for column, label in zip(st.columns(2), labels, strict=True)]
-    crossings, capacities = (uploads.source_of(upload) if upload else None for upload in files)
+        left, right = st.columns(2)
+        with left:
+            crossings = uploads.kept_upload("Crossings: waypoint, scheduled, actual", "crossings")
+        with right:
+            capacities = uploads.kept_upload("Capacities: sector, time, capacity", "capacities")
     scenario = session.draft.base.with_settings(**session.draft.settings)
     observer, book = Observer(scenario, reading.date_order, None), AirportBook(scenario.airports)
     with st.spinner("Reading the history and replaying the day"):

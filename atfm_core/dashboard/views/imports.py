@@ -8,6 +8,7 @@ from atfm_core.common.errors import InputError
 from atfm_core.dashboard.navigation import script_of
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.views import uploads
+from atfm_core.dashboard.views.uploads import KEPT
 from atfm_core.dashboard.widgets import csv_button, literal, show_faults, show_table
 from atfm_core.files.sources import Source
 from atfm_core.importing.airspace.building import AirspaceChoices
@@ -19,6 +20,7 @@ from atfm_core.importing.schedule.days import flights_by_day
 from atfm_core.importing.schedule.layouts import SCHEDULE_FIELDS
 from atfm_core.importing.schedule.recognition import ScheduleFile
 from atfm_core.importing.schedule.rows import counts_by_reason
+from atfm_core.studies.screen_words import about_the_tables, on_screen
 from atfm_core.studies.what_ifs.draft import Draft
 
 _UNTOUCHED = "Your work is as it was."
@@ -41,7 +43,9 @@ def import_tab(session: Session) -> None:
         with st.container(horizontal=True, vertical_alignment="bottom"):
             reading = _with_day(file, reading, key)
             types = sorted(SPEEDS)
-            default = st.selectbox("Type, where it is missing or unknown", types, types.index(DEFAULT_TYPE))
+            default = st.selectbox(
+                "Type, where it is missing or unknown", types, types.index(DEFAULT_TYPE), key="usual-type", **KEPT
+            )
         around = _surroundings(session, default)
         imported = _attempt(file, reading, around, _own_airports(), key)
     except InputError as error:
@@ -53,14 +57,16 @@ def import_tab(session: Session) -> None:
 def _with_day(file: ScheduleFile, reading: ReadingChoices, key: str) -> ReadingChoices:
     days = uploads.remembered("days", (key, reading), lambda: flights_by_day(file, reading))
     if days is None:
-        return reading.on(st.date_input("Day to fly", format="YYYY-MM-DD", key=f"day-{key}"))
+        return reading.on(st.date_input("Day to fly", format="YYYY-MM-DD", key=f"day-{key}", **KEPT))
     labels = {None: f"All: {days.sum():,} rows"} | {d.date(): f"{d:%a %Y-%m-%d}: {n:,} rows" for d, n in days.items()}
     usual = 0 if len(days) <= _MOST_DAYS_TOGETHER else 1 + int(days.to_numpy().argmax())
-    return reading.on(st.selectbox("Day to fly", list(labels), usual, labels.__getitem__, key=f"day-{key}-{len(days)}"))
+    return reading.on(
+        st.selectbox("Day to fly", list(labels), usual, labels.__getitem__, key=f"day-{key}-{len(days)}", **KEPT)
+    )
 
 
 def _surroundings(session: Session, default: str) -> AirspaceChoices:
-    choice = st.radio("Airspace", [_GENERATED, _OWN, _PRESENT], horizontal=True)
+    choice = st.radio("Airspace", [_GENERATED, _OWN, _PRESENT], horizontal=True, key="airspace", **KEPT)
     if choice == _PRESENT:
         return AirspaceChoices(session.draft.base, default_aircraft=default)
     percent = st.slider(
@@ -72,24 +78,25 @@ def _surroundings(session: Session, default: str) -> AirspaceChoices:
         format="%d%%",
         help="At 100% each place can just take its busiest time as filed. Less is tighter, and brings more delay.",
         width=480,
+        key="share-of-peak",
+        **KEPT,
     )
     generated = AirspaceChoices(default_aircraft=default, share_of_peak=percent / 100)
     if choice == _GENERATED:
         return generated
     left, right = st.columns(2)
-    airways = left.file_uploader("Airways: CSV, GeoJSON, or X-Plane's awy.dat", accept_multiple_files=True)
-    sectors = right.file_uploader("Sector outlines: GeoJSON or CSV")
+    with left:
+        airways = uploads.kept_uploads("Airways: CSV, GeoJSON, or X-Plane's awy.dat", "airways", many=True)
+    with right:
+        sectors = uploads.kept_upload("Sector outlines: GeoJSON or CSV", "sectors")
     st.caption("Whichever you leave out is generated.")
-    return replace(
-        generated, airways=[*map(uploads.source_of, airways)], sectors=uploads.source_of(sectors) if sectors else None
-    )
+    return replace(generated, airways=airways, sectors=sectors)
 
 
 def _own_airports() -> Source | None:
     with st.expander("Airports: add those that are not known"):
         help_ = "Such as one that has closed. Without a timezone, it has that of the nearest airport."
-        upload = st.file_uploader("A table of code, lat and lon; optionally timezone and name", help=help_)
-    return uploads.source_of(upload) if upload else None
+        return uploads.kept_upload("A table of code, lat and lon; optionally timezone and name", "airports", help_)
 
 
 def _attempt(
@@ -110,8 +117,8 @@ def _preview(session: Session, imported: Imported) -> None:
             session.adopt(Draft(scenario))
             st.switch_page(script_of("overview"))
     for warning in imported.warnings:
-        st.warning(literal(warning))
-    st.caption(literal(" ".join(note for note in scenario.notes if note not in imported.warnings)))
+        st.warning(literal(on_screen(warning)))
+    st.caption(literal(about_the_tables(" ".join(note for note in scenario.notes if note not in imported.warnings))))
     flights, reasons = st.columns([3, 2]) if len(counts) else (st.container(), None)
     with flights:
         columns = ["flight", "origin", "destination", "aircraft", "departure", "arrival"]

@@ -19,7 +19,7 @@ from atfm_core.studies.what_ifs.kinds import Storm
 def overview_map(briefing: Briefing, *, filed: bool, height: Height) -> None:
     """The whole day at a glance. `height` includes the legend; "stretch" fills the container."""
     scene = Scene(briefing, filed=filed)
-    mount(scene, _whole_day(scene), height=height, key="overview-map")
+    mount(scene, _whole_day(scene), height=height, key="whole-day-map")
 
 
 def show_map(scene: Scene, height: Height, moved: Moved | None = None, *, key: str = "flights-map") -> None:

@@ -11,7 +11,7 @@ from atfm_core.charts.plan_headings import plan_headings
 from atfm_core.charts.report import report_html
 from atfm_core.common.wording import counted
 from atfm_core.dashboard import shell
-from atfm_core.dashboard.session import Session
+from atfm_core.dashboard.session import Session, current
 from atfm_core.dashboard.views.maps import show_map
 from atfm_core.dashboard.views.run_picker import chosen_pair
 from atfm_core.dashboard.views.slots import changed_slots
@@ -63,7 +63,7 @@ def two_runs(session: Session) -> None:
     if has_risks and comparison.b.broken_promise:
         cure = " To keep it, set **Sector margins** to **From flight errors**." * can_be_cured(comparison.b.result)
         st.warning(comparison.b.broken_promise + cure)
-    _details(comparison, zone)
+    _details(comparison)
 
 
 def _replays(comparison: Comparison) -> Future:
@@ -122,7 +122,7 @@ def _figures(comparison: Comparison, has_risks: bool) -> None:
         )
 
 
-def _details(comparison: Comparison, zone: str) -> None:
+def _details(comparison: Comparison) -> None:
     views = {"What differs": _differences} if comparison.differences else {}
     views |= {
         "Against today's practice": _baselines,
@@ -133,22 +133,22 @@ def _details(comparison: Comparison, zone: str) -> None:
     for tab, draw in zip(st.tabs(list(views), on_change="rerun", key="detail-tab"), views.values(), strict=True):
         if tab.open:
             with tab:
-                draw(comparison, zone)
+                draw(comparison)
 
 
 def _table(comparison: Comparison, table: pd.DataFrame, title: str, **options: object) -> None:
     show_table(table, title, plan_headings(comparison.b.result.scenario, comparison.names), **options)
 
 
-def _differences(comparison: Comparison, _zone: str) -> None:
+def _differences(comparison: Comparison) -> None:
     _table(comparison, comparison.table_of_differences, "Settings and what-ifs that differ")
 
 
-def _baselines(comparison: Comparison, _zone: str) -> None:
+def _baselines(comparison: Comparison) -> None:
     _table(comparison, comparison.b.against_baselines, "Against today's practice, and against no action")
 
 
-def _flights(comparison: Comparison, _zone: str) -> None:
+def _flights(comparison: Comparison) -> None:
     if (flights := comparison.changed_flights).empty:
         st.info("Every flight does the same in both plans.")
         return
@@ -156,15 +156,17 @@ def _flights(comparison: Comparison, _zone: str) -> None:
     changed_slots(comparison)
 
 
-def _loads(comparison: Comparison, zone: str) -> None:
+def _loads(comparison: Comparison) -> None:
     if (shared := comparison.shared_resources).empty:
         st.info("These two plans have no place in common.")
         return
     names = place_names(comparison.b.problem)
     labels = {number: names.resource(kind, name) for number, kind, name in shared.itertuples()}
     resource = st.selectbox("Place", labels, format_func=labels.__getitem__, width=360)
-    show_chart(overlay_chart(comparison, shared["kind"][resource], shared["name"][resource], zone), key="overlay")
+    show_chart(
+        overlay_chart(comparison, shared["kind"][resource], shared["name"][resource], current().zone), key="overlay"
+    )
 
 
-def _routes(comparison: Comparison, _zone: str) -> None:
+def _routes(comparison: Comparison) -> None:
     show_map(Scene(comparison.b), 420, moved_flows(comparison))

@@ -42,7 +42,7 @@ def saved_work(session: Session) -> None:
             st.rerun()
     for kind, title, empty in (
         ("scenario", "Scenarios", "Add a what-if or edit a table."),
-        ("run", "Runs", "Press Solve."),
+        ("run", "Plans", "Each is kept here once it is solved."),
     ):
         items = [item for item, label in labels.items() if label.kind == kind]
         st.subheader(title)
@@ -52,7 +52,9 @@ def saved_work(session: Session) -> None:
         for item in items[(page - 1) * _A_PAGE : page * _A_PAGE]:
             _item_row(session, item, labels[item])
     if os.path.exists(sweeps := session.workspace.folder / "sweeps"):
-        st.button("Forget the finished points of sweeps", on_click=shutil.rmtree, args=[sweeps, True], type="tertiary")
+        st.button(
+            "Forget the plans behind the trade-off curves", on_click=shutil.rmtree, args=[sweeps, True], type="tertiary"
+        )
 
 
 def _item_row(session: Session, item: str, label: Label) -> None:

@@ -1,29 +1,66 @@
 """Uploading a schedule or a history, and saying how it should be read."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import streamlit as st
 from streamlit.typing import UploadedFile
 
 from atfm_core.common.errors import InputError
+from atfm_core.common.wording import first_few
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.widgets import literal, show_faults, zone_choices
 from atfm_core.files.columns import Column
 from atfm_core.files.decoding import CODE_PAGES
 from atfm_core.files.sources import Source
 from atfm_core.importing.schedule.choices import ReadingChoices
-from atfm_core.importing.schedule.layouts import ANY_TABLE, LOCAL
+from atfm_core.importing.schedule.layouts import LOCAL, NEEDED
 from atfm_core.importing.schedule.recognition import ScheduleFile, open_schedule
 
 Value = TypeVar("Value")
 _PREVIEW_ROWS = 4
 _DATE_ORDERS: dict[Any, str] = {None: "As the file shows", "dmy": "Day first", "mdy": "Month first"}
 _REPEATED_HOURS: dict[Any, str] = {None: "Not chosen", "first": "The first time", "second": "The second time"}
+_MOST_COLUMNS_NAMED = 8
+KEPT: dict[str, Any] = {"persist_state": "session"}  # for the choices that belong to an upload
+
+
+@dataclass
+class Uploads:
+    files: list[Source] = field(default_factory=list)
+    edition: int = 0  # it is in the keys of the widgets that belong to these files
+
+    def replace(self, files: list[Source]) -> None:
+        self.files, self.edition = files, self.edition + 1
 
 
 def source_of(upload: UploadedFile) -> Source:
     return Source(upload.name, upload.getvalue())
+
+
+def kept_uploads(label: str, name: str, *, many: bool = False, help_: str | None = None) -> list[Source]:
+    """An uploader whose files outlast a visit to another page, where Streamlit's own would forget them."""
+    kept: Uploads = st.session_state.setdefault("uploads", {}).setdefault(name, Uploads())
+    key = f"upload-{name}-{kept.edition}"
+
+    def keep() -> None:
+        arrived = st.session_state.get(key) or []
+        kept.replace([*kept.files, *map(source_of, arrived)] if many else [source_of(arrived)] if arrived else [])
+
+    with st.container(gap="xxsmall"):
+        if many or not kept.files:
+            st.file_uploader(label, accept_multiple_files=many, key=key, on_change=keep, help=help_)
+        if kept.files:
+            with st.container(horizontal=True, vertical_alignment="center", border=True):
+                names = literal(", ".join(file.name for file in kept.files))
+                st.markdown(f":material/description: **{names}**", width="stretch")
+                st.button("Remove", key=f"remove-{name}", on_click=kept.replace, args=[[]], type="tertiary")
+    return kept.files
+
+
+def kept_upload(label: str, name: str, help_: str | None = None) -> Source | None:
+    return next(iter(kept_uploads(label, name, help_=help_)), None)
 
 
 def remembered(name: str, choices: object, work: Callable[[], Value]) -> Value:
@@ -42,57 +79,71 @@ def remembered(name: str, choices: object, work: Callable[[], Value]) -> Value:
 
 def date_order_picker(key: str) -> Any:
     return st.selectbox(
-        "Dates like 03/04/2026", list(_DATE_ORDERS), format_func=_DATE_ORDERS.__getitem__, key=f"order-{key}"
+        "Dates like 03/04/2026", list(_DATE_ORDERS), format_func=_DATE_ORDERS.__getitem__, key=f"order-{key}", **KEPT
     )
 
 
 def code_page_picker(key: str) -> str | None:
     return st.selectbox(
-        "Code page, if not Unicode", CODE_PAGES, None, placeholder="Guess", key=f"page-{key}", width=190
+        "Code page, if not Unicode", CODE_PAGES, None, placeholder="Guess", key=f"page-{key}", width=190, **KEPT
     )
 
 
 def schedule_upload(label: str, name: str, help_: str) -> tuple[ScheduleFile, str] | None:
     """The file, and a key for the widgets that belong to it."""
-    with st.container(horizontal=True):
-        upload = st.file_uploader(label, key=f"upload-{name}", help=help_)
-        encoding = code_page_picker(name)
-    if not upload:
-        st.session_state.pop(f"remembered-{name}", None)
-        return None
-    key = f"{upload.file_id}-{encoding}"
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if not (source := kept_upload(label, name, help_)):
+            st.session_state.pop(f"remembered-{name}", None)
+            return None
+        key = f"{name}-{st.session_state['uploads'][name].edition}"
+        encoding = code_page_picker(key)
+    key += f"-{encoding}"
     try:
-        return remembered(name, key, lambda: open_schedule(source_of(upload), encoding)), key
+        return remembered(name, key, lambda: open_schedule(source, encoding)), key
     except InputError as error:
         show_faults(error, "Your work is as it was.")
         st.stop()
 
 
+def _columns(file: ScheduleFile, fields: tuple[Column, ...], key: str) -> dict[str, str]:
+    """The header of each field. The boxes are shown only if something is missing, or on request."""
+    corrections: dict[str, str] = st.session_state.setdefault(f"corrections-{key}", {})
+    usual = file.mapping(fields=fields)
+    columns = {each.name: corrections.get(each.name, usual.get(each.name, "")) for each in fields}
+    labels = {name: name.replace("_", " ") for name in columns}
+    found = [f"{labels[name]} from “{header}”" for name, header in columns.items() if header]
+    st.caption(literal(f"Read as {file.layout.name}: {first_few(found, _MOST_COLUMNS_NAMED) or 'no column is known'}."))
+    is_lacking = any(name not in usual for name in NEEDED)
+    if not st.toggle("Check or correct the columns", is_lacking, key=f"columns-{key}", **KEPT):
+        return columns
+    st.dataframe(file.sheet.read(most_rows=_PREVIEW_ROWS).cells, placeholder="")
+    choices = ["", *file.headers]
+    with st.container(horizontal=True):
+        for name, header in columns.items():
+            corrections[name] = st.selectbox(
+                labels[name].capitalize(),
+                choices,
+                choices.index(header),
+                lambda header: header or "None",
+                key=f"column-{name}-{key}",
+                width=180,
+            )
+    return columns | corrections
+
+
 def reading_form(session: Session, file: ScheduleFile, fields: tuple[Column, ...], key: str) -> ReadingChoices:
-    """The first rows, the column of each field, and the choices that a file may leave open."""
-    usual, choices, columns = file.mapping(fields=fields), ["", *file.headers], {}
-    title = literal(f"Read as {file.layout.name}: check or correct its columns")
-    with st.expander(title, expanded=file.layout is ANY_TABLE):
-        st.dataframe(file.sheet.read(most_rows=_PREVIEW_ROWS).cells, placeholder="")
-        with st.container(horizontal=True):
-            for field in fields:
-                columns[field.name] = st.selectbox(
-                    field.name.replace("_", " ").capitalize(),
-                    choices,
-                    choices.index(usual.get(field.name, "")),
-                    lambda header: header or "None",
-                    key=f"column-{field.name}-{key}",
-                    width=180,
-                )
+    """The column of each field, and the choices that a file may leave open."""
+    columns = _columns(file, fields, key)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         words = {None: f"As the file says, or {file.layout.zone}", LOCAL: "Local to each airport"}
         zones = [None, LOCAL, *zone_choices(session.draft.base, "UTC")]
-        zone = st.selectbox("Its times are in", zones, format_func=lambda z: words.get(z, z), key=f"zone-{key}")
+        zone = st.selectbox("Its times are in", zones, format_func=lambda z: words.get(z, z), key=f"zone-{key}", **KEPT)
         order = date_order_picker(key)
         hour: Any = st.selectbox(
             "An hour that the clocks repeat",
             list(_REPEATED_HOURS),
             format_func=_REPEATED_HOURS.__getitem__,
             key=f"hour-{key}",
+            **KEPT,
         )
     return ReadingChoices(None, zone, order, hour, columns)

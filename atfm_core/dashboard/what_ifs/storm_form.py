@@ -54,7 +54,7 @@ def storm_inputs(session: Session, scenario: Scenario) -> Storm | None:
             counted(count, noun) for count, noun in ((effect.links, "link"), (effect.waypoints, "waypoint")) if count
         ]
         if effect.airports:
-            closed.append(literal(first_few([*map(place_names(day.problem).airport, effect.airports)], 2, ", ")))
+            closed.append(f"{counted(len(effect.airports), 'airport')} ({literal(first_few(effect.airports, 4))})")
         met = f"**{counted(effect.flights, 'flight')}** would meet it as filed."
         st.markdown(f"Capacity and limit fall to **0** at {listed(closed)}. {met}" if closed else "It covers nothing.")
         return storm

@@ -31,7 +31,7 @@ export class Labels {
       if (named.has(name) || !camera.shows(left, top) || (view.isFewFlights && !airport.movements)) continue;
       const isMajor = this.fixed.length < 6;
       const lines = [{ text: shortened(name, 22), colour: palette.ink, weight: isMajor ? 600 : 400, size: isMajor ? 13 : 12 }];
-      const label = { lines, place: { kind: "point", number: airport.point } };
+      const label = { lines, isMajor, place: { kind: "point", number: airport.point } };
       if (this.put(pen, this.fixed, label, beside(left, top, airportRadius(view, airport) + 3))) named.add(name);
     }
   }
@@ -65,9 +65,10 @@ export class Labels {
 
   // Returns the labels that it drew.
   paint(pen, view) {
-    const placed = [...this.fixed];
+    const placed = this.fixed.filter(({ isMajor }) => isMajor);
     for (const event of view.events.slice(-MOST_EVENT_LABELS).reverse()) this.putEvent(pen, view, placed, event);
     this.putSectors(pen, view, placed);
+    placed.push(...this.fixed.filter((city) => !city.isMajor && !placed.some((each) => overlap(each, city))));
     Object.assign(pen, { textAlign: "center", textBaseline: "middle", lineJoin: "round" });
     for (const { lines, edge, left, top, width, height } of placed) {
       if (edge) {

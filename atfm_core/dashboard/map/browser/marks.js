@@ -24,26 +24,23 @@ export function freshPen(canvas, width, height, density = window.devicePixelRati
   return pen;
 }
 
-// These four paint the path that the pen holds.
+// These four paint the path that the pen holds. A sector is never tinted, as that would hide land and sea.
 export function paintFull(pen, palette) {
-  fill(pen, faded(palette.full, 0.2));
-  stroke(pen, palette.full, 1.3);
+  stroke(pen, palette.full, 2);
 }
 
 export function paintOver(pen, palette) {
   const density = pen.getTransform().a;
   const tile = document.createElement("canvas");
-  const side = Math.round(7 * density);
+  const side = Math.round(9 * density);
   const tilePen = freshPen(tile, side, side, 1);
-  tilePen.rect(0, 0, side, side);
-  fill(tilePen, faded(palette.over, 0.13));
   tilePen.beginPath();
   for (const shift of [-side, 0, side]) traceLine(tilePen, shift, side, shift + side, 0);
-  stroke(tilePen, faded(palette.over, 0.42), density);
+  stroke(tilePen, faded(palette.over, 0.5), density);
   const hatching = pen.createPattern(tile, "repeat");
   hatching.setTransform(new DOMMatrix().scale(1 / density));
   fill(pen, hatching);
-  stroke(pen, palette.over, 1.6);
+  stroke(pen, palette.over, 2);
 }
 
 export function paintStorm(pen, palette) {
