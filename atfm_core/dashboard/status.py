@@ -10,7 +10,7 @@ from atfm_core.common.wording import counted
 from atfm_core.dashboard.replanning import plan_afresh
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.solver_pool import POOL
-from atfm_core.dashboard.widgets import download, literal, live_row
+from atfm_core.dashboard.widgets import download, literal, live_row, with_zone
 from atfm_core.files.time_zones import in_zone
 from atfm_core.methods.monitor import COMPILING
 from atfm_core.model.taxi import scheduled_take_offs
@@ -27,16 +27,11 @@ def status(session: Session, follows_previews: bool) -> None:
     job, briefing = session.job, session.briefing
     seconds = _REFRESH_IN_QUEUE_SECONDS if job and POOL.place_in_queue(job) else _REFRESH_SECONDS
     with live_row(partial(_status_line, session, job, follows_previews), job.stop if job else None, "Stop", seconds):
-        if session.can_keep_improving:
-            words = "Go on searching from this plan, for longer. The plan can only get cheaper."
-            st.button("Keep improving", on_click=session.keep_improving, help=words)
-        if briefing and not job:
-            _details(briefing, session.zone)
-    if briefing and not job and not session.is_stale and "moved" in briefing.result.summary:
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            st.caption(literal(_replan_in_words(briefing, session.zone)), width="stretch")
+        if _is_a_replan(session):
             words = "Forget the earlier slots, the clock and any pins."
             st.button("Plan afresh", on_click=plan_afresh, args=[session], help=words)
+        if briefing and not job:
+            _details(session, briefing)
     if briefing and not job and session.is_stale:
         st.warning("The settings have changed since this plan was solved. Press **Solve** to bring it up to date.")
     if session.message:
@@ -57,7 +52,12 @@ def waiting_words(session: Session) -> str:
     return f"Planning {flights}. The first plan will appear here, and better ones will replace it.{slow}"
 
 
-def _details(briefing: Briefing, zone: str) -> None:
+def _is_a_replan(session: Session) -> bool:
+    briefing = session.briefing
+    return bool(briefing and not session.job and not session.is_stale and "moved" in briefing.result.summary)
+
+
+def _details(session: Session, briefing: Briefing) -> None:
     figures, scenario = briefing.result.summary, briefing.result.scenario
     with st.popover("Details"):
         with st.container(horizontal=True):
@@ -67,7 +67,12 @@ def _details(briefing: Briefing, zone: str) -> None:
         st.caption(f"{cost_meaning(scenario)} No plan is cheaper than this one by more than the gap.")
         st.markdown(literal(f"{impact_words(figures)}."))
         st.caption(literal(figures["estimate_note"]))
-        download("Report", partial(report_html, briefing, zone), "report.html", help="One page that needs no network.")
+        with st.container(horizontal=True):
+            report, name = partial(report_html, briefing, session.zone), with_zone("report.html", session.zone)
+            download("Report on this plan", report, name, help="One page that needs no network.")
+            if session.can_keep_improving:
+                words = "Go on searching from this plan, for longer. The plan can only get cheaper."
+                st.button("Keep improving", on_click=session.keep_improving, help=words)
 
 
 def _replan_in_words(briefing: Briefing, zone: str) -> str:
@@ -88,7 +93,10 @@ def _status_line(session: Session, job: Job | None, follows_previews: bool) -> N
         st.markdown(f":shimmer[{literal(_progress_words(session, job))}]")
     elif briefing := session.briefing:
         names = [briefing.result.scenario.settings.title, *(what_if.name for what_if in briefing.what_ifs)]
-        st.container(key="plan-line").caption(literal(" · ".join([*names, briefing.provenance])))
+        lines = [" · ".join([*names, briefing.provenance])]
+        if _is_a_replan(session):
+            lines.append(_replan_in_words(briefing, session.zone))
+        st.container(key="plan-line").caption(literal(". ".join(lines)))
 
 
 def _progress_words(session: Session, job: Job) -> str:

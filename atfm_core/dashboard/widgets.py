@@ -132,7 +132,8 @@ def show_table(
 
 def side_by_side(key: str, least_rem: int = 24, shares: Sequence[float] = (1, 1)) -> list[Container]:
     """Columns that stand one above the other where they would be narrower than `least_rem`."""
-    st.html(f'<style>.st-key-{key} [data-testid="stColumn"] {{ min-width: min({least_rem}rem, 100%); }}</style>')
+    column = '[data-testid="stColumn"]'
+    st.html(f"<style>.st-key-{key} {column}:not({column} *) {{ min-width: min({least_rem}rem, 100%); }}</style>")
     return list(st.container(key=key).columns(shares, gap="medium"))
 
 

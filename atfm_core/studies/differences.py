@@ -7,7 +7,7 @@ from atfm_core.scenario.settings import BETAS, Settings
 from atfm_core.studies.briefing import Briefing
 from atfm_core.studies.setting_words import TABLE_LABELS, method_label, setting_label, setting_words, value_words
 
-_MADE_BY_WHAT_IFS = ("events", "measures", "flights")
+_MADE_BY_WHAT_IFS = ("events", "measures", "flights", "allocations")
 
 
 class Difference(NamedTuple):

@@ -74,7 +74,7 @@ def test_a_delayed_flight_is_told_which_minutes_are_full():
         "MID 08:05 08:25"
     ]
     assert explanations.verdict(briefing, late).endswith(
-        "leaves 20 min late and lands 20 min late. As filed it would meet sector MID (full)."
+        "leaves 20 min late and lands 20 min late. As filed it would meet Sector MID when it is full."
     )
     assert explanations.obstacles(briefing, 1 - late).empty
 

@@ -5,6 +5,7 @@ import streamlit as st
 from atfm_core.charts.map_scene import Scene
 from atfm_core.dashboard import shell
 from atfm_core.dashboard.map.spot import choose, chosen
+from atfm_core.dashboard.navigation import script_of
 from atfm_core.dashboard.session import current
 from atfm_core.dashboard.views import map_panel, map_tools, maps
 from atfm_core.dashboard.what_ifs.storm_form import move_storm
@@ -17,6 +18,8 @@ with st.container(key="map-page", gap="xsmall"):
         scene = Scene(briefing, map_tools.flight_filter(briefing))
         is_placing = map_tools.storm_button(session)
         map_tools.exports(scene)
+        if briefing.what_ifs:
+            st.page_link(script_of("compare"), label="Who pays?", icon=":material/arrow_forward:")
     with st.container(key="map-and-panel", horizontal=True, wrap=False, gap="small"):
         canvas, spot = st.container(key="map-canvas"), chosen()
         if is_placing or spot:

@@ -5,9 +5,10 @@ import pandas as pd
 import streamlit as st
 
 from atfm_core.common.wording import counted
+from atfm_core.dashboard.session import current
 from atfm_core.dashboard.streamlit_internals import Container
 from atfm_core.dashboard.views.schedule import explain_flight
-from atfm_core.dashboard.widgets import csv_button, download, show_table
+from atfm_core.dashboard.widgets import csv_button, download, literal, show_table
 from atfm_core.files.writing import workbook_bytes
 from atfm_core.studies.briefing import Briefing
 from atfm_core.studies.comparison import Comparison
@@ -45,7 +46,8 @@ def slot_table(briefing: Briefing, schedule: pd.DataFrame, toolbar: Container) -
     key = f"slots-{hash(tuple(shown['callsign']))}"  # a ticked row is a position, which holds only for these rows
     ticked = st.session_state.get(key, {}).get("selection", {}).get("rows", [])
     st.caption(
-        f"{len(shown):,} of {counted(len(briefing.slots), 'flight')}, the worst first. Tick one to see why.",
+        f"{len(shown):,} of {counted(len(briefing.slots), 'flight')}, the worst first, with times in {literal(current().zone)}. "
+        "Tick one to see why.",
         help="A flight may take off from 5 minutes before its calculated take-off time (CTOT) to 10 minutes after. The "
         "cause is the limit that rules out the most of its earlier times. The search filters the slots' files too.",
     )
@@ -66,9 +68,10 @@ def _as_shown(briefing: Briefing, slots: pd.DataFrame) -> pd.DataFrame:
         "Rerouted": slots["rerouted"],
         "Leaves early": slots["delay_minutes"] < 0,
     }
+    causes = slots["cause"].replace(cause_names(briefing.problem, slots["cause"].unique()))
     shown = slots.assign(
         action=np.select(list(actions.values()), list(actions), "As filed"),
-        cause=slots["cause"].replace(cause_names(briefing.problem, slots["cause"].unique())),
+        cause=causes.mask(actions["Cancelled"], "Cancelled: " + causes),
     ).filter(_SHOWN)
     shown = shown.sort_values("delay_minutes", ascending=False, na_position="first", kind="stable")
     return shown if (shown["airline"] != "").any() else shown.drop(columns="airline")

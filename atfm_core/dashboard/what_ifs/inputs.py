@@ -42,7 +42,7 @@ class PeriodInputs:
         key = f"{key}-{usual}-{self.zone}"
         with st.container(horizontal=True):
             self.day = st.date_input("Day", usual.date(), format="YYYY-MM-DD", key=f"day-{key}")
-            with st.container(horizontal=True, wrap=False):
+            with st.container(horizontal=True, wrap=False, key="clock-times"):
                 self.start, self.end = (
                     st.time_input(f"{label} ({self.zone})", clock.time(), step=600, key=f"{label}-{key}")
                     for label, clock in (("From", usual), ("Until", usual + _USUAL_LENGTH))

@@ -65,7 +65,7 @@ export class Labels {
 
   // Returns the labels that it drew.
   paint(pen, view) {
-    const placed = this.fixed.filter(({ isMajor }) => isMajor);
+    const placed = this.fixed.filter(({ isMajor }) => isMajor); // lesser cities give way to figures
     for (const event of view.events.slice(-MOST_EVENT_LABELS).reverse()) this.putEvent(pen, view, placed, event);
     this.putSectors(pen, view, placed);
     placed.push(...this.fixed.filter((city) => !city.isMajor && !placed.some((each) => overlap(each, city))));
