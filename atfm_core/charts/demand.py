@@ -1,5 +1,8 @@
 """The bars that flow managers know: demand by period, filed beside planned, with the limit as a line."""
 
+from collections.abc import Iterable
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -9,11 +12,12 @@ from atfm_core.charts import style
 from atfm_core.charts.style import Chart
 from atfm_core.model.problem import Problem
 from atfm_core.studies.briefing import Briefing
-from atfm_core.studies.demand import Demand, Periods
+from atfm_core.studies.demand import PERIODS, Demand, Periods
 from atfm_core.studies.place_names import limit_name
 
 _PASSAGES = {"departure": "Departures", "arrival": "Arrivals", "entry": "Entries", "waypoint": "Crossings"}
 _MINUTE_MS = 60_000
+_NEXT_TO_NOTHING = 0.05  # expected aircraft
 _PLANS = {"filed": ("As filed", style.FILED), "planned": ("Planned", style.PLAN)}
 _HATCHED = {"shape": "/", "fgcolor": "white", "size": 5, "solidity": 0.15, "fillmode": "overlay"}
 
@@ -29,6 +33,19 @@ def usual_period(briefing: Briefing, most_bars: int = 30) -> int:
     """The shortest period of which the day has no more than `most_bars`, or else an hour."""
     length = len(busy_periods(briefing, 60, "UTC").span)
     return next((minutes for minutes in (15, 30) if length <= most_bars * minutes), 60)
+
+
+def telling_period(briefing: Briefing, number: int) -> int:
+    """The usual period; or for flights that are only bunched, the longest that is short enough to show an excess."""
+    usual, filed = usual_period(briefing), briefing.demands(number)[0]
+    shorter = (minutes for minutes in PERIODS[::-1] if minutes <= usual)
+    return next((each for each in shorter if busy_periods(briefing, each, "UTC").table(filed)["excess"].any()), usual)
+
+
+def _in_use(periods: Periods, demands: Iterable[Demand]) -> Periods:
+    """Without the night before and after, in which these places are empty."""
+    used = np.flatnonzero(sum(demand.load for demand in demands) > _NEXT_TO_NOTHING)
+    return replace(periods, span=range(used[0], used[-1] + 1)) if len(used) else periods
 
 
 def rate_unit(kind: str, minutes: int) -> str:
@@ -51,8 +68,9 @@ def _demands(briefing: Briefing, number: int) -> dict[str, Demand]:
 
 def demand_chart(briefing: Briefing, number: int, zone: str, minutes: int, height: int = 320) -> Chart:
     """Of a resource or a measure, as `Problem` numbers them."""
-    unit, periods = demand_unit(briefing.problem, number, minutes), busy_periods(briefing, minutes, zone)
-    return demand_bars(limit_name(briefing.problem, number), _demands(briefing, number), periods, unit, height)
+    unit, demands = demand_unit(briefing.problem, number, minutes), _demands(briefing, number)
+    periods = _in_use(busy_periods(briefing, minutes, zone), demands.values())
+    return demand_bars(limit_name(briefing.problem, number), demands, periods, unit, height)
 
 
 def demand_bars(title: str, demands: dict[str, Demand], periods: Periods, unit: str, height: int) -> Chart:
@@ -64,15 +82,13 @@ def demand_bars(title: str, demands: dict[str, Demand], periods: Periods, unit: 
 def most_pressed_chart(briefing: Briefing, zone: str, count: int = 3) -> Chart | None:
     """Small bars for each of a few places, on one time axis. None if no place has a limit."""
     periods = busy_periods(briefing, usual_period(briefing), zone)
-    candidates = {
-        number: _demands(briefing, number) for number in briefing.limits.query("has_limit").index[: 3 * count]
-    }
-    # A place that is only bunched for a few minutes would show no excess in bars this long.
-    numbers = sorted(candidates, key=lambda number: not periods.table(candidates[number]["filed"])["excess"].any())[
-        :count
-    ]
-    if not numbers:
+    # The first of each kind are candidates, since a place that is only bunched shows no excess in bars this long.
+    firsts = briefing.limits.query("has_limit").groupby("kind").head(2 * count).index
+    candidates = {number: _demands(briefing, number) for number in firsts}
+    shows_excess = {number: periods.table(demands["filed"])["excess"].any() for number, demands in candidates.items()}
+    if not (numbers := sorted(candidates, key=lambda number: not shows_excess[number])[:count]):
         return None
+    periods = _in_use(periods, (demand for number in numbers for demand in candidates[number].values()))
     traces, layout, titles, tables = [], {}, [], []
     for row, number in enumerate(numbers):
         axis, top = row + 1 if row else "", 1 - row / len(numbers) - 0.06

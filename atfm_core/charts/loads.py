@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from atfm_core.charts import style
-from atfm_core.charts.demand import busy_periods, demand_chart, usual_period
+from atfm_core.charts.demand import busy_periods, demand_chart, telling_period
 from atfm_core.charts.style import Chart
 from atfm_core.files.time_zones import in_zone
 from atfm_core.planning.result import minute_loads_of, peaks_of
@@ -58,7 +58,7 @@ def steps(day: pd.DataFrame, column: str, name: str, colour: str, dash: str = "s
 
 
 def load_chart(briefing: Briefing, resource: int, zone: str = "UTC", height: int = 320) -> Chart:
-    return demand_chart(briefing, resource, zone, usual_period(briefing), height)
+    return demand_chart(briefing, resource, zone, telling_period(briefing, resource), height)
 
 
 def fullness_map(briefing: Briefing, numbers: Sequence[int], zone: str, minutes: int, filed: bool) -> Chart:

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Iterable
 from weakref import WeakKeyDictionary
 
+import numpy as np
 from cachetools import cached
 
 from atfm_core.common.places import city_of
@@ -62,7 +63,10 @@ def limit_name(problem: Problem, number: int) -> str:
     if number - problem.first_measure < len(problem.scenario.measures):
         return measure.name
     places = problem.scenario.sectors["sector"].array if measure.kind == "entry" else problem.network.points
-    return names.resource(measure.kind, places[measure.places[0]])
+    place = places[measure.places[0]]
+    twin = problem.resources.find(measure.kind, place)  # the airport's capacity for the length of a slot
+    has_both = twin >= 0 and np.isfinite(problem.resources.capacity[twin]).any()
+    return names.resource(measure.kind, place) + ", by the hour" * int(has_both)
 
 
 def cause_names(problem: Problem, causes: Iterable[str]) -> dict[str, str]:

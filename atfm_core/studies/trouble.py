@@ -71,4 +71,11 @@ def ranked_limits(filed: Trouble, planned: Trouble, pressure: pd.DataFrame) -> p
             "has_limit": pressure["limit"].notna().reindex(numbers, fill_value=True),
         }
     )
+    # An airport with only an hourly rate is listed once, under that rate.
+    rated = [
+        problem.resources.find(measure.kind, problem.network.points[measure.places[0]])
+        for measure in problem.measures[len(problem.scenario.measures) :]
+        if measure.kind != "entry"
+    ]
+    table = table[table["has_limit"] | ~table.index.isin(rated)]
     return table.sort_values(["surplus_flights", "minutes_over_as_filed", "has_limit"], ascending=False, kind="stable")

@@ -12,10 +12,10 @@ briefing, session = shell.plan_on_show(), current()
 with st.container(horizontal=True, vertical_alignment="bottom"):
     places = capacity.kind_picker(briefing)
     number = capacity.place_picker(briefing, places)
-    minutes = capacity.period_picker(briefing)
-if number is None:
-    st.info("No flight uses any place. Add flights on the Scenario page.")
-    st.stop()
+    if number is None:
+        st.info("No flight uses any place. Add flights on the Scenario page.")
+        st.stop()
+    minutes = capacity.period_picker(briefing, number)
 capacity.demand(briefing, number, minutes, session.zone)
 
 titles = ["All places", "Risk in replay", "Where more capacity would pay"]

@@ -1,22 +1,22 @@
 """What is being planned? Change it, or bring your own."""
 
+from pkgutil import resolve_name
+
 import streamlit as st
 
 from atfm_core.dashboard.session import current
-from atfm_core.dashboard.views import fitting, imports, saved_work, scenario_files, tables
-from atfm_core.dashboard.what_ifs.tab import what_if_tab
 
+# By name, as the importer's libraries take a second to load and most visits need none of them.
 TABS = {
-    "What-ifs": what_if_tab,
-    "Tables": tables.table_editor,
-    "Import a schedule": imports.import_tab,
-    "Fit to history": fitting.fit_tab,
-    "Files": scenario_files.files_tab,
-    "Saved work": saved_work.saved_work,
+    "What-ifs": "what_ifs.tab:what_if_tab",
+    "Tables": "views.tables:table_editor",
+    "Import a schedule": "views.imports:import_tab",
+    "Fit to history": "views.fitting:fit_tab",
+    "Files": "views.scenario_files:files_tab",
+    "Saved work": "views.saved_work:saved_work",
 }
 
-session = current()
-for tab, draw in zip(st.tabs(list(TABS), on_change="rerun", key="scenario-tab"), TABS.values(), strict=True):
+for tab, name in zip(st.tabs(list(TABS), on_change="rerun", key="scenario-tab"), TABS.values(), strict=True):
     if tab.open:
         with tab:
-            draw(session)
+            resolve_name(f"atfm_core.dashboard.{name}")(current())

@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from atfm_core.charts.demand import busy_periods, demand_chart, usual_period
+from atfm_core.charts.demand import busy_periods, demand_chart, telling_period, usual_period
 from atfm_core.charts.loads import fullness_map
 from atfm_core.charts.risk import band_chart, overload_chart
 from atfm_core.dashboard.session import Session
@@ -53,14 +53,15 @@ def place_picker(briefing: Briefing, places: pd.DataFrame) -> int | None:
     return numbers[name]
 
 
-def period_picker(briefing: Briefing) -> int:
+def period_picker(briefing: Briefing, number: int) -> int:
+    usual = telling_period(briefing, number)
     return st.segmented_control(
         "Bars of",
         PERIODS,
-        default=usual_period(briefing),
+        default=usual,
         required=True,
         format_func="{} min".format,
-        key="period",
+        key=f"period-{usual}",
         persist_state="session",
     )
 

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from atfm_core.charts.demand import busy_periods, demand_chart, usual_period
+from atfm_core.charts.demand import busy_periods, demand_chart, telling_period
 from atfm_core.common.errors import InputError
 from atfm_core.dashboard.map.spot import Place, Spot, choose
 from atfm_core.dashboard.replanning import change_what_ifs
@@ -63,7 +63,7 @@ def _load(briefing: Briefing, place: Place, zone: str) -> None:
         st.info("No flight uses it, as filed or as planned.")
         return
     filed, planned = briefing.demands(number)
-    show_chart(demand_chart(briefing, number, zone, usual_period(briefing), 270), key="picked")
+    show_chart(demand_chart(briefing, number, zone, telling_period(briefing, number), 270), key="picked")
     st.caption(
         worst_hour(filed, None if briefing.result.method == "as-filed" else planned, busy_periods(briefing, 60, zone))
     )

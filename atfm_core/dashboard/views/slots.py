@@ -46,8 +46,8 @@ def slot_table(briefing: Briefing, schedule: pd.DataFrame, toolbar: Container) -
     key = f"slots-{hash(tuple(shown['callsign']))}"  # a ticked row is a position, which holds only for these rows
     ticked = st.session_state.get(key, {}).get("selection", {}).get("rows", [])
     st.caption(
-        f"{len(shown):,} of {counted(len(briefing.slots), 'flight')}, the worst first, with times in {literal(current().zone)}. "
-        "Tick one to see why.",
+        f"{len(shown):,} of {counted(len(briefing.slots), 'flight')}, the worst first, with "
+        f"times in {literal(current().zone)}. Tick one to see why.",
         help="A flight may take off from 5 minutes before its calculated take-off time (CTOT) to 10 minutes after. The "
         "cause is the limit that rules out the most of its earlier times. The search filters the slots' files too.",
     )

@@ -110,6 +110,8 @@ def _pickable(session: Session, task: SweepTask, chart: Chart, key: str) -> None
 
 def sweep_charts(session: Session, task: SweepTask) -> None:
     sweep, table = task.sweep, _table(task.sweep)
+    if table.empty and not task.is_busy:
+        return
     if len(sweep.names) == 1:
         _curves(session, task, table)
     elif len(table) and "margins" in sweep.names:

@@ -66,7 +66,10 @@ def _show_effect(scenario: Scenario, change: CapacityChange) -> None:
     before_and_after(
         {
             f"Capacity ({unit})": (words(effect.now.capacity), words(effect.then.capacity)),
-            "Limit, after the margin": (words(effect.now.limit), words(effect.then.limit)),
+            "Limit, after the margin": (
+                words(effect.now.limit),
+                "about " * effect.then.is_rough + words(effect.then.limit),
+            ),
         }
     )
     rise = " This **raises** the capacity." if effect.then.capacity > effect.now.capacity else ""

@@ -15,13 +15,14 @@ from cachetools import LRUCache, cached
 
 from atfm_core.common.errors import InputError
 from atfm_core.dashboard.map.spot import chosen
-from atfm_core.dashboard.session import Session
+from atfm_core.dashboard.session import Session, current
 from atfm_core.dashboard.widgets import literal, moment_in_utc
 from atfm_core.files.time_zones import in_zone
 from atfm_core.model.plan import filed_plan
 from atfm_core.model.problem import build_problem
 from atfm_core.planning.loads import Loads
 from atfm_core.planning.recount import loads_of_plan
+from atfm_core.planning.result import minute_loads_of
 from atfm_core.scenario.scenario import Scenario
 from atfm_core.studies.place_names import limit_name
 from atfm_core.studies.what_ifs.kinds import WhatIf
@@ -94,9 +95,14 @@ def before_and_after(rows: dict[str, tuple[str, str]]) -> None:
     st.table(pd.DataFrame(rows, ["Now", "With this"]).T.map(literal), border="horizontal")
 
 
-@cached(LRUCache(4), key=lambda scenario: scenario.fingerprint(), lock=threading.Lock())
 def filed_day(scenario: Scenario) -> Loads:
-    """The demand, before anything is solved."""
+    """The demand, whether or not the scenario has been solved."""
+    briefing = current().briefing
+    return minute_loads_of(briefing.filed) if briefing and briefing.result.scenario == scenario else _unsolved(scenario)
+
+
+@cached(LRUCache(4), key=lambda scenario: scenario.fingerprint(), lock=threading.Lock())
+def _unsolved(scenario: Scenario) -> Loads:
     problem = build_problem(scenario)
     return loads_of_plan(problem, filed_plan(problem))
 

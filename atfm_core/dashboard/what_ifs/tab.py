@@ -102,6 +102,6 @@ def _what_if_list(session: Session) -> None:
             if isinstance(what_if, CapacityChange | Storm | FlowMeasure) and what_if.start and what_if.end:
                 start, end = in_zone([what_if.start, what_if.end], session.zone)
                 st.caption(literal(f"{start:%b %d, %H:%M} to {end:%b %d, %H:%M} ({session.zone})"))
-    if what_ifs:
+    if session.draft.active:
         st.page_link(script_of("compare"), label="See what it costs, and who is hit", icon=":material/arrow_forward:")
         st.page_link(script_of("map"), label="See it on the map", icon=":material/arrow_forward:")

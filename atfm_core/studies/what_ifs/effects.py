@@ -18,7 +18,8 @@ class Room(NamedTuple):
     """Of one resource, in the tightest slot of a period."""
 
     capacity: float
-    limit: float | None  # None where it follows from the flights, so that only a solve can tell
+    limit: float | None  # None where it follows from the flights, and no solve has measured them yet
+    is_rough: bool = False
 
 
 class CapacityEffect(NamedTuple):
@@ -59,13 +60,23 @@ def capacity_effect(filed: Loads, change: CapacityChange) -> CapacityEffect:
 def _room(problem: Problem, resource: int, slots: slice, capacity: np.ndarray) -> Room:
     resources, kind = problem.resources, problem.resources.kinds[resource]
     if kind == "sector" and problem.settings.margins == "flights" and capacity.all():
-        return Room(float(capacity.min()), None)
+        return _expected_room(problem, resource, slots, capacity)
     error = NormalError(resources.load_error.mean[resource, slots], resources.load_error.sigma[resource, slots])
     if kind == "sector":
         own, cells = resources.sector_capacity_error, (resource - resources.rows["sector"].start, slots)
         error = sector_error(error, NormalError(own.mean[cells], own.sigma[cells]))
     limit = chance_limit(capacity, error.mean, error.sigma, getattr(problem.settings, f"beta_{kind}", 0.5))
     return Room(float(capacity[limit.argmin()]), float(limit.min()))
+
+
+def _expected_room(problem: Problem, resource: int, slots: slice, capacity: np.ndarray) -> Room:
+    """A margin from flights grows about as the root of the load, so a solved limit gives a rough one for any capacity."""
+    stated, sector = problem.resources.capacity[resource, slots], resource - problem.resources.rows["sector"].start
+    if problem.expected_limits is None or not (limit := problem.expected_limits[sector, slots]).all():
+        return Room(float(capacity.min()), None)
+    spread = (stated - limit) / np.sqrt(limit)
+    limit = (np.sqrt(spread**2 / 4 + capacity) - spread / 2) ** 2
+    return Room(float(capacity[limit.argmin()]), float(limit.min()), not np.array_equal(capacity, stated))
 
 
 def measure_effect(filed: Loads, measure: Measure) -> MeasureEffect:

@@ -12,6 +12,7 @@ const LINE_PIXELS = 14;
 const PIXELS_A_CITY = 12000; // of the map's area
 const PIXELS_A_SECTOR = 30000;
 const MOST_EVENT_LABELS = 3;
+const MOST_CLEAR_SECTORS_NAMED = 24; // in view
 const ROOM_FOR_A_NAME = 34;
 
 const shortened = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
@@ -108,11 +109,12 @@ export class Labels {
     const { camera, ground, palette, sectors } = view;
     const pressure = (number) => (sectors[number] ? 1e7 * sectors[number].state + sectors[number].load - sectors[number].limit : 0);
     let smallOnesLeft = (camera.width * camera.height) / PIXELS_A_SECTOR;
+    const namesClearOnes = ground.sectors.filter((sector) => this.spotsIn(sector).length).length <= MOST_CLEAR_SECTORS_NAMED;
     for (const number of [...ground.sectors.keys()].sort((a, b) => pressure(b) - pressure(a))) {
       const [sector, now] = [ground.sectors[number], sectors[number]];
       const [spots, isClear] = [this.spotsIn(sector), !now || now.state === CLEAR];
       const isLarge = spots[0]?.room >= ROOM_FOR_A_NAME || ground.sectors.length <= 12;
-      if (!isLarge && (isClear || smallOnesLeft < 1)) continue;
+      if (isClear ? !isLarge || !namesClearOnes : !isLarge && smallOnesLeft < 1) continue;
       const colour = isClear ? palette.faint : now.state === OVER ? palette.overText : palette.fullText;
       const name = { text: shortened(sector.name || sector.code, 26), colour: isClear ? palette.faint : palette.ink, weight: 600 };
       const label = { edge: isClear ? null : colour, place: { kind: "sector", number } };
