@@ -106,7 +106,7 @@ def table(slots: pd.DataFrame) -> str:
 def main() -> None:
     source = read_source(NYC_FLIGHTS)
     schedule, records = open_schedule(source), open_schedule(source)
-    network = import_file(schedule, ReadingChoices(date(2013, 4, 10)), AirspaceChoices(share_of_peak=0.9)).scenario
+    network = import_file(schedule, ReadingChoices(date(2013, 4, 10)), AirspaceChoices(share_of_peak=0.7)).scenario
     no_rates = network.airports.assign(departures_per_hour=np.nan, arrivals_per_hour=np.nan)  # to test sectors alone
     network = network.with_tables(airports=no_rates).with_settings(margins="fixed", sector_capacity_sigma=0)
     history = read_history(records, ReadingChoices(), AirportBook(), FITTED)

@@ -12,6 +12,9 @@ def test_a_real_day_goes_from_its_file_to_a_recounted_plan(arrive, tmp_path):
     user = arrive("scenario", "sample=grid&beta=0.05")
     user.go_to("scenario", "Import a schedule")
     user.upload(NYC_FLIGHTS)
+    assert "Origin" not in [box.label for box in user.app.selectbox]  # all is recognised
+    user.go_to("overview")
+    user.go_to("scenario", "Import a schedule")
     assert user.metric("Flights") == "1,014"
     user.press("Import and solve")
     assert "2013-11-27, generated network · 90% confidence · Margins from flight errors" in user.wait_for_plan()
@@ -27,7 +30,7 @@ def test_a_mapping_is_corrected_an_ambiguity_settled_and_a_workbook_comes_back(a
     user.wait_for_plan()
     user.go_to("scenario", "Import a schedule")
     user.upload(tmp_path / "plan.csv")
-    assert "no column was recognised as the origin" in user.words()
+    assert "no column was recognised as the origin. Say which it is. The headers" in user.words()
     user.set("selectbox", "Origin", "Von")
     assert "could be day first or month first" in user.words()
     assert "Grid: 72 flights" in user.words()

@@ -42,10 +42,11 @@ def test_rows_come_as_they_finish_and_stopping_keeps_plans_that_recount(arrive):
 
 
 def test_the_papers_values_can_be_marked_on_a_sweep_of_beta(arrive):
-    user = arrive("tradeoffs", "scenario=grid")
+    user = arrive("tradeoffs", "scenario=grid&method=as-filed")
     user.wait_for_plan()
-    user.set("text_input", "Values", "0.05, 0.5")
-    user.press("Run the sweep")
+    user.press("Reproduce the paper's Fig. 2")
+    user.set("text_input", "Values", "5, 50")
+    user.press("Draw the curves")
     wait_until(user.app.session_state["sweep"].done.is_set)
     user.run()
 
@@ -53,9 +54,9 @@ def test_the_papers_values_can_be_marked_on_a_sweep_of_beta(arrive):
         traces = [trace for chart in user.app.get("plotly_chart") for trace in json.loads(chart.proto.spec)["data"]]
         return [trace["y"] for trace in traces if trace.get("name") == "The paper"]
 
-    assert marks() == []
-    user.set("toggle", "Mark the paper's values", True)
     assert marks() == [[18, 5], [79, 15], [6]]
+    user.set("toggle", "Mark the paper's values", False)
+    assert marks() == []
 
 
 def test_a_broken_promise_is_told_and_its_cure_is_a_button(arrive):
@@ -73,8 +74,8 @@ def test_trade_offs_draws_both_margins_on_one_chart(arrive):
     user = arrive("tradeoffs", "sample=grid&gap=0.2")
     user.wait_for_plan()
     user.set("selectbox", "Vary", "margins beta_sector")
-    user.set("text_input", "Values", "0.6")
-    user.press("Run the sweep")
+    user.set("text_input", "Sector confidence", "60")
+    user.press("Draw the curves")
     wait_until(user.app.session_state["sweep"].done.is_set)
     user.run()
     (chart,) = user.app.get("plotly_chart")

@@ -1,18 +1,26 @@
+from datetime import time
+
 import pandas as pd
 
 
 def test_the_storm_story_from_the_what_if_to_the_report(arrive, tmp_path):
     user = arrive("scenario", "gap=0.05&counting=slot")
     user.wait_for_plan()
-    where = user.find("selectbox", "Where")
-    where.select_index(where.options.index("Sector WSJC · Singapore FIR"))
+    user.set("selectbox", "Time zone", "Asia/Singapore")
+    user.find("time_input", "From (Asia/Singapore)").set_value(time(14))
+    user.find("time_input", "Until").set_value(time(16))
+    user.choose("Where", "Singapore FIR (WSJC)")
+    assert user.app.table[0].value.to_numpy().tolist() == [["15", r"7\.5"], ["8", "1"]]
     user.press("Add and solve")
-    assert "WSJC at 50%, 14:00–16:00 · 90% confidence" in user.wait_for_plan()
+    assert "WSJC at 50%, 14:00–16:00 UTC+8 · 90% confidence" in user.wait_for_plan()
     user.go_to("compare")
-    costs = pd.read_csv(user.download("CSV", tmp_path / "figures.csv"), index_col="figure").loc["Cost"]
-    assert int(costs["B"].replace(",", "")) > 2 * int(costs["A"].replace(",", ""))
+    figures = pd.read_csv(user.download("csv-figures", tmp_path / "figures.csv"), index_col="figure")
+    costs = figures.loc["Plan's cost (min²)"]
+    assert int(costs["After"].replace(",", "")) > 2 * int(costs["Before"].replace(",", ""))
+    assert "Tapir Air pays most" in user.words()
 
-    assert "Tapir Air" in user.app.dataframe[2].value["airline"].tolist()  # who is hit
+    user.held = {"detail-tab": "Flights that change"}
+    user.run()
     assert "-TITLE SRM" in user.download("Messages for the changes", tmp_path / "slots.txt").read_text()
     user.go_to("schedule", "Slots")
     user.set("toggle", "Only the changed slots", False)
@@ -22,14 +30,14 @@ def test_the_storm_story_from_the_what_if_to_the_report(arrive, tmp_path):
     user.go_to("compare")
 
     user.set("select_slider", "Sectors", 0.95)
-    assert "14:00–16:00 · 95% confidence for sectors" in user.wait_for_plan()
+    assert "UTC+8 · 95% confidence for sectors" in user.wait_for_plan()
     assert "flights changed" in user.words()
-    report = user.download("Report on B against A", tmp_path / "report.html").read_text(encoding="utf-8")
-    assert "<td>beta_sector</td><td>0.9</td><td>0.95</td>" in report
+    report = user.download("Report", tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "<td>Sector confidence (β)</td><td>90%</td><td>95%</td>" in report
     assert "<td>sector</td><td>WSJC</td><td>05 Jan 14:00</td><td>05 Jan 16:00</td><td>7.5</td>" in report
 
     refreshed = arrive("compare", user.app.query_params)
-    assert "WSJC at 50%, 14:00–16:00 · 95% confidence" in refreshed.words()  # the saved run, with no new solve
+    assert "WSJC at 50%, 14:00–16:00 UTC+8 · 95% confidence" in refreshed.words()  # the saved run, with no new solve
 
 
 def test_a_flight_is_pinned_a_swap_is_refused_and_planning_afresh_forgets_both(arrive):
@@ -53,19 +61,20 @@ def test_a_flight_is_pinned_a_swap_is_refused_and_planning_afresh_forgets_both(a
 def test_every_measure_has_a_form_and_a_capacity_says_when_it_is_a_rise(arrive):
     user = arrive("scenario", "sample=shuttles&method=fcfs")
     user.wait_for_plan()
-    where = user.find("selectbox", "Where")
-    where.select_index(next(i for i, name in enumerate(where.options) if name.startswith("Arrivals at WSSS")))
-    user.find("number_input", "New capacity").set_value(10)
-    user.run()
-    next(box for box in user.app.selectbox if box.label == "In").set_value("number")
-    user.run()
-    assert "This **raises** it to 10 in 10 minutes (60 an hour)" in user.words()
+    user.choose("Where", "Arrivals at Singapore (WSSS)")
+    user.choose("In", "flights in 10 minutes")
+    user.set("number_input", "New capacity", 10)
+    assert "This **raises** the capacity" in user.words()
+    assert user.app.table[0].value["With this"].tolist() == ["10", "10"]
     for form in ("Ground stop", "Regulation", "Minutes in trail", "Minimum departure interval"):
         user.app.session_state["what-if-kind"] = form
         user.run()
         assert "As filed, the period has" in user.words()
+        if form == "Regulation":
+            user.set("number_input", "Entries an hour", 10)
         user.press("Add and solve")
         user.wait_for_plan()
+    assert user.session.zone == "UTC"
     added = user.session.briefing.result.scenario.measures[4:]
     assert added[["kind", "count", "per_minutes"]].to_numpy().tolist() == [
         ["arrival", 0, 60],
@@ -73,3 +82,14 @@ def test_every_measure_has_a_form_and_a_capacity_says_when_it_is_a_rise(arrive):
         ["waypoint", 1, 5],
         ["departure", 1, 5],
     ]
+
+
+def test_a_scenario_is_named_after_the_what_ifs_that_it_has_now(arrive):
+    user = arrive("scenario", "sample=grid&method=as-filed")
+    for percent in (120, 80):
+        user.app.session_state["what-if-kind"] = "Traffic"
+        user.run()
+        user.set("slider", "Traffic", percent)
+        user.press("Add and solve")
+        assert user.find("selectbox", "Scenario").options[-1].startswith(f"Traffic at {percent}% · Grid")
+        user.press("Remove")

@@ -41,9 +41,9 @@ def crowded():
 def test_a_sectors_bars_are_its_peaks(crowded):
     mid = crowded.problem.resources.find("sector", "MID")
     quarters = bars(crowded, mid, 15)
-    assert quarters["filed"].to_dict() == {"08:00": 2, "08:15": 3, "08:30": 1, "08:45": 0}
-    assert quarters["planned"].tolist() == [2, 2, 1, 0]
-    assert quarters["excess_as_filed"].tolist() == [0, 1, 0, 0]
+    assert quarters["filed"].to_dict() == {"08:00": 2, "08:15": 3, "08:30": 1}
+    assert quarters["planned"].tolist() == [2, 2, 1]
+    assert quarters["excess_as_filed"].tolist() == [0, 1, 0]
     assert not quarters["excess_as_planned"].any()
     assert bars(crowded, mid, 60)[["filed", "planned", "limit"]].to_numpy().tolist() == [[3, 2, 2]]
 

@@ -119,5 +119,5 @@ def test_plans_are_compared_without_the_price_of_changing_slots(given):
     lifted = atfm.replan(given, "07:00", scenario=line(flights=TABLES["flights"]).with_settings(change_cost=100))
     comparison = Comparison(Briefing(given), Briefing(lifted))
     assert (given.cost, lifted.cost) == (128, 100)
-    assert comparison.figures.iloc[0].tolist() == ["Cost", "128", "0", "-128"]
+    assert comparison.figures(False).iloc[-1].tolist()[:3] == ["Plan's cost (min²)", "128", "0"]
     assert comparison.who_is_hit("airline")[["airline", "extra_cost"]].to_numpy().tolist() == [["Tapir", -128]]

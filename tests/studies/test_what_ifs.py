@@ -7,14 +7,16 @@ from atfm_core.model.network import build_network
 from atfm_core.model.problem import build_problem
 from atfm_core.studies import explanations
 from atfm_core.studies.briefing import Briefing
-from atfm_core.studies.comparison import Comparison
+from atfm_core.studies.comparison import Comparison, Estimate, judged
 from atfm_core.studies.explanations import bottlenecks
 from atfm_core.studies.fairness import delay_shares
+from atfm_core.studies.verdict import verdict
 from atfm_core.studies.what_ifs.draft import Draft
 from atfm_core.studies.what_ifs.kinds import CapacityChange, FlightRule, Growth, Storm
 from tests.support.scenarios import events, flights, line
 
 PERIOD = {"start": datetime(2026, 1, 5, 8, 10), "end": datetime(2026, 1, 5, 8, 25)}
+EUROS = "estimated_cost_eur"
 QUEUE = {"flights": flights("08:00", "08:00"), "sectors": "sector,capacity\nMID,1\nNORTH,0\n"}
 
 
@@ -94,11 +96,39 @@ def test_the_gini_index_of_one_late_flight_in_two_is_a_half():
 def test_a_comparison_names_what_differs_and_who_changed():
     draft = Draft(line(), {"arrival_cost": 2}, (change("number", 0),))
     comparison = Comparison(Briefing(atfm.solve(line())), Briefing(atfm.solve(draft.scenario), draft.what_ifs))
-    assert comparison.differences["what"].tolist() == ["arrival_cost", "What-if: test", "events.csv"]
+    assert comparison.table_of_differences["what"].tolist() == [
+        "What-if: test",
+        "Cost of arrival delay (per min²)",
+        "Capacity changes",
+    ]
     assert comparison.changed_flights[["flight", "change", "extra_cost"]].to_numpy().tolist() == [
         ["F1", "new route", 32]
     ]
-    assert comparison.figures.iloc[0].tolist() == ["Cost", "0", "32", "+32"]
+    figures = comparison.figures(with_risks=False).set_index("figure")
+    assert figures.loc["Plan's cost (min²)"].tolist() == ["0", "32", "", ""]  # at other prices, neither is better
+    assert figures.loc["Flights rerouted"].tolist() == ["0", "1", "+1", "worse"]
+
+
+def test_the_verdict_names_the_what_if_and_the_airline_that_pays():
+    base = line(
+        flights=flights("08:00,Tapir", "08:01,Durian", columns="airline"), sectors="sector,capacity\nMID,9\nNORTH,0\n"
+    )
+    draft = Draft(base, {}, (change("number", 1, start=None, end=None),))
+    before, after = Briefing(atfm.solve(base)), Briefing(atfm.solve(draft.scenario), draft.what_ifs)
+    euros = f"€{float(f'{after.result.summary[EUROS]:.3g}'):,.0f}"
+    assert verdict(Comparison(before, after), with_risks=False) == (
+        f"With “test”, the plan costs airlines about {euros} more.",
+        "Ground delay rises from 0 to 19 min.",
+        f"Durian pays most: about {euros}, with 19 min more ground delay.",
+    )
+    assert verdict(Comparison(after, before), with_risks=False).headline.startswith("Without “test”")
+    assert verdict(Comparison(after, before), with_risks=False).who_pays.startswith("Durian gains most")
+
+
+def test_a_change_in_risk_counts_only_if_chance_cannot_explain_it():
+    before = Estimate(5, 4, 6)
+    afters = Estimate(3, 2, 3.9), Estimate(4, 3, 5), Estimate(7, 6.1, 8)
+    assert [judged(before, after) for after in afters] == ["better", "same", "worse"]
 
 
 def test_a_measure_is_ranked_among_the_bottlenecks():

@@ -1,6 +1,7 @@
 """A real server and a real Chromium, both on this machine."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -63,8 +64,8 @@ def dashboard(folder, *flags, port=None, command=(sys.executable, "-m", "atfm_co
 
 def launch(playwright, *more_flags):
     installed = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
-    # WebGL in software, for maps alone; and no name or address leads anywhere but to this machine.
-    flags = ["--enable-unsafe-swiftshader", "--disable-gpu", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+    # No name or address leads anywhere but to this machine.
+    flags = ["--disable-gpu", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
     return playwright.chromium.launch(executable_path=installed, args=[*flags, "--no-proxy-server", *more_flags])
 
 
@@ -102,6 +103,12 @@ class Visitor:
         expect(self.page.locator(".st-key-plan-line").filter(has_text=words)).to_be_visible()
         self.settle()
 
+    def cost(self):
+        self.press("Details")
+        cost = int(self.metric("Cost").inner_text().replace(",", ""))
+        self.page.keyboard.press("Escape")
+        return cost
+
     def go_to(self, title):
         self.page.get_by_test_id("stTopNavLink").filter(has_text=title).filter(visible=True).first.click()
         self.settle()
@@ -111,7 +118,7 @@ class Visitor:
         self.settle()
 
     def press(self, name, within=None):
-        (within or self.page).get_by_role("button", name=name, exact=True).click()
+        (within or self.page).get_by_role("button", name=re.compile(rf"^(\w+ icon )?{re.escape(name)}$")).click()
         self.settle()
 
     def choose(self, label, option):

@@ -66,6 +66,11 @@ class User:
         self.find(kind, label).set_value(value)
         self.run()
 
+    def choose(self, label, option):
+        box = next(box for box in self.app.selectbox if box.label == label)
+        box.select_index(box.options.index(option))
+        self.run()
+
     def open_settings(self, group):
         self.held = {"more-settings": True, "settings-group": group}
         self.run()

@@ -4,8 +4,9 @@ from playwright.sync_api import expect
 
 
 def describe_the_programme(visitor):
+    visitor.search("Time zone", "Asia/Singapore")
     visitor.pick("Ground delay programme")
-    visitor.search("Where", "WSSS")
+    visitor.search("Where", "Singapore")
     visitor.fill("Arrivals an hour", "4")
     visitor.set_hour("From", 17)
     visitor.set_hour("Until", 20)
@@ -13,19 +14,24 @@ def describe_the_programme(visitor):
 
 def add_the_programme(visitor):
     visitor.press("Add and solve")
-    visitor.wait_for_plan("4 arrivals an hour, 17:00–20:00 · 90%")
+    visitor.wait_for_plan("4 arrivals an hour, 17:00–20:00 UTC+8 · 90%")
 
 
-def add_the_storm(visitor):
-    visitor.pick("Storm")
+def place_the_storm(visitor):
+    visitor.go_to("Map")
+    visitor.press("Place a storm")
     visitor.search("Centred on", "VMK")
     visitor.set_hour("From", 12)
     visitor.set_hour("Until", 13)
+
+
+def add_the_storm(visitor):
     visitor.press("Add and solve")
-    visitor.wait_for_plan("Storm at VMK, 12:00–13:00 · 90%")
+    visitor.wait_for_plan("Storm at VMK, 12:00–13:00 UTC+8 · 90%")
 
 
 def replan_at_eleven(visitor):
+    visitor.go_to("Scenario")
     visitor.press("Re-plan from now")
     expect(visitor.main).to_contain_text("leave before 11:30")
     visitor.wait_for_plan()

@@ -70,7 +70,7 @@ def _room(problem: Problem, resource: int, slots: slice, capacity: np.ndarray) -
 
 
 def _expected_room(problem: Problem, resource: int, slots: slice, capacity: np.ndarray) -> Room:
-    """A margin from flights grows about as the root of the load, so a solved limit gives a rough one for any capacity."""
+    """A margin from flights grows about as the root of the load, so a solved limit gives a rough new one."""
     stated, sector = problem.resources.capacity[resource, slots], resource - problem.resources.rows["sector"].start
     if problem.expected_limits is None or not (limit := problem.expected_limits[sector, slots]).all():
         return Room(float(capacity.min()), None)

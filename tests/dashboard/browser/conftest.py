@@ -5,11 +5,6 @@ from tests.support.browser import Visitor, dashboard, launch
 
 # A test's pages live too briefly to repay optimised scripts. In one process they share the parsed ones.
 FOR_BRIEF_VISITS = ["--process-per-site", "--js-flags=--no-turbofan --no-maglev --no-enable-lazy-source-positions"]
-# Painting a map without a graphics card takes seconds. Its layers and shaders are still built, and can still fail.
-LEAVE_MAPS_UNPAINTED = """
-for (const call of ["drawArrays", "drawElements", "drawArraysInstanced", "drawElementsInstanced"])
-  WebGL2RenderingContext.prototype[call] = () => {};
-"""
 
 
 @pytest.fixture(scope="package")
@@ -27,13 +22,11 @@ def server(tmp_path_factory):
 
 
 @pytest.fixture
-def new_visitor(browser, request):
+def new_visitor(browser):
     visitors = []
 
     def arrive():
         visitors.append(Visitor(browser))
-        if not request.node.get_closest_marker("paints_maps"):
-            visitors[-1].page.add_init_script(LEAVE_MAPS_UNPAINTED)
         return visitors[-1]
 
     yield arrive

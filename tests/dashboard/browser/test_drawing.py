@@ -1,7 +1,6 @@
 """What only a browser shows: maps, pictures, clicks on charts, and typing into a table."""
 
 import io
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -11,61 +10,64 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import atfm_core as atfm
-from tests.support.browser import wait_until
 
 pytestmark = pytest.mark.browser
 
 
-def blue_pixels(element):
-    red, _, blue = np.asarray(Image.open(io.BytesIO(element.screenshot())).convert("RGB"), int).T
-    return (blue - red > 80).sum()
+def colours(picture):
+    return np.asarray(Image.open(picture).convert("RGB"), int).T
 
 
-def test_a_newcomer_moves_a_beta_clicks_solve_twice_and_downloads(server, visitor):
+def red_pixels(element):
+    red, green, blue = colours(io.BytesIO(element.screenshot()))
+    return ((red - blue > 120) & (red - green > 90)).sum()
+
+
+def test_the_overview_fits_the_window_and_a_slider_solves_from_the_keyboard(server, visitor):
+    visitor.page.set_viewport_size({"width": 1024, "height": 768})
     visitor.visit(server.url)
-    first_cost = int(visitor.metric("Cost").inner_text().replace(",", ""))
+    expect(visitor.main).to_contain_text("less delay than first come, first served")
+    assert visitor.main.evaluate("main => main.scrollHeight - main.clientHeight") == 0
+    drawn, first_cost = visitor.page.locator(".stage"), visitor.cost()
+    assert red_pixels(drawn) > 1000
+    visitor.pick("As planned")
+    expect(visitor.page.get_by_role("application")).to_have_accessible_name("Map, as planned: 0 sectors over the limit")
+    assert red_pixels(drawn) == 0
+
     visitor.go_to("Schedule")
     visitor.slide("Sectors", -3)
-    expect(visitor.sidebar).to_contain_text("Sector WMFC: plan for 15 of 21")
-    expect(visitor.main).to_contain_text("The settings have changed")
-    visitor.page.get_by_role("button", name="Solve", exact=True).dblclick()
-    visitor.wait_for_plan("β 0.87 sectors, 0.9 waypoints")
-    expect(visitor.main).not_to_contain_text("The settings have changed")
+    visitor.wait_for_plan("87% confidence for sectors")
+    visitor.press("More")
     schedule = pd.read_csv(visitor.download("Schedule as CSV"))
     assert len(schedule) == 695
     assert 0 < schedule["cost"].sum() < first_cost / 2
 
 
-@pytest.mark.paints_maps
-def test_charts_export_and_the_day_plays(server, visitor):
+def test_pictures_are_titled_and_light_in_the_dark_theme_and_the_map_plays_and_takes_clicks(server, visitor):
+    visitor.page.emulate_media(color_scheme="dark")
     visitor.visit(f"{server.url}/capacity?sample=grid&beta=0.5")
-    assert Path(visitor.download("PNG")).read_bytes().startswith(b"\x89PNG")
-    assert "Sector SW" in Path(visitor.download("SVG")).read_text(encoding="utf-8")
-    assert pd.read_csv(visitor.download("CSV"))["load"].max() == 12
+    assert colours(visitor.download("PNG")).mean() > 200
+    assert "Grid: 72 flights" in Path(visitor.download("SVG")).read_text(encoding="utf-8")
+    assert pd.read_csv(visitor.download("CSV"))["planned"].max() == 12
 
     visitor.go_to("Map")
-    drawn = visitor.page.get_by_test_id("stDeckGlJsonChart")
-    wait_until(lambda: blue_pixels(drawn) > 300)
-    box = drawn.bounding_box()
-    point = box["x"] + box["width"] / 2 + 55, box["y"] + box["height"] / 2 + 55
-    tooltip = visitor.page.locator(".deck-tooltip")
-    wait_until(lambda: visitor.page.mouse.move(*point, steps=2) or (tooltip.count() and tooltip.inner_text()))
-    picked = visitor.page.locator(".st-key-chart-picked")
-    for _ in range(5):  # a click that comes while the map is being painted in software can be lost
-        visitor.page.mouse.click(*point)
-        with suppress(AssertionError):
-            expect(picked).to_be_visible(timeout=10_000)
-            break
-    expect(picked).to_contain_text("Aircraft, peak in 10 min")
-    visitor.main.get_by_text("Play the day").click()
-    clock = visitor.page.get_by_test_id("stProgress")
-    expect(clock).not_to_have_text(clock.inner_text())
+    assert colours(visitor.download("Save this view as a picture")).mean() > 200
+    drawn, clock = visitor.page.get_by_role("application"), visitor.page.locator(".clock b")
+    began = clock.inner_text()
+    visitor.press("Play the day")
+    expect(clock).not_to_have_text(began)
+    drawn.press("Enter")
+    expect(visitor.page.locator(".st-key-chart-picked")).to_be_visible()
+
+    visitor.press("Place a storm")
+    drawn.click(position={"x": 30, "y": 100})
+    expect(visitor.page.get_by_role("group", name="Events")).to_contain_text("Storm near")
 
 
 def test_a_table_is_edited_in_place_and_a_bad_edit_is_refused(server, visitor, tmp_path):
     visitor.visit(f"{server.url}/scenario?sample=grid&method=as-filed")
     visitor.tab("Tables")
-    visitor.page.get_by_role("radio", name="Sectors").click()
+    visitor.page.get_by_role("radio", name="Sectors", exact=True).click()
     visitor.settle()
     for value in ("-3", "7"):
         grid = visitor.page.get_by_test_id("stDataFrame").first
@@ -87,14 +89,16 @@ def test_a_table_is_edited_in_place_and_a_bad_edit_is_refused(server, visitor, t
     assert atfm.load(saved).sectors["capacity"].tolist() == [7, 12, 12, 12]
 
 
-def test_a_sweep_draws_the_figures_and_a_click_opens_that_plan(server, visitor):
+def test_the_curves_start_by_themselves_and_a_click_opens_that_plan(server, visitor):
     visitor.visit(f"{server.url}/tradeoffs?sample=grid&beta=0.25&gap=0")
-    visitor.fill("Values", "0.05, 0.5, 0.65")
-    visitor.press("Run the sweep")
-    expect(visitor.main).to_contain_text("3 of 3 points, each replayed")
+    visitor.fill("Values (%)", "5, 50, 65")
+    visitor.press("Draw the curves")
+    expect(visitor.main).to_contain_text("Raising confidence from 5% to")
     visitor.settle()
-    assert pd.read_csv(visitor.download("Sweep as CSV"))["cost"].tolist() == [0, 4000, 20000]
     visitor.page.locator(".st-key-safety .points .point").nth(2).click(force=True)
-    visitor.wait_for_plan("β 0.65 sectors")
-    expect(visitor.metric("Cost")).to_have_text("20,000")
+    visitor.wait_for_plan("65% confidence")
+    assert visitor.cost() == 20_000
     expect(visitor.main).not_to_contain_text("The settings have changed")
+
+    visitor.visit(f"{server.url}/tradeoffs?sample=grid&method=fcfs")
+    expect(visitor.page.locator(".st-key-safety .points .point").nth(1)).to_be_visible()

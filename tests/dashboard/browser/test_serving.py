@@ -31,8 +31,13 @@ def test_a_what_if_survives_a_restart_switches_off_again_and_its_report_needs_no
         visitor.main.get_by_test_id("stCheckbox").locator("label").filter(has_text="*z*").click()
         visitor.wait_for_plan("4 sectors · 50%")
         visitor.go_to("Compare")
-        assert pd.read_csv(visitor.download("CSV"), index_col="figure")["B"]["Cost"] == "4,000"
-        report = Path(visitor.download("Report on B against A")).rename(tmp_path / "report.html")
+        assert (
+            pd.read_csv(visitor.download("CSV", visitor.page.locator(".st-key-csv-figures")), index_col="figure")[
+                "After"
+            ]["Plan's cost (min²)"]
+            == "4,000"
+        )
+        report = Path(visitor.download("Report")).rename(tmp_path / "report.html")
     visitor.page.goto(report.as_uri())
     expect(visitor.page.get_by_role("row", name=f"What-if: {AWKWARD} on off")).to_be_visible()
     expect(visitor.page.locator(".js-plotly-plot .main-svg").first).to_be_visible()

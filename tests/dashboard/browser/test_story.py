@@ -10,24 +10,27 @@ pytestmark = pytest.mark.browser
 def test_the_guides_story_from_a_rate_on_singapores_arrivals_to_the_revised_slots(server, visitor):
     visitor.visit(f"{server.url}/scenario?gap=0.1")
     story.describe_the_programme(visitor)
-    demand = pd.read_csv(visitor.download("CSV")).dropna(subset="rate")
-    assert (demand["filed"].tolist(), demand["rate"].tolist()) == ([9, 5, 5], [4, 4, 4])
+    demand = pd.read_csv(visitor.download("CSV")).dropna(subset="limit")
+    assert demand["period_start (Asia/Singapore)"].iloc[0] == "2026-01-05 17:00"
+    assert (demand["filed"].tolist(), demand["limit"].tolist()) == ([9, 5, 5], [4, 4, 4])
     story.add_the_programme(visitor)
 
-    visitor.go_to("Overview")
-    expect(visitor.main).to_contain_text("Where would more capacity pay?")
-    plans = pd.read_csv(visitor.download("CSV"), index_col="plan")
+    visitor.go_to("Compare")
+    visitor.tab("Against today's practice")
+    plans = pd.read_csv(
+        visitor.download("CSV", visitor.page.locator('[class*="st-key-csv-table-against"]')), index_col="plan"
+    )
     assert plans["measures_broken"].tolist() == [0, 0, 1]
     assert plans["total_delay_minutes"]["This plan"] < plans["total_delay_minutes"]["First come, first served"]
 
-    visitor.go_to("Scenario")
+    story.place_the_storm(visitor)
     story.add_the_storm(visitor)
     story.replan_at_eleven(visitor)
     visitor.go_to("Schedule")
-    visitor.tab("Slots")
     slots = pd.read_csv(visitor.download("Changed slots as CSV"))
     expect(visitor.main).to_contain_text(f"{len(slots)} of 695 have changed")
     assert slots[["earlier_ctot_utc", "ctot_utc"]].stack().dropna().min() >= "2026-01-05 03:30"
-    assert "Storm at VMK, 12:00–13:00" in set(slots["cause"])
+    assert "Storm at VMK, 12:00–13:00 UTC+8" in set(slots["cause"])
+    visitor.press("More")
     messages = visitor.download("Messages for the changes").read_text()
     assert messages.count("-TITLE SRM") == (slots["change"] == "revised").sum() > 0
