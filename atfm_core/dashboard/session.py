@@ -30,7 +30,7 @@ from atfm_core.studies.workspace import Run, Workspace, run_id
 
 FIRST_SAMPLE = "asean"
 _FOR_A_FIRST_PLAN_SECONDS = 0.5  # waiting this long can save drawing the page twice
-_QUICK_FLIGHTS = 5000  # up to which a solve takes seconds
+QUICK_FLIGHTS = 5000  # up to which a solve takes seconds
 _LEAST_SECONDS_ON_SHOW, _FLIGHTS_DRAWN_A_SECOND = 1.5, 1000  # a preview's. Drawing one takes time from the solve.
 
 
@@ -83,7 +83,7 @@ class Session:
     @property
     def is_quick(self) -> bool:
         """Whether a solve takes seconds, so that a change of the settings need not wait for the Solve button."""
-        return len(self.draft.base.flights) <= _QUICK_FLIGHTS and self.method != "link-flow"
+        return len(self.draft.base.flights) <= QUICK_FLIGHTS and self.method != "link-flow"
 
     @property
     def fault(self) -> str:

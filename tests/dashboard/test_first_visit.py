@@ -63,7 +63,7 @@ def test_a_slider_solves_and_the_figures_show_their_change(arrive):
 
 
 def test_on_a_large_day_a_slider_waits_for_the_solve_button(arrive, monkeypatch):
-    monkeypatch.setattr("atfm_core.dashboard.session._QUICK_FLIGHTS", 71)
+    monkeypatch.setattr("atfm_core.dashboard.session.QUICK_FLIGHTS", 71)
     user = arrive("schedule", "sample=grid&beta=0.05")
     user.wait_for_plan()
     user.set("select_slider", "Sectors", 0.5)
