@@ -99,6 +99,7 @@ class Session:
         if self.is_quick and not self.fault:
             self.message = ""
             self.recall_or_solve()
+            self._wait_briefly_for_a_plan()
 
     def choose_method(self, method: str) -> None:
         self.draft, self.method = self.draft.afresh, method
@@ -230,8 +231,12 @@ class Session:
         self._stop_job()
         self.job, self._solving = POOL.submit(job), (self.draft, self.source)
         self._next_preview = 0.0
-        if self.briefing is None and not POOL.place_in_queue(job):
-            job.wait_for("preview", _FOR_A_FIRST_PLAN_SECONDS)
+        if self.briefing is None:
+            self._wait_briefly_for_a_plan()
+
+    def _wait_briefly_for_a_plan(self) -> None:
+        if self.job and not POOL.place_in_queue(self.job):
+            self.job.wait_for("preview", _FOR_A_FIRST_PLAN_SECONDS)
 
     def _stop_job(self) -> None:
         if self.job:

@@ -1,6 +1,6 @@
 """What differs between two runs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -70,6 +70,7 @@ class Comparison:
     a: Briefing
     b: Briefing
     baseline: str = ""  # the method of `a`, if it is only `b`'s day without its plan
+    _hit: dict[str, pd.DataFrame] = field(default_factory=dict, init=False)
 
     @classmethod
     def against(cls, baseline: str, briefing: Briefing) -> "Comparison":
@@ -143,6 +144,11 @@ class Comparison:
 
     def who_is_hit(self, grouping: str) -> pd.DataFrame:
         """Those who pay most come first, and those who gain most last. Airports are named by their cities."""
+        if grouping not in self._hit:
+            self._hit[grouping] = self._extra_by(grouping)
+        return self._hit[grouping]
+
+    def _extra_by(self, grouping: str) -> pd.DataFrame:
         a, b = (delay_by(side.comparable_schedule, grouping).set_index(grouping) for side in (self.a, self.b))
         figures = ["delayed", "cancelled", "total_delay_minutes", "estimated_cost_eur", "cost"]
         extra = b[figures].sub(a[figures], fill_value=0).rename(columns={"total_delay_minutes": "delay_minutes"})

@@ -33,7 +33,7 @@ from atfm_core.studies.place_names import place_names
 from atfm_core.studies.verdict import verdict
 
 _REPLAYS = ThreadPoolExecutor(2, "comparison")
-_PATIENCE_SECONDS = 0.25  # for the replays, before the page is drawn without them
+_PATIENCE_SECONDS = 0.25  # for replays that are all but done, before the page is drawn without them
 _JUDGEMENTS = {BETTER: ":green[**▼ {}** better]", WORSE: ":red[**▲ {}** worse]", SAME: ":gray[same]", "": ""}
 
 
@@ -72,7 +72,8 @@ def _replays(comparison: Comparison) -> Future:
         if kept:
             kept[1].cancel()
         kept = st.session_state["comparison-replays"] = comparison, _REPLAYS.submit(getattr, comparison, "risks")
-        wait([kept[1]], _PATIENCE_SECONDS)
+        if comparison.a.has("replay") and comparison.b.has("replay"):
+            wait([kept[1]], _PATIENCE_SECONDS)
     return kept[1]
 
 
