@@ -20,16 +20,17 @@ from tests.support.browser import Visitor, dashboard, launch
 
 _QUICK_SAMPLES = ("grid", "asean", "asean-double")
 _SLIDES = (-5, -5, 13)  # percentage points, each to a confidence that has not been solved
-# From a click or a key to the end of the run of the script that it starts.
-_STOPWATCH = """() => {
+# From a click on a page's name to the end of its script. The runs that poll a solve or a sweep do not count.
+_STOPWATCH = """title => {
   const app = document.querySelector('[data-testid="stApp"]');
   window.waited = null;
-  for (const name of ["pointerdown", "keydown"]) addEventListener(name, () => window.began = performance.now(), true);
+  addEventListener("pointerdown", () => window.began = performance.now(), true);
   new MutationObserver((_, observer) => {
-    if (app.dataset.testScriptState !== "notRunning") return;
+    const isThere = [...document.querySelectorAll('[aria-current="page"]')].some((link) => link.innerText === title);
+    if (!isThere || app.dataset.testScriptState !== "notRunning" || app.querySelector('[data-stale="true"]')) return;
     window.waited = performance.now() - window.began;
     observer.disconnect();
-  }).observe(app, {attributeFilter: ["data-test-script-state"]});
+  }).observe(app, {attributeFilter: ["data-test-script-state", "data-stale"], subtree: true});
 }"""
 
 # From a click or a key to the page showing any of these words.
@@ -109,15 +110,15 @@ def _waits(browser: Browser, source: str) -> list[str]:
         item = Workspace(Path(folder, "workspace")).save_scenario(Draft(scenario), "case")
         visitor = _StillVisitor(browser)
 
-        def wait_after(action: Callable[[], object]) -> float:
-            visitor.page.evaluate(_STOPWATCH)
-            action()
+        def wait_for(title: str) -> float:
+            visitor.page.evaluate(_STOPWATCH, title)
+            visitor.go_to(title)
             return visitor.page.wait_for_function("window.waited").json_value() / 1000
 
         visitor.page.goto(f"{server.url}/scenario?scenario={item}")
         visitor.page.locator(".st-key-plan-line").wait_for(timeout=300_000)
         visitor.page.wait_for_timeout(max(5000, 1.5 * len(scenario.flights)))  # for the baselines and the replays
-        waits = [f"{wait_after(lambda title=title: visitor.go_to(title)):.1f}" for title in PAGES.values()]
+        waits = [f"{wait_for(title):.1f}" for title in PAGES.values()]
         visitor.go_to("Overview")
         is_quick = len(scenario.flights) <= QUICK_FLIGHTS
         slides = _slides(visitor, round(100 * scenario.settings.beta_sector)) if is_quick else []

@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 from PIL import Image
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from tests.support import story
 from tests.support.browser import Visitor, dashboard, launch
@@ -16,7 +16,7 @@ _MINUTES_A_FRAME, _FRAMES_OF_PLAY = 4, 24
 
 
 def picture(visitor: Visitor, wait_ms: int = 1500) -> Image.Image:
-    visitor.page.mouse.move(0, 0)
+    visitor.page.mouse.move(900, 5)
     visitor.page.evaluate("document.activeElement.blur()")
     visitor.page.wait_for_timeout(wait_ms)  # for charts to be drawn, and figures that come late
     return Image.open(io.BytesIO(visitor.page.screenshot())).convert("RGB")
@@ -76,15 +76,21 @@ def guide(visitor: Visitor) -> None:
 
 
 def margin(visitor: Visitor) -> None:
+    visitor.pick("Sectors")
     visitor.choose("Place, the most pressed first", "WSJC")
     picture(visitor)
     visitor.page.locator(".st-key-chart-load").screenshot(path=IMAGES / "margin.png")
 
 
+def usa(visitor: Visitor) -> None:
+    expect(visitor.metric("Risk of overload")).to_contain_text("%")
+    take(visitor, "usa")
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, dashboard(Path(folder)) as server, sync_playwright() as playwright:
         browser = launch(playwright)
-        for address, play in (("", guide), ("", tour), ("capacity?margins=flights", margin)):
+        for address, play in (("", guide), ("", tour), ("capacity?margins=flights", margin), ("?sample=usa", usa)):
             visitor = Visitor(browser, **WINDOW)
             visitor.visit(f"{server.url}/{address}")
             play(visitor)

@@ -89,6 +89,11 @@ class Comparison:
     def table_of_differences(self) -> pd.DataFrame:
         return pd.DataFrame([difference[:3] for difference in self.differences], columns=["what", *self.names])
 
+    @property
+    def has_risks(self) -> bool:
+        """Whether `risks` would take no time."""
+        return all(side.has(part) for side in (self.a, self.b) for part in ("replay", "worst_slot"))
+
     @cached_property
     def risks(self) -> dict[str, tuple[Estimate, Estimate]]:
         before, after = risks_of(self.a), risks_of(self.b)

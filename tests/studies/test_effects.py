@@ -59,6 +59,10 @@ def test_a_measure_is_set_against_the_filed_flights_and_the_present_rate():
 
     assert effect("departure", "AAA", 5) == (3, 2, 30, True)
     assert effect("arrival", "BBB", 4) == (3, 1, None, False)
+    assert (
+        effect("waypoint", "P", 4).present_rate
+        == 6 * day.problem.resources.limit[day.problem.resources.find("waypoint", "P"), 0]
+    )
 
 
 def test_a_storm_counts_the_flights_that_would_meet_it():

@@ -1,6 +1,6 @@
 """Two plans side by side: the verdict, who pays, the figures, and then the detail."""
 
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor
 
 import pandas as pd
 import streamlit as st
@@ -33,7 +33,6 @@ from atfm_core.studies.place_names import place_names
 from atfm_core.studies.verdict import verdict
 
 _REPLAYS = ThreadPoolExecutor(2, "comparison")
-_PATIENCE_SECONDS = 0.25  # for replays that are all but done, before the page is drawn without them
 _JUDGEMENTS = {BETTER: ":green[**▼ {}** better]", WORSE: ":red[**▲ {}** worse]", SAME: ":gray[same]", "": ""}
 
 
@@ -46,9 +45,7 @@ def two_runs(session: Session) -> None:
         download(
             "Report", lambda: report_html(comparison.b, zone, comparison), with_zone("report.html", zone), help=help_
         )
-    # The replays of a preview would only take processor time from the solve.
-    replays = None if session.provisional and comparison.b is on_show else _replays(comparison)
-    has_risks = bool(replays and replays.done())
+    has_risks = comparison.has_risks
     words = verdict(comparison, has_risks)
     with st.container(gap=None):
         headline(words.headline)
@@ -59,11 +56,15 @@ def two_runs(session: Session) -> None:
         _who_pays(comparison)
     with right:
         _figures(comparison, has_risks)
-        _await(None if has_risks else replays)
+        notice = st.container()
     if has_risks and comparison.b.broken_promise:
         cure = " To keep it, set **Sector margins** to **From flight errors**." * can_be_cured(comparison.b.result)
         st.warning(comparison.b.broken_promise + cure)
     _details(comparison)
+    # Replays start last, so as not to slow the page. Those of a preview would only slow the solve.
+    is_needed = not has_risks and not (session.provisional and comparison.b is on_show)
+    with notice:
+        _await(_replays(comparison) if is_needed else None)
 
 
 def _replays(comparison: Comparison) -> Future:
@@ -72,8 +73,6 @@ def _replays(comparison: Comparison) -> Future:
         if kept:
             kept[1].cancel()
         kept = st.session_state["comparison-replays"] = comparison, _REPLAYS.submit(getattr, comparison, "risks")
-        if comparison.a.has("replay") and comparison.b.has("replay"):
-            wait([kept[1]], _PATIENCE_SECONDS)
     return kept[1]
 
 
@@ -83,6 +82,7 @@ def _await(replays: Future | None) -> None:
     @st.fragment(run_every=0.5 if replays else None)
     def notice() -> None:
         if replays and replays.done():
+            replays.result()  # so that a failure is told, and not tried again for ever
             st.rerun()
         if replays:
             st.caption(":shimmer[Replaying both plans to measure their risk…]")

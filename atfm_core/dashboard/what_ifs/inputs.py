@@ -41,7 +41,7 @@ class PeriodInputs:
         self.scenario, self.zone, spot = scenario, session.zone, chosen()
         usual = in_zone([spot.time if spot and spot.time else _busiest_start(scenario)], self.zone)[0].floor("10min")
         key = f"{key}-{usual}-{self.zone}"
-        with st.container(horizontal=True):
+        with st.container(horizontal=True, vertical_alignment="bottom"):
             self.day = st.date_input("Day", usual.date(), format="YYYY-MM-DD", key=f"day-{key}")
             with st.container(horizontal=True, wrap=False, key="clock-times"):
                 self.start, self.end = (

@@ -86,7 +86,7 @@ def _show_demand(scenario: Scenario, what_if: FlowMeasure, zone: str) -> None:
         now = "none" if effect.present_rate is None else f"{effect.present_rate:.3g}"
         is_for_all = not (what_if.origins or what_if.destinations)
         then = min(rate, effect.present_rate) if is_for_all and effect.present_rate is not None else rate
-        before_and_after({f"Limit ({rate_unit(measure.kind, 60).lower()}; no margin)": (now, f"{round(then, 1):g}")})
+        before_and_after({f"Limit ({rate_unit(measure.kind, 60).lower()})": (now, f"{round(then, 1):g}")})
         words = f"As filed, the period has **{counted(effect.flights, 'flight')}** there"
         if effect.flights and what_if.count:
             words += f", up to **{effect.filed_peak:,}** in {what_if.per_minutes} minutes"

@@ -91,6 +91,11 @@ def measure_effect(filed: Loads, measure: Measure) -> MeasureEffect:
         and np.isin(measure.places, other.places).all()
         and max(other.start, measure.start) < min(other.end, measure.end)
     ]
+    if measure.kind != "entry":  # an airport or a waypoint may have a limit for the length of a slot
+        slot = problem.timeline.slot_minutes
+        own = [problem.resources.find(measure.kind, name) for name in problem.network.points[measure.places]]
+        limits = problem.resources.limit[own, measure.start // slot : -(-measure.end // slot)].sum(axis=0)
+        present += [60 * limit / slot for limit in limits.tolist() if np.isfinite(limit)]
     is_broken = any(measure_overloads(problem, filed.legs, measure, excusing_fixed=False))
     return MeasureEffect(len(minutes), int(in_a_span.max(initial=0)), min(present, default=None), is_broken)
 
