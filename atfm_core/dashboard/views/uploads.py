@@ -45,8 +45,8 @@ def kept_uploads(label: str, name: str, *, many: bool = False, help_: str | None
     key = f"upload-{name}-{kept.edition}"
 
     def keep() -> None:
-        arrived = st.session_state.get(key) or []
-        kept.replace([*kept.files, *map(source_of, arrived)] if many else [source_of(arrived)] if arrived else [])
+        if arrived := st.session_state.get(key):
+            kept.replace([*kept.files, *map(source_of, arrived)] if many else [source_of(arrived)])
 
     with st.container(gap="xxsmall"):
         if many or not kept.files:
