@@ -51,7 +51,7 @@ def causes_of_conflicts(grid: atfm.Scenario) -> str:
         rows.append([name.capitalize(), *_both_counts(atfm.replay(before), atfm.replay(plan))])
     punctual = (atfm.replay(plan, departure_error_sigma_minutes=2) for plan in (before, plans["all three β raised"]))
     rows.append(["Departures off by 2 minutes, not 8", *_both_counts(*punctual)])
-    return markdown_table([f"From β = {low} to {high}", "Merging conflicts", "Pairs over capacity"], rows)
+    return markdown_table([f"From β = {low} to {high}", "Pairs to separate", "Pairs over capacity"], rows)
 
 
 def _both_counts(before: atfm.Replay, after: atfm.Replay) -> list[str]:

@@ -17,17 +17,11 @@ from atfm_core.methods import METHODS
 from atfm_core.scenario.settings import BETAS, MARGIN_LABELS, Settings
 from atfm_core.studies.samples import sample_titles
 from atfm_core.studies.screen_words import about_the_tables, percent
+from atfm_core.studies.setting_words import CHOICE_LABELS
 
 _BETA_STOPS = [*(np.arange(1, 100) / 100).tolist(), 0.995, 0.999]
 _SCHEMA = Settings.model_json_schema()["properties"]
-_CHOICE_LABELS = {
-    "minute": "At every minute",
-    "slot": "At slot starts (the paper)",
-    "normal": "A normal curve",
-    "empirical": "The fitted history",
-    "minutes": "Squared minutes (the paper)",
-    "euros": "Euros, by aircraft size",
-}
+_CHOICE_LABELS = CHOICE_LABELS | {name: f"{CHOICE_LABELS[name]} (the paper)" for name in ("slot", "minutes")}
 _NOT_IN_EUROS = ("departure_cost", "arrival_cost", "cancellation_cost", "airborne_cost")
 _GROUPS = {
     "distributions": "Uncertainty",

@@ -26,7 +26,7 @@ _LABELS = {
     "reroute_cost": "Cost of a reroute",
     "change_cost": "Cost of changing a given slot",
 }
-_CHOICES = MARGIN_LABELS | {
+CHOICE_LABELS = MARGIN_LABELS | {
     "minute": "At every minute",
     "slot": "At slot starts",
     "normal": "A normal curve",
@@ -51,7 +51,7 @@ def setting_label(name: str) -> str:
 
 def value_words(name: str, value: object) -> str:
     if not isinstance(value, int | float):
-        return str(value) if name == "title" else _CHOICES.get(str(value), str(value))
+        return str(value) if name == "title" else CHOICE_LABELS.get(str(value), str(value))
     return f"{100 * value:.10g}%" if is_share(name) else f"{value:,.10g}"
 
 

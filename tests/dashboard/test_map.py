@@ -11,8 +11,8 @@ from atfm_core.charts.geometry import Frame
 from atfm_core.charts.map_scene import Scene
 from atfm_core.dashboard.map import payload
 from atfm_core.dashboard.map.component import read_click
+from atfm_core.dashboard.map.maps import opening
 from atfm_core.dashboard.map.spot import Place, Spot
-from atfm_core.dashboard.views.maps import opening
 from atfm_core.studies.briefing import Briefing
 from tests.support.scenarios import events, flights, line
 

@@ -35,7 +35,8 @@ def test_the_storm_story_from_the_what_if_to_the_report(arrive, tmp_path):
     assert "flights changed" in user.words()
     report = user.download("Report", tmp_path / "report.html").read_text(encoding="utf-8")
     assert "<td>Sector confidence (β)</td><td>90%</td><td>95%</td>" in report
-    assert "<td>sector</td><td>WSJC</td><td>05 Jan 14:00</td><td>05 Jan 16:00</td><td>7.5</td>" in report
+    assert "<td>Singapore FIR (WSJC)</td><td>05 Jan 14:00</td><td>05 Jan 16:00</td><td>7.5</td>" in report
+    assert ("Lower “Sector confidence (β)”" in report, "<td>flown</td>" in report) == (True, False)
 
     refreshed = arrive("compare", user.app.query_params)
     assert "WSJC at 50%, 14:00–16:00 UTC+8 · 95% confidence" in refreshed.words()  # the saved run, with no new solve

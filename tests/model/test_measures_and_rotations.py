@@ -53,7 +53,7 @@ def test_todays_practice_goes_by_the_time_at_the_regulated_place():
     timetable = flights("08:00," + BY_R, "08:02,", columns="route")  # F2 leaves later, but is due first
     result = atfm.solve(line(flights=timetable, measures=measures("GDP,arrival,BBB,1,10")), "fcfs")
     assert delays(result) == [8, 0]
-    assert verdict(Briefing(result), 0).endswith("As filed it would meet measure GDP (full).")
+    assert verdict(Briefing(result), 0).endswith("As filed it would meet GDP when it is full.")
 
 
 def test_a_filed_route_is_flown_outside_the_corridor_and_sets_when_the_flight_is_due():

@@ -162,7 +162,7 @@ def test_going_on_from_a_plan_keeps_its_limits_and_never_costs_more(planned):
 
 def test_a_delayed_flight_is_told_which_sector_had_no_room(planned):
     worst = int(planned.schedule["departure_delay_minutes"].idxmax())
-    assert "As filed it would meet sector MID (full)" in verdict(Briefing(planned), worst)
+    assert "As filed it would meet Sector MID when it is full" in verdict(Briefing(planned), worst)
     assert Briefing(planned).slots["cause"][worst] == "sector MID"
 
 

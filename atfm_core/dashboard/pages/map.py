@@ -4,10 +4,11 @@ import streamlit as st
 
 from atfm_core.charts.map_scene import Scene
 from atfm_core.dashboard import shell
+from atfm_core.dashboard.map import maps
 from atfm_core.dashboard.map.spot import choose, chosen
 from atfm_core.dashboard.navigation import script_of
 from atfm_core.dashboard.session import current
-from atfm_core.dashboard.views import map_panel, map_tools, maps
+from atfm_core.dashboard.views import map_panel, map_tools
 from atfm_core.dashboard.what_ifs.storm_form import move_storm
 
 briefing, session, storm = shell.plan_on_show(), current(), None

@@ -5,8 +5,8 @@ from typing import Any
 import streamlit as st
 
 from atfm_core.charts.demand import most_pressed_chart
+from atfm_core.dashboard.map.maps import overview_map
 from atfm_core.dashboard.session import Session
-from atfm_core.dashboard.views.maps import overview_map
 from atfm_core.dashboard.widgets import literal, show_chart
 from atfm_core.planning.result import promised_risk
 from atfm_core.studies import story as sentences

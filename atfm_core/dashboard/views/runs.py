@@ -11,8 +11,8 @@ from atfm_core.charts.plan_headings import plan_headings
 from atfm_core.charts.report import report_html
 from atfm_core.common.wording import counted
 from atfm_core.dashboard import shell
+from atfm_core.dashboard.map.maps import show_map
 from atfm_core.dashboard.session import Session, current
-from atfm_core.dashboard.views.maps import show_map
 from atfm_core.dashboard.views.run_picker import chosen_pair
 from atfm_core.dashboard.views.slots import changed_slots
 from atfm_core.dashboard.widgets import (

@@ -9,7 +9,7 @@ import streamlit as st
 
 from atfm_core.charts import delays
 from atfm_core.charts.map_scene import Scene
-from atfm_core.dashboard.views.maps import show_map
+from atfm_core.dashboard.map.maps import show_map
 from atfm_core.dashboard.widgets import literal, show_chart, show_table
 from atfm_core.studies import explanations
 from atfm_core.studies.briefing import Briefing

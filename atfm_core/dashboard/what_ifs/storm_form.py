@@ -5,9 +5,9 @@ import streamlit as st
 from atfm_core.common.errors import InputError
 from atfm_core.common.geography import distance_nm
 from atfm_core.common.wording import counted, first_few, listed
+from atfm_core.dashboard.map.maps import storm_map
 from atfm_core.dashboard.map.spot import Place, Spot, choose, chosen, spot_of
 from atfm_core.dashboard.session import Session
-from atfm_core.dashboard.views.maps import storm_map
 from atfm_core.dashboard.what_ifs.inputs import Builder, PeriodInputs, filed_day, previewing
 from atfm_core.dashboard.widgets import literal
 from atfm_core.model.problem import Problem
