@@ -27,7 +27,7 @@ def in_few_colours(image: Image.Image) -> Image.Image:
 
 
 def take(visitor: Visitor, name: str) -> None:
-    in_few_colours(picture(visitor, 3000)).save(IMAGES / f"{name}.png", optimize=True)
+    picture(visitor, 3000).save(IMAGES / f"{name}.png", optimize=True)
 
 
 def tour(visitor: Visitor) -> None:

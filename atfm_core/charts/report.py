@@ -20,7 +20,7 @@ from atfm_core.studies import explanations, fairness
 from atfm_core.studies.briefing import Briefing, comparable_cost
 from atfm_core.studies.comparison import PLAN_FIGURES, RISK_FIGURES, Comparison, risks_of
 from atfm_core.studies.place_names import place_names
-from atfm_core.studies.screen_words import about_the_tables
+from atfm_core.studies.screen_words import plan_warning
 from atfm_core.studies.setting_words import setting_label, value_words
 from atfm_core.studies.verdict import verdict
 
@@ -46,7 +46,7 @@ def report_html(briefing: Briefing, zone: str = "UTC", comparison: Comparison | 
         title=result.scenario.settings.title,
         briefing=briefing,
         result=result,
-        warnings=[about_the_tables(warning) for warning in result.summary["warnings"]],
+        warnings=[plan_warning(warning, zone) for warning in result.summary["warnings"]],
         can_be_cured=can_be_cured(result),
         figures=_figures(briefing),
         cost_meaning=cost_meaning(result.scenario),

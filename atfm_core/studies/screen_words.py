@@ -2,11 +2,13 @@
 
 import re
 
+from atfm_core.files.time_zones import in_zone
 from atfm_core.scenario.settings import Settings
 from atfm_core.studies.setting_words import TABLE_LABELS, setting_label
 
 _SETTING = re.compile(rf"\b({'|'.join(name for name in Settings.model_fields if '_' in name)})\b")
 _TABLE_FILE = re.compile(rf"\b({'|'.join(TABLE_LABELS)})\.csv\b")
+_TIME = re.compile(r"\b(\d{4}-\d\d-\d\d \d\d:\d\d)\b(?: UTC)?")
 _FLAG_IN_BRACKETS = re.compile(r" \(--[a-z][^)]*\)")
 
 
@@ -19,6 +21,15 @@ def on_screen(message: str) -> str:
 def about_the_tables(message: str) -> str:
     """For a message about the scenario, whose tables the user knows from the Scenario page."""
     return _TABLE_FILE.sub(lambda name: f"“{TABLE_LABELS[name[1]]}”", on_screen(message))
+
+
+def plan_warning(warning: str, zone: str) -> str:
+    """A plan's warnings are stored with their times in UTC."""
+
+    def local(time: re.Match[str]) -> str:
+        return f"{in_zone([time[1]], zone)[0]:%b %d, %H:%M} ({zone})"
+
+    return about_the_tables(_TIME.sub(local, warning.replace(" (UTC)", "")))
 
 
 def percent(share: float) -> str:

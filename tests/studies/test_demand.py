@@ -9,7 +9,7 @@ from atfm_core.planning.passages import measure_overloads
 from atfm_core.planning.result import peaks_of
 from atfm_core.studies import story
 from atfm_core.studies.briefing import Briefing
-from atfm_core.studies.screen_words import on_screen
+from atfm_core.studies.screen_words import on_screen, plan_warning
 from tests.support.managed_days import random_managed_day
 from tests.support.scenarios import COUNTINGS, events, flights, line
 
@@ -135,3 +135,9 @@ def test_settings_go_by_their_labels_on_screen():
     assert on_screen("Lower beta_sector, or raise slot_minutes; the gap stays.") == (
         "Lower “Sector confidence (β)”, or raise “Slot (min)”; the gap stays."
     )
+
+
+def test_a_warnings_times_are_shown_in_the_chosen_zone():
+    stored = "It breaks a limit, as with sector MID at 2026-01-05 20:00: load 1, limit 0 (UTC)."
+    shown = "It breaks a limit, as with sector MID at Jan 06, 04:00 (Asia/Singapore): load 1, limit 0."
+    assert plan_warning(stored, "Asia/Singapore") == shown

@@ -8,7 +8,7 @@ from atfm_core.studies.fairness import delay_by
 from atfm_core.studies.slots.messages import slot_messages
 from atfm_core.studies.slots.slot_list import slot_list
 from tests.support.oracle import Oracle
-from tests.support.scenarios import flights, line, random_scenario, seeds_and_countings
+from tests.support.scenarios import events, flights, line, random_scenario, seeds_and_countings
 
 ONE_AT_A_TIME = "sector,capacity\nMID,1\nNORTH,0\n"
 
@@ -75,9 +75,16 @@ def test_the_cause_rules_out_as_many_earlier_times_as_any_limit_does(seed, count
             full = [cell for cell in oracle.checked(cells) if others[cell] >= oracle.limit_at(*cell)]
             occupied = [cell for cell in cells if cell[0] in ("link", "sector")]
             closed = [cell for cell in occupied if oracle.capacity(*cell[:2], cell[2] // oracle.slot) == 0]
-            ruled_out.update({cell[:2] for cell in full + closed})
+            closed += [cell for cell in full if oracle.limit_at(*cell) == 0]
+            ruled_out.update({cell[:2] for cell in closed or full})
         words = slot.cause.replace("s at ", " ").split()
         assert ruled_out[tuple(words)] == max(ruled_out.values(), default=0)
+
+
+def test_a_closure_is_the_cause_though_a_sector_is_full_for_longer():
+    closure = events(("departure", "AAA", "08:00", "08:10", 0))
+    result = atfm.solve(line(flights=flights("07:55", "08:00"), sectors=ONE_AT_A_TIME, events=closure), "fcfs")
+    assert slot_list(result)[["delay_minutes", "cause"]].to_numpy().tolist() == [[0, ""], [15, "departures at AAA"]]
 
 
 def test_airlines_reach_the_saved_schedule_and_are_set_against_their_share_of_flights(planned, tmp_path):

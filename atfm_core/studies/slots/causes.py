@@ -20,6 +20,7 @@ def most_penalising(result: Result) -> np.ndarray:
 
     A delayed flight is tried on its planned route at each earlier time, with all others as planned. A cancelled one is
     tried on its filed route at every time. Of two limits that rule out as many times, that of the later time counts.
+    A time that a closure rules out counts against that alone: room made elsewhere would not have helped.
     """
     problem = problem_of(result)
     tried = carried_over(result, problem).plan  # in which a cancelled flight is as filed
@@ -28,12 +29,12 @@ def most_penalising(result: Result) -> np.ndarray:
     delays = np.where(is_flown, plan.departures - problem.flights.scheduled, np.inf)
 
     # A frozen flight is judged as it was when it got its slot; any other, only at the times that are still open to it.
-    soonest = np.where(problem.flights.frozen, 0, problem.flights.earliest_departure - problem.flights.scheduled).clip(
-        0
-    )
+    least_delays = (problem.flights.earliest_departure - problem.flights.scheduled).clip(0)
+    soonest = np.where(problem.flights.frozen, 0, least_delays)
 
     counters, causes = planning_counters(problem), np.full(len(delays), NO_CAUSE)
     spare = cell_limits(problem, counters)
+    is_closed = spare == 0
     for flights in _batches(np.flatnonzero(is_flown)):
         _, cells, loads = _holds(problem, counters, flights, plan.departures[flights], plan.routes)
         np.subtract.at(spare, cells, loads.astype(spare.dtype))
@@ -42,6 +43,7 @@ def most_penalising(result: Result) -> np.ndarray:
         trials, departures = flights[which], problem.flights.scheduled[flights[which]] + problem.shifts[shift]
         trial, cells, loads = _holds(problem, counters, trials, departures, tried.routes)
         is_full = loads > spare[cells] + _own_loads(problem, counters, plan, trials[trial], cells)
+        is_full &= is_closed[cells] | ~np.isin(trial, trial[is_full & is_closed[cells]])
         resources = counters.table["resource"][counters.locate(cells[is_full])[0]]
         ruled_out = pd.DataFrame({"flight": trials[trial[is_full]], "resource": resources, "time": trial[is_full]})
         by_limit = ruled_out.groupby(["flight", "resource"])["time"].agg(["nunique", "max"]).reset_index()
