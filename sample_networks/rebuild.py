@@ -66,7 +66,7 @@ def _rates_achieved(history: pd.DataFrame) -> pd.DataFrame:
             start = pd.Timestamp(f"{STORMY_DAY} {hour}:00", tz=_NEW_YORK).tz_convert(None)
             rows.append(
                 {
-                    "measure": f"Storms at {airport} from {hour}:00",
+                    "measure": f"Storms at {airport} from {hour}:00 EDT",
                     "kind": "departure",
                     "at": f"K{airport}",
                     "count": round(count / _HOURS_AT_ONE_RATE),

@@ -13,7 +13,7 @@ from atfm_core.charts.style import Chart
 from atfm_core.model.problem import Problem
 from atfm_core.studies.briefing import Briefing
 from atfm_core.studies.demand import PERIODS, Demand, Periods
-from atfm_core.studies.place_names import limit_name
+from atfm_core.studies.measure_series import series_name
 
 _PASSAGES = {"departure": "Departures", "arrival": "Arrivals", "entry": "Entries", "waypoint": "Crossings"}
 _MINUTE_MS = 60_000
@@ -70,7 +70,7 @@ def demand_chart(briefing: Briefing, number: int, zone: str, minutes: int, heigh
     """Of a resource or a measure, as `Problem` numbers them."""
     unit, demands = demand_unit(briefing.problem, number, minutes), _demands(briefing, number)
     periods = _in_use(busy_periods(briefing, minutes, zone), demands.values())
-    return demand_bars(limit_name(briefing.problem, number), demands, periods, unit, height)
+    return demand_bars(series_name(briefing.problem, number), demands, periods, unit, height)
 
 
 def demand_bars(title: str, demands: dict[str, Demand], periods: Periods, unit: str, height: int) -> Chart:
@@ -92,7 +92,7 @@ def most_pressed_chart(briefing: Briefing, zone: str, count: int = 3) -> Chart |
     traces, layout, titles, tables = [], {}, [], []
     for row, number in enumerate(numbers):
         axis, top = row + 1 if row else "", 1 - row / len(numbers) - 0.06
-        name, unit = limit_name(briefing.problem, number), demand_unit(briefing.problem, number, periods.minutes)
+        name, unit = series_name(briefing.problem, number), demand_unit(briefing.problem, number, periods.minutes)
         own = _traces(candidates[number], periods)
         traces += [trace.update(yaxis=f"y{axis}") for trace in own if trace.name not in ("Capacity", "Bunched")]
         domain = [1 - (row + 1) / len(numbers) + 0.015, top]

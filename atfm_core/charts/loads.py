@@ -12,7 +12,7 @@ from atfm_core.charts.style import Chart
 from atfm_core.files.time_zones import in_zone
 from atfm_core.planning.result import minute_loads_of, peaks_of
 from atfm_core.studies.briefing import Briefing
-from atfm_core.studies.demand import demand_on
+from atfm_core.studies.measure_series import series_demand, series_name
 from atfm_core.studies.place_names import limit_name
 
 
@@ -63,10 +63,11 @@ def load_chart(briefing: Briefing, resource: int, zone: str = "UTC", height: int
 
 def fullness_map(briefing: Briefing, numbers: Sequence[int], zone: str, minutes: int, filed: bool) -> Chart:
     """A row for each of these resources or measures, and a cell for each period. One that is over says by how much."""
-    periods, names = busy_periods(briefing, minutes, zone), [limit_name(briefing.problem, n) for n in numbers]
+    periods, names = busy_periods(briefing, minutes, zone), [series_name(briefing.problem, n) for n in numbers]
     loads = minute_loads_of(briefing.filed if filed else briefing.result)
-    tables = [periods.table(demand_on(loads, number)) for number in numbers]
+    tables = [periods.table(series_demand(loads, number)) for number in numbers]
     load, limit, excess = (np.array([table[column] for table in tables]) for column in ("load", "limit", "excess"))
+    marks = np.where([table["minutes_over"] > 0 for table in tables], "▼", "")  # bunched
     times, over = periods.clock(periods.starts), 1.2
     scale = [(0, style.faded(style.FILED, 0.05)), (1 / over, style.faded(style.FILED, 0.6))]
     cells = go.Heatmap(
@@ -79,7 +80,7 @@ def fullness_map(briefing: Briefing, numbers: Sequence[int], zone: str, minutes:
         showscale=False,
         xgap=1,
         ygap=2,
-        text=np.where(excess > 0, np.char.add("+", np.ceil(excess).astype(int).astype(str)), ""),
+        text=np.where(excess > 0, np.char.add("+", np.ceil(excess).astype(int).astype(str)), marks),
         texttemplate="%{text}",
         textfont={"color": "white"},
         customdata=np.dstack([load, limit]),

@@ -20,7 +20,8 @@ from atfm_core.planning.true_peaks import true_peak_table
 from atfm_core.risk.promise import broken_promise
 from atfm_core.risk.replays.replay import Replay, replay
 from atfm_core.risk.replays.worst_slot import WorstSlot, usual_draws, worst_slot
-from atfm_core.studies.demand import Demand, demand_on
+from atfm_core.studies.demand import Demand
+from atfm_core.studies.measure_series import series_demand
 from atfm_core.studies.replanning.allocations import is_binding
 from atfm_core.studies.screen_words import percent
 from atfm_core.studies.setting_words import confidence_words
@@ -203,19 +204,20 @@ class Briefing:
 
     @cached_property
     def limits(self) -> pd.DataFrame:
-        """A row for each measure and each resource with traffic, by its number; the most pressed first."""
+        """A row for each series of measures and each resource with traffic, by its number; the most pressed first."""
         return ranked_limits(self.filed_trouble, self.trouble, self.pressure)
 
     def demands(self, number: int) -> tuple[Demand, Demand]:
-        """On a resource or a measure: as filed, and as planned."""
-        filed, planned = (demand_on(minute_loads_of(result), number) for result in (self.filed, self.result))
+        """On a resource, or a measure with its series: as filed, and as planned."""
+        filed, planned = (series_demand(minute_loads_of(result), number) for result in (self.filed, self.result))
         return filed, planned
 
     @property
     def pressed_measures(self) -> list[Measure]:
         """Those that the flights would break as filed, the worst first."""
-        numbers, first = self.limits.query("minutes_over_as_filed > 0").index, self.problem.first_measure
-        return [self.problem.measures[number - first] for number in numbers[numbers >= first]]
+        broken, first = self.filed_trouble.broken, self.problem.first_measure
+        numbers = sorted(broken, key=lambda number: -broken[number].surplus_flights)
+        return [self.problem.measures[number - first] for number in numbers if number >= first]
 
     @cached_property
     def comparable_schedule(self) -> pd.DataFrame:

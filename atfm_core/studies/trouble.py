@@ -10,6 +10,7 @@ import pandas as pd
 from atfm_core.model.problem import Problem
 from atfm_core.planning.result import Result, minute_loads_of, peaks_of, problem_of
 from atfm_core.studies.demand import Demand, demand_on
+from atfm_core.studies.measure_series import series_of
 
 PLACE_KINDS = ("sector", "airport", "waypoint", "link")
 _PLACE_KIND_OF = {"entry": "sector", "departure": "airport", "arrival": "airport"}
@@ -55,12 +56,17 @@ def place_of(problem: Problem, number: int) -> tuple[str, tuple[int, ...]]:
 
 
 def ranked_limits(filed: Trouble, planned: Trouble, pressure: pd.DataFrame) -> pd.DataFrame:
-    """A row for each measure and each resource of `pressure`, by its number. The most pressed as filed come first."""
+    """A row for each resource of `pressure` and each series of measures, by its (first) number.
+
+    The most pressed as filed come first.
+    """
     problem = filed.problem
-    numbers = pd.Index([*measure_numbers(problem), *pressure.index])
+    firsts = {number: series_of(problem, number)[0] for number in measure_numbers(problem)}
+    numbers = pd.Index([*dict.fromkeys(firsts.values()), *pressure.index])
 
     def column(values: dict[int, float]) -> pd.Series:
-        return pd.Series(values, dtype=float).reindex(numbers, fill_value=0)
+        by_series = pd.Series(values, dtype=float).rename(firsts).groupby(level=0).sum()
+        return by_series.reindex(numbers, fill_value=0)
 
     table = pd.DataFrame(
         {

@@ -141,3 +141,18 @@ def test_a_warnings_times_are_shown_in_the_chosen_zone():
     stored = "It breaks a limit, as with sector MID at 2026-01-05 20:00: load 1, limit 0 (UTC)."
     shown = "It breaks a limit, as with sector MID at Jan 06, 04:00 (Asia/Singapore): load 1, limit 0."
     assert plan_warning(stored, "Asia/Singapore") == shown
+
+
+@pytest.mark.parametrize(("second_start", "limits"), [("09:00", [1, 2]), ("08:30", [1])], ids=["follow", "overlap"])
+def test_measures_that_follow_one_another_are_shown_as_one_rate(second_start, limits):
+    day = "2026-01-05"
+    rates = f"A,departure,AAA,1,60,{day} 08:00,{day} 09:00\nB,departure,AAA,2,60,{day} {second_start},{day} 10:00"
+    timetable = flights("08:00", "08:10", "08:20", "09:00", "09:20", "09:40")
+    scenario = line(flights=timetable, measures=f"measure,kind,at,count,per_minutes,start,end\n{rates}")
+    briefing = Briefing(atfm.solve(scenario, "fcfs"))
+    first = briefing.problem.first_measure
+    chart = demand_chart(briefing, first, "UTC", 60)
+    assert chart.data["limit"].dropna().tolist() == limits
+    assert chart.data["excess_as_filed"].tolist()[:2] == [2, len(limits) - 1]
+    assert ((briefing.limits.index >= first).sum(), len(briefing.pressed_measures)) == (3 - len(limits), 2)
+    assert chart.title == ("Departures at AAA, under 2 measures" if len(limits) == 2 else "A")

@@ -11,7 +11,7 @@ from atfm_core.dashboard.views.promise import promise_notice
 from atfm_core.dashboard.widgets import csv_button, show_chart, show_table
 from atfm_core.studies.briefing import Briefing
 from atfm_core.studies.demand import PERIODS
-from atfm_core.studies.place_names import limit_name
+from atfm_core.studies.measure_series import series_name
 from atfm_core.studies.story import duration, worst_hour
 from atfm_core.studies.trouble import PLACE_KINDS
 
@@ -40,7 +40,7 @@ def place_picker(briefing: Briefing, places: pd.DataFrame) -> int | None:
     """The choice is kept by name, so that it outlasts a new plan."""
     if places.empty:
         return None
-    numbers = {limit_name(briefing.problem, number): number for number in places.index}
+    numbers = {series_name(briefing.problem, number): number for number in places.index}
     names, kept = list(numbers), st.session_state.get("place")
     key = f"place-{hash(tuple(names))}"
     name = st.selectbox(
@@ -100,10 +100,13 @@ def all_places(briefing: Briefing, places: pd.DataFrame, zone: str) -> None:
         show_chart(
             fullness_map(briefing, list(limited), zone, usual_period(briefing), view == "As filed"), key="fullness"
         )
-        st.caption("The darker the grey, the nearer to the limit. A red cell is over it, by the number shown.")
+        st.caption(
+            "The darker the grey, the nearer to the limit. A red cell is over it, by the number shown. "
+            "▼ is over it for a part of the period."
+        )
     if len(over := places.query("minutes_over_as_filed > 0 or minutes_over_as_planned > 0")):
         table = over[["minutes_over_as_filed", "minutes_over_as_planned"]]
-        table.insert(0, "place", [limit_name(problem, number) for number in over.index])
+        table.insert(0, "place", [series_name(problem, number) for number in over.index])
         show_table(table, f"Over a limit: {duration(table['minutes_over_as_filed'].sum())} in all, as filed")
     csv_button("Every load as CSV", briefing.result.loads, "loads.csv")
 
