@@ -77,7 +77,9 @@ def against_first_come(ours: dict[str, Any], theirs: dict[str, Any]) -> str:
 def worst_hour(filed: Demand, planned: Demand | None, hours: Periods) -> str:
     """Of one limit: the hour in which the filed flights pass it by the most and longest, or else the busiest."""
     table = hours.table(filed)
-    start = table.sort_values(["excess", "minutes_over", "load"], ascending=False, kind="stable").index[0]
+    # A rate can be over for long by a flight or two, so there the fuller hour is the worse.
+    ranked = table.assign(minutes_over=table["minutes_over"] > 0) if filed.is_rate else table
+    start = ranked.sort_values(["excess", "minutes_over", "load"], ascending=False, kind="stable").index[0]
     worst, (first, last) = table.loc[start], hours.clock(np.array([start, start + hours.minutes]))
     load = counted(round(worst["load"]), "flight") if filed.is_rate else f"up to {round(worst['load'], 1):g} aircraft"
     limit = "" if np.isnan(worst["limit"]) else f" against a limit of {round(worst['limit'], 1):g}"
