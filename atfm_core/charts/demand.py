@@ -97,12 +97,18 @@ def most_pressed_chart(briefing: Briefing, zone: str, count: int = 3) -> Chart |
         traces += [trace.update(yaxis=f"y{axis}") for trace in own if trace.name not in ("Capacity", "Bunched")]
         domain = [1 - (row + 1) / len(numbers) + 0.015, top]
         layout[f"yaxis{axis}"] = {"domain": domain, "nticks": 4, "rangemode": "tozero", "automargin": True}
-        titles.append({"text": f"<b>{style.plain(name)}</b> · {unit.lower()}", "y": top})
+        titles.append({"text": f"<b>{style.plain(name)}</b> · {_in_brief(unit)}", "y": top})
         tables.append(_data(candidates[number], periods).assign(place=name))
     figure = _bar_figure(traces, zone, None, 480)
     at_the_left = {"xref": "paper", "yref": "paper", "x": 0, "xanchor": "left", "yanchor": "bottom", "showarrow": False}
     figure.update_layout(layout, xaxis_anchor=f"y{axis}", annotations=[title | at_the_left for title in titles])
     return Chart("The most pressed places", figure, pd.concat(tables))
+
+
+def _in_brief(unit: str) -> str:
+    """To fit beside a place's name in a narrow window."""
+    counted = unit.partition(",")[0].lower()
+    return {"aircraft": "peak aircraft", "expected aircraft": "expected peak"}.get(counted, counted)
 
 
 def _data(demands: dict[str, Demand], periods: Periods) -> pd.DataFrame:

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import streamlit as st
+
 PAGES = {
     "overview": "Overview",
     "map": "Map",
@@ -17,3 +19,8 @@ FOLLOW_PREVIEWS = ("Overview", "Capacity")
 
 def script_of(page: str) -> Path:
     return Path(__file__).with_name("pages") / f"{page}.py"
+
+
+def open_scenario_tab(title: str) -> None:
+    st.session_state["scenario-tab"] = title
+    st.switch_page(script_of("scenario"))

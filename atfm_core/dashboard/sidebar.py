@@ -11,6 +11,7 @@ import streamlit as st
 from atfm_core.common.paths import SAMPLES
 from atfm_core.common.wording import counted
 from atfm_core.dashboard.help import help_button
+from atfm_core.dashboard.navigation import open_scenario_tab
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.widgets import literal, zone_choices
 from atfm_core.methods import METHODS
@@ -43,7 +44,10 @@ _HELP = {  # where a setting's own description speaks of files and their values
 def sidebar(session: Session) -> None:
     with st.sidebar.container(gap="xsmall"):
         st.caption("Routes and take-off times that keep air traffic within its limits.")
-        help_button()
+        with st.container(horizontal=True, horizontal_alignment="distribute", gap=None):
+            help_button()
+            if st.button("Import", icon=":material/upload:", type="tertiary", key="import-own"):
+                open_scenario_tab("Import a schedule")
         _scenario_picker(session)
         _betas(session)
         _margins_picker(session)

@@ -16,6 +16,10 @@ TABS = {
     "Saved work": "views.saved_work:saved_work",
 }
 
+# Streamlit forgets the open tab on leaving the page, and an import that is half done would seem lost.
+st.session_state["last-scenario-tab"] = st.session_state.setdefault(
+    "scenario-tab", st.session_state.get("last-scenario-tab", "What-ifs")
+)
 for tab, name in zip(st.tabs(list(TABS), on_change="rerun", key="scenario-tab"), TABS.values(), strict=True):
     if tab.open:
         with tab:

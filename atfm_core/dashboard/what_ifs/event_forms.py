@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 
 from atfm_core.common.errors import InputError
-from atfm_core.common.wording import first_few
+from atfm_core.common.wording import counted, first_few
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.what_ifs.inputs import (
     Builder,
@@ -73,7 +73,7 @@ def _show_effect(scenario: Scenario, change: CapacityChange) -> None:
         }
     )
     rise = " This **raises** the capacity." if effect.then.capacity > effect.now.capacity else ""
-    st.markdown(f"As filed, the period has up to **{effect.filed_peak:,}** there.{rise}")
+    st.markdown(f"As filed, the period has up to **{counted(effect.filed_peak, 'flight')}** there.{rise}")
 
 
 def _closure_form(session: Session, scenario: Scenario) -> Builder:

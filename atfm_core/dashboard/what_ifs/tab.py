@@ -6,7 +6,7 @@ import streamlit as st
 from pydantic import ValidationError
 
 from atfm_core.common.errors import InputError
-from atfm_core.dashboard.navigation import script_of
+from atfm_core.dashboard.navigation import open_scenario_tab, script_of
 from atfm_core.dashboard.replanning import change_what_ifs
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.what_ifs.clock import now_control
@@ -30,8 +30,8 @@ def what_if_tab(session: Session) -> None:
 
 def open_form(kind: str) -> None:
     """From another page."""
-    st.session_state.update({"scenario-tab": "What-ifs", "what-if-wanted": kind})
-    st.switch_page(script_of("scenario"))
+    st.session_state["what-if-wanted"] = kind
+    open_scenario_tab("What-ifs")
 
 
 def _new_what_if(session: Session) -> None:
