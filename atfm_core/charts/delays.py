@@ -55,9 +55,9 @@ def timeline_chart(briefing: Briefing, flights: pd.DataFrame, zone: str) -> Char
         table[column] = in_zone(table[column], zone)
     labels = (table["flight"] + "  " + table["origin"] + "→" + table["destination"]).map(style.plain)
     flown, figure = table["status"] == "flown", go.Figure()
-    for name, start, end, colour in (
-        ("Held on the ground", "scheduled_departure", "departure", style.LIMIT),
-        ("In the air", "departure", "arrival", style.PLAN),
+    for name, start, end, look in (
+        ("Held on the ground", "scheduled_departure", "departure", {"color": style.LIMIT, "pattern": style.HATCHED}),
+        ("In the air", "departure", "arrival", {"color": style.PLAN}),
     ):
         minutes = (table[end] - table[start])[flown].dt.total_seconds() / 60
         figure.add_bar(
@@ -66,7 +66,7 @@ def timeline_chart(briefing: Briefing, flights: pd.DataFrame, zone: str) -> Char
             base=table[start][flown],
             x=minutes * 60_000,
             orientation="h",
-            marker_color=colour,
+            marker=look,
             customdata=minutes,
             hovertemplate="%{y}: %{customdata} min",
         )
@@ -77,7 +77,8 @@ def timeline_chart(briefing: Briefing, flights: pd.DataFrame, zone: str) -> Char
     style.laid_out(figure, f"Time ({zone})", None, 120 + 17 * len(table)).update_layout(
         barmode="overlay", showlegend=True
     )
-    figure.update_xaxes(type="date", showgrid=True, side="top").update_layout(legend={"y": 0, "yanchor": "top"})
+    figure.update_xaxes(type="date", showgrid=True, side="top")
+    figure.update_layout(legend={"yref": "container", "y": 1, "yanchor": "top"}, margin_t=90)
     figure.update_yaxes(
         type="category", categoryarray=labels.tolist(), range=[len(table) - 0.5, -0.5], dtick=1, showgrid=False
     )
@@ -88,9 +89,9 @@ def fairness_chart(briefing: Briefing) -> Chart:
     """Lorenz curves. The nearer the diagonal, the more evenly delay is shared."""
     figure, tables = go.Figure(), []
     figure.add_scatter(x=[0, 1], y=[0, 1], name="Even", mode="lines", line={"color": style.FILED, "dash": "dot"})
-    for name, result, colour in (
-        ("First come, first served", briefing.first_come, style.OTHER_PLAN),
-        ("This plan", briefing.result, style.PLAN),
+    for name, result, line in (
+        ("First come, first served", briefing.first_come, {"color": style.OTHER_PLAN, "dash": "dash"}),
+        ("This plan", briefing.result, {"color": style.PLAN}),
     ):
         curve, gini = delay_shares(result.schedule)
         figure.add_scatter(
@@ -98,7 +99,7 @@ def fairness_chart(briefing: Briefing) -> Chart:
             y=curve["share_of_delay"],
             name=f"{name} (Gini {gini:.2f})",
             mode="lines",
-            line_color=colour,
+            line=line,
         )
         tables.append(curve.assign(plan=name))
     style.laid_out(figure, "Flights, the least delayed first", "Share of all arrival delay")

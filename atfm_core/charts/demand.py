@@ -19,7 +19,6 @@ _PASSAGES = {"departure": "Departures", "arrival": "Arrivals", "entry": "Entries
 _MINUTE_MS = 60_000
 _NEXT_TO_NOTHING = 0.05  # expected aircraft
 _PLANS = {"filed": ("As filed", style.FILED), "planned": ("Planned", style.PLAN)}
-_HATCHED = {"shape": "/", "fgcolor": "white", "size": 5, "solidity": 0.15, "fillmode": "overlay"}
 
 
 def busy_periods(briefing: Briefing, minutes: int, zone: str) -> Periods:
@@ -155,7 +154,7 @@ def _bars(table: pd.DataFrame, plan: str, periods: Periods, position: int, plans
     if (is_red := excess > 0).any():
         top = {"x": times[is_red], "y": excess[is_red], "base": (load - excess)[is_red], "hovertext": words[is_red]}
         traces.append(
-            go.Bar(name="Over the limit", marker={"color": style.OVERLOAD, "pattern": _HATCHED}, **top, **shared)
+            go.Bar(name="Over the limit", marker={"color": style.OVERLOAD, "pattern": style.HATCHED}, **top, **shared)
         )
     if (is_bunched := (table["minutes_over"] > 0).to_numpy() & ~is_red).any():
         traces.append(

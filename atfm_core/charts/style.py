@@ -15,6 +15,7 @@ OTHER_PLAN = "#009e73"
 
 # Plotly's own templates are large, and copying one takes longer than drawing a chart.
 _AXIS = {"gridcolor": "#ebf0f8", "zerolinecolor": "#ebf0f8", "title": {"standoff": 12}}
+HATCHED = {"shape": "/", "fgcolor": "white", "size": 5, "solidity": 0.15, "fillmode": "overlay"}
 _TEMPLATE = go.layout.Template(
     layout={
         "paper_bgcolor": "white",

@@ -10,6 +10,7 @@ from atfm_core.studies.comparison import BETTER, SAME, WORSE, Comparison, judged
 
 _MOST_CHANGES_NAMED = 2
 _WORTH_NAMING = 0.1  # of the greatest loss or gain
+_FEW_OVERLOADS = 1  # a day
 _EUROS = "extra_estimated_cost_eur"
 
 
@@ -48,10 +49,11 @@ def _headline(comparison: Comparison, with_risks: bool) -> str:
         cost = "changes no flight" if comparison.changed_flights.empty else "costs airlines the same"
     if not with_risks:
         return f"{_subject(comparison)} {cost}."
-    safety = judged(*comparison.risks["sector_violations"])
+    before, after = comparison.risks["sector_violations"]
+    safety, degree = judged(before, after), "is a little" if abs(after.value - before.value) < _FEW_OVERLOADS else "is"
     joint = "but" if (safety == BETTER and extra > 0) or (safety == WORSE and extra <= 0) else "and"
-    risk = {SAME: "at about the same risk", BETTER: f"{joint} is safer", WORSE: f"{joint} is riskier"}[safety]
-    return f"{_subject(comparison)} {cost}, {risk}."
+    risk = {SAME: "at about the same risk", BETTER: f"{joint} {degree} safer", WORSE: f"{joint} {degree} riskier"}
+    return f"{_subject(comparison)} {cost}, {risk[safety]}."
 
 
 def _moves(before: str, after: str, is_rise: bool, ending: str = "s") -> str:

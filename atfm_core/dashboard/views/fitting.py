@@ -25,9 +25,7 @@ _FITS = {"empirical": "The history itself", "normal": "A normal curve"}
 def fit_tab(session: Session) -> None:
     help_ = "US BTS, nycflights13, Eurocontrol R&D, or any table with scheduled and actual departures."
     if not (opened := uploads.schedule_upload("Past flights, with scheduled and actual times", "history", help_)):
-        st.info(
-            "Drop in a history. Its delays set μ and σ for every link, waypoint and sector, and the replay's errors."
-        )
+        st.info("Drop in a history. Margins and replays will then use the delays that your flights really had.")
         return
     try:
         fitted = _fitted(session, *opened)
