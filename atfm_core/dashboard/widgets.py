@@ -99,7 +99,7 @@ def show_chart(chart: Chart, key: str, **options: Any) -> Any:
     with st.container(key=f"chart-{key}", gap=None):
         titled(chart.title, chart.data, key, _picture_buttons(chart))
         # Plotly's own picture would be untitled, and dark in the dark theme.
-        config = {"displaylogo": False, "modeBarButtonsToRemove": ["toImage", "select2d", "lasso2d"]}
+        config = {"displaylogo": False, "modeBarButtons": [["zoomIn2d", "zoomOut2d", "resetScale2d"]]}
         return st.plotly_chart(chart.figure, key=key, config=config, alt=chart.title, **options)
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from atfm_core.common.wording import first_few, listed
+from atfm_core.model.problem import Problem
 from atfm_core.planning.loads import Loads, each_between
 from atfm_core.planning.passages import passages
 from atfm_core.planning.result import minute_loads_of
@@ -119,6 +120,12 @@ def _expected_obstacles(loads: Loads, filed: Loads, flown: Loads) -> pd.DataFram
     return full.groupby("resource", as_index=False).agg(**worst, first=("minute", "min"), last=("minute", "max"))
 
 
+def _places_met(problem: Problem, limits: pd.Index, state: object) -> str:
+    names = list(dict.fromkeys(limit_name(problem, limit) for limit in limits))
+    words = listed(names) if len(names) <= _MOST_CAUSES_NAMED else first_few(names, _MOST_CAUSES_NAMED)
+    return f"{words} when {'it is' if len(names) == 1 else 'they are'} {state}"
+
+
 def verdict(briefing: Briefing, flight: int) -> str:
     """What happens to a flight and why, in a few sentences."""
     name = briefing.result.scenario.flights["flight"].iloc[flight]
@@ -126,10 +133,10 @@ def verdict(briefing: Briefing, flight: int) -> str:
         is_exempt = briefing.result.scenario.flights["exempt"].iloc[flight]
         return f"{name} is exempt and flies as filed." if is_exempt else f"{name} flies as filed."
     problem, states = briefing.problem, obstacles(briefing, flight)["state"]
-    met = list(dict.fromkeys(f"{limit_name(problem, limit)} when it is {state}" for limit, state in states.items()))
+    met = [_places_met(problem, limits.index.unique(), state) for state, limits in states.groupby(states, sort=False)]
     cause, sentences = briefing.slots.set_index("callsign")["cause"][name], [f"{name} {listed(changes)}."]
     if met:
-        sentences.append(f"As filed it would meet {first_few(met, _MOST_CAUSES_NAMED, '; ')}.")
+        sentences.append(f"As filed it would meet {'; and '.join(met)}.")
     if problem.flights.frozen[flight]:
         sentences.append("It is frozen, so it keeps the plan that it had.")
     elif cause.startswith(LATE_INBOUND):

@@ -11,7 +11,7 @@ from atfm_core.model.problem import build_problem
 from atfm_core.planning.recount import loads_of_plan
 from atfm_core.planning.result import limits_of, minute_loads_of
 from atfm_core.studies.briefing import Briefing
-from atfm_core.studies.what_ifs.effects import capacity_effect, measure_effect, storm_effect
+from atfm_core.studies.what_ifs.effects import busiest_hour, capacity_effect, measure_effect, storm_effect
 from atfm_core.studies.what_ifs.kinds import CapacityChange, FlowMeasure, Storm
 from tests.support.scenarios import events, flights, line
 
@@ -69,3 +69,9 @@ def test_a_storm_counts_the_flights_that_would_meet_it():
     day = filed(line(flights=THREE))
     assert storm_effect(day, Storm(name="", lat=-0.02, lon=0.25, radius_nm=3, **PERIOD)) == (2, 0, [], 2)
     assert storm_effect(day, Storm(name="", lat=0, lon=-0.01, radius_nm=2, **PERIOD)) == (2, 0, ["AAA"], 0)
+
+
+def test_the_busiest_hour_counts_a_flight_once_however_many_of_a_sectors_links_it_flies():
+    links = "from,to,length_nm,sector\nAAA,P,5,MID\nP,Q,20,MID\nQ,BBB,5,MID\n"
+    filed = atfm.solve(line(links=links, flights=flights("08:00", "08:10", "09:05")), "as-filed")
+    assert busiest_hour(minute_loads_of(filed), "entry", "MID") == 2

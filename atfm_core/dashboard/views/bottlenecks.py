@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
+from atfm_core.charts.plan_headings import plan_headings
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.widgets import literal, show_table
 from atfm_core.planning.impacts import cost_unit
@@ -53,7 +54,7 @@ def bottleneck_list(session: Session, briefing: Briefing) -> None:
         name if kind == "measure" else names.resource(kind, name) for kind, name in table[["kind", "name"]].to_numpy()
     ]
     shown = table.assign(place=places).head(8)[["place", "estimated_saving", "slots_that_bind", "tightest_slot"]]
-    show_table(shown.rename(columns={"estimated_saving": f"estimated_saving ({unit})"}).round(), "Bottlenecks")
+    show_table(shown.round({"estimated_saving": 0}), "Bottlenecks", plan_headings(briefing.result.scenario))
     with st.container(horizontal=True):
         for kind, name in table[["kind", "name"]][table["kind"] != "measure"].to_numpy()[:_BUTTONS]:
             words = names.resource(kind, name)

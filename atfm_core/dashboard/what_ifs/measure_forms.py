@@ -3,7 +3,6 @@
 from functools import partial
 from typing import Any
 
-import numpy as np
 import streamlit as st
 
 from atfm_core.charts.demand import rate_unit
@@ -23,26 +22,20 @@ from atfm_core.dashboard.widgets import show_chart
 from atfm_core.model.measures import stated_measure
 from atfm_core.scenario.scenario import Scenario
 from atfm_core.studies.place_names import place_names
-from atfm_core.studies.what_ifs.effects import measure_effect
+from atfm_core.studies.what_ifs.effects import busiest_hour, measure_effect
 from atfm_core.studies.what_ifs.kinds import FlowMeasure
 
-_USUAL_SHARE_OF_PEAK = 0.75
+_USUAL_SHARE_OF_PEAK = 0.75  # a rate that bites, but leaves the day flyable
 
 
 def _hourly_form(resource_kind: str, kind: str, noun: str, session: Session, scenario: Scenario) -> Builder:
     where, rate = st.columns([3, 2])
     with where:
         _, place = pick_resource(scenario, [resource_kind])
-    count = rate.number_input(f"{noun.capitalize()} an hour", 0, 10_000, _usual_rate(scenario, resource_kind, place))
+    usual = max(1, round(_USUAL_SHARE_OF_PEAK * busiest_hour(filed_day(scenario), kind, place)))
+    count = rate.number_input(f"{noun.capitalize()} an hour", 0, 10_000, usual)
     name = f"{place} at {count} {noun} an hour"
     return _with_demand(session, scenario, name, kinds=(kind,), at=place, count=count)
-
-
-def _usual_rate(scenario: Scenario, kind: str, place: str) -> int:
-    """One that bites, but leaves the day flyable."""
-    day = filed_day(scenario)
-    by_hour = np.bincount(day.entries_into(day.problem.resources.find(kind, place)) // 60, minlength=1)
-    return max(1, round(_USUAL_SHARE_OF_PEAK * by_hour.max()))
 
 
 def _spacing_form(kind: str, words: str, session: Session, scenario: Scenario) -> Builder:

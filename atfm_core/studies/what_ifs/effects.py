@@ -100,6 +100,14 @@ def measure_effect(filed: Loads, measure: Measure) -> MeasureEffect:
     return MeasureEffect(len(minutes), int(in_a_span.max(initial=0)), min(present, default=None), is_broken)
 
 
+def busiest_hour(filed: Loads, kind: str, place: str) -> int:
+    """The most flights that a measure of that kind would count there in a clock hour."""
+    problem = filed.problem
+    places = pd.Index(problem.scenario.sectors["sector"]) if kind == "entry" else problem.network.points
+    all_day = Measure("", "", kind, places.get_indexer([place]), (), 0, problem.timeline.length_minutes)
+    return int(np.bincount(passages(problem, filed.legs, all_day)["minute"] // 60, minlength=1).max())
+
+
 def storm_effect(filed: Loads, storm: Storm) -> StormEffect:
     problem, closed = filed.problem, storm.covered(filed.problem.network)
     first, last, _ = _slots(problem, storm.start, storm.end).indices(problem.timeline.slots)
