@@ -10,7 +10,8 @@ from atfm_core.common.wording import counted
 from atfm_core.dashboard.replanning import plan_afresh
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.solver_pool import POOL
-from atfm_core.dashboard.widgets import download, literal, live_row, with_zone
+from atfm_core.dashboard.watching import live_row
+from atfm_core.dashboard.widgets import download, literal, with_zone
 from atfm_core.files.time_zones import in_zone
 from atfm_core.methods.monitor import COMPILING
 from atfm_core.model.taxi import scheduled_take_offs
@@ -26,7 +27,11 @@ _FIRST_START = "First start: compiling the solver. This takes about half a minut
 def status(session: Session, follows_previews: bool) -> None:
     job, briefing = session.job, session.briefing
     seconds = _REFRESH_IN_QUEUE_SECONDS if job and POOL.place_in_queue(job) else _REFRESH_SECONDS
-    with live_row(partial(_status_line, session, job, follows_previews), job.stop if job else None, "Stop", seconds):
+
+    def has_news() -> bool:
+        return session.collect(follows_previews) or session.job is not job
+
+    with live_row(has_news, seconds, partial(_status_line, session, job), job.stop if job else None, "Stop"):
         if _is_a_replan(session):
             words = "Forget the earlier slots, the clock and any pins."
             st.button("Plan afresh", on_click=plan_afresh, args=[session], help=words)
@@ -86,10 +91,8 @@ def _replan_in_words(briefing: Briefing, zone: str) -> str:
     return f"{words} Frozen, as they leave before {clock}: {counted(figures['frozen'], 'flight')}."
 
 
-def _status_line(session: Session, job: Job | None, follows_previews: bool) -> None:
+def _status_line(session: Session, job: Job | None) -> None:
     if job:
-        if session.collect(follows_previews) or session.job is not job:
-            st.rerun()
         st.markdown(f":shimmer[{literal(_progress_words(session, job))}]")
     elif briefing := session.briefing:
         names = [briefing.result.scenario.settings.title, *(what_if.name for what_if in briefing.what_ifs)]

@@ -137,19 +137,6 @@ def side_by_side(key: str, least_rem: int = 24, shares: Sequence[float] = (1, 1)
     return list(st.container(key=key).columns(shares, gap="medium"))
 
 
-def live_row(draw: Callable[[], None], stop: Callable[[], None] | None, stop_label: str, seconds: float) -> Container:
-    """While there is work to `stop`, a button for that, and `draw` again every few `seconds`.
-
-    The row is there when idle too: a last redraw may come late, and would crash the page if its place were gone.
-    """
-    with (row := st.container(horizontal=True, vertical_alignment="center", wrap=False)):
-        with st.container():
-            st.fragment(draw, run_every=seconds if stop else None)()
-        if stop:
-            st.button(stop_label, on_click=stop, key=stop_label)
-    return row
-
-
 def show_faults(error: InputError, comfort: str, reworded: Callable[[str], str] = on_screen) -> None:
     if len(error.faults) == 1:
         st.error(f"{literal(reworded(str(error)))} {comfort}")

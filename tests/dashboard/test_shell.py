@@ -1,5 +1,8 @@
 from streamlit.testing.v1 import AppTest
 
+from atfm_core.dashboard import shell
+from atfm_core.parallel.workers import Job
+
 
 def run_after_a_fragment():
     """Streamlit leaves a finished fragment's container open, and a click that comes just then reuses its thread."""
@@ -26,3 +29,18 @@ def test_a_page_that_runs_out_of_memory_says_so(tmp_path, monkeypatch):
     app = AppTest.from_function(run_after_a_fragment, default_timeout=120).run()
     assert not app.exception
     assert "not enough memory" in app.error[0].value
+
+
+def test_a_click_is_not_lost_when_a_solve_ends_while_the_page_is_drawn(arrive, monkeypatch):
+    user = arrive("tradeoffs", "scenario=grid&method=as-filed")
+    user.wait_for_plan()
+    job, draw_sidebar = Job(print, (None, None)), shell.sidebar
+
+    def end_the_solve(session):
+        job.done.set()
+        draw_sidebar(session)
+
+    user.session.job = job
+    monkeypatch.setattr(shell, "sidebar", end_the_solve)
+    user.press("Draw the curves")
+    assert user.app.session_state["sweep"].was_asked_for

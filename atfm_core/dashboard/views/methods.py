@@ -9,7 +9,8 @@ from atfm_core.common.errors import InputError
 from atfm_core.dashboard.jobs import solve_job
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.solver_pool import POOL
-from atfm_core.dashboard.widgets import csv_button, literal, live_row, show_table
+from atfm_core.dashboard.watching import live_row
+from atfm_core.dashboard.widgets import csv_button, literal, show_table
 from atfm_core.methods import METHODS
 from atfm_core.parallel.workers import Job
 from atfm_core.planning.result import Result
@@ -45,8 +46,8 @@ def methods_side_by_side(session: Session) -> None:
 
 def _our_methods(session: Session) -> None:
     jobs: dict[str, Job] = st.session_state.get("method-jobs", {})
-    busy = not all(job.done.is_set() for job in jobs.values())
-    if st.button("Run every method", type="primary", disabled=busy):
+    finished = {method: job for method, job in jobs.items() if job.done.is_set()}
+    if st.button("Run every method", type="primary", disabled=len(finished) < len(jobs)):
         try:
             scenario = session.draft.afresh.scenario
         except InputError as error:
@@ -60,9 +61,14 @@ def _our_methods(session: Session) -> None:
     if not jobs:
         st.info("Press **Run every method** to solve the sidebar's scenario in each way and see them side by side.")
         return
-    finished = {method: job for method, job in jobs.items() if job.done.is_set()}
-    stop = partial(_stop_all, jobs) if busy else None
-    live_row(partial(_progress, jobs, len(finished), busy), stop, "Stop the methods", 0.5)
+    left = {method: job for method, job in jobs.items() if method not in finished}
+    live_row(
+        lambda: any(job.done.is_set() for job in left.values()),
+        0.5,
+        partial(_progress, left, len(jobs)),
+        partial(_stop_all, jobs) if left else None,
+        "Stop the methods",
+    )
     table = methods_table({method: _outcome(job) for method, job in finished.items()})
     scenario = jobs["optimal"].arguments[0]
     settings = scenario.settings
@@ -91,10 +97,7 @@ def _stop_all(jobs: dict[str, Job]) -> None:
         job.stop()
 
 
-def _progress(jobs: dict[str, Job], shown: int, busy: bool) -> None:
-    if not busy:
-        return
-    left = [method for method, job in jobs.items() if not job.done.is_set()]
-    if not left or len(jobs) - len(left) != shown:
-        st.rerun()
-    st.progress(shown / len(jobs), f"{METHODS[left[0]].label}: {jobs[left[0]].news.get('progress', 'waiting')}")
+def _progress(left: dict[str, Job], total: int) -> None:
+    if left:
+        method, job = next(iter(left.items()))
+        st.progress(1 - len(left) / total, f"{METHODS[method].label}: {job.news.get('progress', 'waiting')}")

@@ -15,6 +15,7 @@ from atfm_core.dashboard.map.maps import show_map
 from atfm_core.dashboard.session import Session, current
 from atfm_core.dashboard.views.run_picker import chosen_pair
 from atfm_core.dashboard.views.slots import changed_slots
+from atfm_core.dashboard.watching import watch
 from atfm_core.dashboard.widgets import (
     download,
     headline,
@@ -77,17 +78,15 @@ def _replays(comparison: Comparison) -> Future:
 
 
 def _await(replays: Future | None) -> None:
-    """The fragment keeps its place when idle, as `live_row` does."""
+    def are_ready() -> bool:
+        # `result` raises, so that a failure is told, and not tried again for ever.
+        return replays is not None and replays.done() and replays.result() is not None
 
-    @st.fragment(run_every=0.5 if replays else None)
     def notice() -> None:
-        if replays and replays.done():
-            replays.result()  # so that a failure is told, and not tried again for ever
-            st.rerun()
         if replays:
             st.caption(":shimmer[Replaying both plans to measure their risk…]")
 
-    notice()
+    watch(are_ready, 0.5 if replays else None, notice)
 
 
 def _who_pays(comparison: Comparison) -> None:

@@ -14,7 +14,8 @@ from atfm_core.dashboard.navigation import script_of
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.views.sweep_form import DRAWS, forget_task
 from atfm_core.dashboard.views.sweep_task import SweepTask
-from atfm_core.dashboard.widgets import csv_button, headline, literal, live_row, show_chart, show_table, side_by_side
+from atfm_core.dashboard.watching import live_row
+from atfm_core.dashboard.widgets import csv_button, headline, literal, show_chart, show_table, side_by_side
 from atfm_core.planning.impacts import cost_unit
 from atfm_core.studies.setting_words import setting_label, value_words
 from atfm_core.studies.sweeps.findings import finding
@@ -56,16 +57,17 @@ def sweep_state(session: Session, task: SweepTask) -> None:
     sweep, is_busy = task.sweep, task.is_busy
     shown, total = len(sweep.figures), len(sweep.points)
 
+    def has_news() -> bool:
+        return len(sweep.figures) != shown or task.done.is_set()
+
     def progress() -> None:
         if not is_busy:
             return
         task.note_that_it_is_watched()
-        if len(sweep.figures) != shown or task.done.is_set():
-            st.rerun()
         words = "Waiting for your own plan" if task.gives_way(session) else "Solving and replaying"
         st.progress(shown / total, "Stopping…" if task.stop.is_set() else f"{words}: {shown} of {total} plans")
 
-    live_row(progress, task.stop.set if is_busy else None, "Stop drawing", 0.5)
+    live_row(has_news, 0.5, progress, task.stop.set if is_busy else None, "Stop drawing")
     if task.error:
         st.error(literal(task.error))
     if not is_busy and shown and (words := finding(_table(sweep), sweep.names)):
