@@ -9,13 +9,13 @@ run: .venv/compiled  ## Start the dashboard. Flags go in ARGS, as in ARGS="--por
 	$(BIN)/atfm dashboard $(ARGS)
 
 test: .venv/compiled .venv/chromium
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadgroup --no-loadscope-reorder $(ARGS)
 
 test-oldest: .venv/installed
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check uv
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/oldest
 	$(BIN)/uv pip install --quiet --python .venv/oldest --resolution lowest-direct -e ".[dev]"
-	.venv/oldest/bin/pytest -n 2 --dist loadfile -m "not browser" $(ARGS)
+	.venv/oldest/bin/pytest -n 2 --dist loadgroup --no-loadscope-reorder -m "not browser" $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -14,6 +14,17 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A file's tests share a process, and so their fixtures. The browser's all share one, and start first.
+
+    Chromium is slow to start, and its tests are long: left for last, they would keep one core waiting.
+    """
+    items.sort(key=lambda item: not item.get_closest_marker("browser"))
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group("browser" if item.get_closest_marker("browser") else item.path.stem))
+
+
 @pytest.fixture(scope="session")
 def asean_result():
     return atfm.solve(atfm.load("asean").with_settings(time_limit_seconds=300))

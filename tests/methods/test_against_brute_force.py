@@ -27,18 +27,17 @@ def test_optimal_proves_the_cost_that_brute_force_finds(seed, counting):
 
 
 @seeds_and_countings(range(100, 130))
-@pytest.mark.parametrize("pricing_rounds", [1, 3])
-def test_the_integer_program_alone_reaches_the_optimum_from_poor_prices(seed, pricing_rounds, counting):
+def test_the_integer_program_alone_reaches_the_optimum_from_poor_prices(seed, counting):
     scenario = random_scenario(seed, counting=counting)
-    demand = Demand.of(build_problem(scenario))
-    best = Incumbent(demand, Monitor(np.inf), fixed_plan(demand.problem))
-    relaxation = Relaxation(demand, SolverParameters(), None, None)
-    for _ in range(pricing_rounds):
-        relaxation.step()
-    Proof(relaxation.best, Stages(best)).attempt(most_options=5000, effort=10**6)
     optimum = Oracle(scenario).optimum(atfm.solve(scenario, "as-filed"))
-    assert best.cost == pytest.approx(optimum)
-    assert best.bound == pytest.approx(optimum)
+    for pricing_rounds in (1, 3):
+        demand = Demand.of(build_problem(scenario))
+        best = Incumbent(demand, Monitor(np.inf), fixed_plan(demand.problem))
+        relaxation = Relaxation(demand, SolverParameters(), None, None)
+        for _ in range(pricing_rounds):
+            relaxation.step()
+        Proof(relaxation.best, Stages(best)).attempt(most_options=5000, effort=10**6)
+        assert (best.cost, best.bound) == pytest.approx((optimum, optimum))
 
 
 @seeds_and_countings(range(200, 220))
