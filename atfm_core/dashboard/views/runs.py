@@ -106,9 +106,15 @@ def _who_pays(comparison: Comparison) -> None:
         show_chart(who_pays_chart(comparison, str(grouping)), key="who-pays")
 
 
+def _change_in_words(judgement: str, change: str) -> str:
+    if judgement == SAME and change:
+        return ":gray[no clear change]"
+    return _JUDGEMENTS[judgement].format(change.lstrip("+-"))
+
+
 def _figures(comparison: Comparison, has_risks: bool) -> None:
     figures = comparison.figures(has_risks)
-    changes = [_JUDGEMENTS[row.judgement].format(row.change.lstrip("+-")) for row in figures.itertuples()]
+    changes = list(map(_change_in_words, figures["judgement"], figures["change"]))
     shown = figures[list(comparison.names)].map(literal).assign(Change=changes)
     with st.container(gap="xxsmall"):
         titled("What it costs, and what it buys", figures, "figures")
@@ -118,7 +124,7 @@ def _figures(comparison: Comparison, has_risks: bool) -> None:
         st.caption(
             "Euros are indicative. Risks come from replays.",
             help=f"{literal(comparison.b.result.summary['estimate_note'])} {meaning} The worst risk is that of the "
-            "sector and time most often over capacity. A change in risk that chance could explain counts as the same.",
+            "sector and time most often over capacity. A change in risk is not clear if chance could explain it.",
         )
 
 

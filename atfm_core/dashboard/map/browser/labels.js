@@ -13,7 +13,9 @@ const PIXELS_A_CITY = 12000; // of the map's area
 const PIXELS_A_SECTOR = 30000;
 const MOST_EVENT_LABELS = 3;
 const MOST_CLEAR_SECTORS_NAMED = 24; // in view
+const FEW_SECTORS = 12; // then one in trouble is named, on a leader line if it has no room inside
 const ROOM_FOR_A_NAME = 34;
+const LEADER_PIXELS = [16, 32, 48, 64];
 
 const shortened = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
 const overlap = (a, b) => a.left < b.left + b.width && b.left < a.left + a.width && a.top < b.top + b.height && b.top < a.top + a.height;
@@ -71,6 +73,12 @@ export class Labels {
     this.putSectors(pen, view, placed);
     placed.push(...this.fixed.filter((city) => !city.isMajor && !placed.some((each) => overlap(each, city))));
     Object.assign(pen, { textAlign: "center", textBaseline: "middle", lineJoin: "round" });
+    for (const { pointsAt, edge, left, top, width, height } of placed.filter((label) => label.pointsAt)) {
+      pen.beginPath();
+      pen.moveTo(pointsAt.left, pointsAt.top);
+      pen.lineTo(left + width / 2, top + height / 2);
+      stroke(pen, edge, 1);
+    }
     for (const { lines, edge, left, top, width, height } of placed) {
       if (edge) {
         pen.beginPath();
@@ -110,10 +118,11 @@ export class Labels {
     const pressure = (number) => (sectors[number] ? 1e7 * sectors[number].state + sectors[number].load - sectors[number].limit : 0);
     let smallOnesLeft = (camera.width * camera.height) / PIXELS_A_SECTOR;
     const namesClearOnes = ground.sectors.filter((sector) => this.spotsIn(sector).length).length <= MOST_CLEAR_SECTORS_NAMED;
+    const crowdedOut = [];
     for (const number of [...ground.sectors.keys()].sort((a, b) => pressure(b) - pressure(a))) {
       const [sector, now] = [ground.sectors[number], sectors[number]];
       const [spots, isClear] = [this.spotsIn(sector), !now || now.state === CLEAR];
-      const isLarge = spots[0]?.room >= ROOM_FOR_A_NAME || ground.sectors.length <= 12;
+      const isLarge = spots[0]?.room >= ROOM_FOR_A_NAME || ground.sectors.length <= FEW_SECTORS;
       if (isClear ? !isLarge || !namesClearOnes : !isLarge && smallOnesLeft < 1) continue;
       const colour = isClear ? palette.faint : now.state === OVER ? palette.overText : palette.fullText;
       const name = { text: shortened(sector.name || sector.code, 26), colour: isClear ? palette.faint : palette.ink, weight: 600 };
@@ -122,8 +131,15 @@ export class Labels {
       const verdict = now && { text: isClear ? ratio : `${now.state === OVER ? "Over" : "Full"}: ${ratio}`, colour, weight: isClear ? 400 : 600 };
       if (isLarge && this.put(pen, placed, { ...label, lines: now ? [name, verdict] : [name] }, centredOn(spots))) continue;
       if (isClear) continue;
+      if (ground.sectors.length <= FEW_SECTORS && spots.length) {
+        crowdedOut.push({ ...label, lines: [name, verdict], pointsAt: spots[0] });
+        continue;
+      }
       const brief = now.state === OVER ? `+${figure(Math.max(now.load - now.limit, 0.1))}` : "Full";
       if (this.put(pen, placed, { ...label, lines: [{ text: brief, colour, weight: 600, size: 11 }] }, centredOn(spots.slice(0, 8)))) smallOnesLeft--;
+    }
+    for (const label of crowdedOut) {
+      LEADER_PIXELS.some((gap) => this.put(pen, placed, label, beside(label.pointsAt.left, label.pointsAt.top, gap)));
     }
   }
 }
