@@ -74,7 +74,8 @@ def demand_chart(briefing: Briefing, number: int, zone: str, minutes: int, heigh
 
 def demand_bars(title: str, demands: dict[str, Demand], periods: Periods, unit: str, height: int) -> Chart:
     """`demands` are those as `filed` and, once there is a plan, as `planned`."""
-    figure = _bar_figure(_traces(demands, periods), periods.zone, unit, height)
+    traces = _traces(demands, periods)
+    figure = _bar_figure(traces, periods.zone, unit, height).update_yaxes(range=_range_for_the_bars(traces))
     return Chart(title[0].upper() + title[1:], figure, _data(demands, periods))
 
 
@@ -96,7 +97,8 @@ def most_pressed_chart(briefing: Briefing, zone: str, count: int = 3) -> Chart |
         traces += [trace.update(yaxis=f"y{axis}") for trace in own if trace.name not in ("Capacity", "Bunched")]
         domain = [1 - (row + 1) / len(numbers) + 0.015, top]
         layout[f"yaxis{axis}"] = {"domain": domain, "nticks": 4, "rangemode": "tozero", "automargin": True}
-        titles.append({"text": f"<b>{style.plain(name)}</b> · {_in_brief(unit)}", "y": top})
+        layout[f"yaxis{axis}"]["range"] = _range_for_the_bars(own)
+        titles.append({"text": _brief_title(name, unit), "y": top})
         tables.append(_data(candidates[number], periods).assign(place=name))
     figure = _bar_figure(traces, zone, None, 480)
     at_the_left = {"xref": "paper", "yref": "paper", "x": 0, "xanchor": "left", "yanchor": "bottom", "showarrow": False}
@@ -104,10 +106,19 @@ def most_pressed_chart(briefing: Briefing, zone: str, count: int = 3) -> Chart |
     return Chart("The most pressed places", figure, pd.concat(tables))
 
 
-def _in_brief(unit: str) -> str:
-    """To fit beside a place's name in a narrow window."""
-    counted = unit.partition(",")[0].lower()
-    return {"aircraft": "peak aircraft", "expected aircraft": "expected peak"}.get(counted, counted)
+def _brief_title(name: str, unit: str) -> str:
+    """To fit in a narrow window."""
+    name, counted = name.partition(", under ")[0], unit.partition(",")[0].lower()
+    counted = counted.removeprefix(f"{name.partition(' ')[0].lower()} ").replace("an hour", "by the hour")
+    counted = {"aircraft": "peak aircraft", "expected aircraft": "expected peak"}.get(counted, counted)
+    return f"<b>{style.plain(name)}</b> · {counted}"
+
+
+def _range_for_the_bars(traces: list[BaseTraceType]) -> list[float] | None:
+    """A roomy limit that is cut for a while would flatten the bars. Its roomy part runs off the top instead."""
+    peak = max(np.max(trace.y, initial=0) for trace in traces if trace.type == "bar")
+    limit = next((trace.y for trace in traces if trace.name == "Limit"), None)
+    return [0, 1.25 * peak] if limit is not None and np.nanmin(limit) < peak < np.nanmax(limit) / 2 else None
 
 
 def _data(demands: dict[str, Demand], periods: Periods) -> pd.DataFrame:

@@ -155,7 +155,7 @@ class Comparison:
 
     def _extra_by(self, grouping: str) -> pd.DataFrame:
         a, b = (delay_by(side.comparable_schedule, grouping).set_index(grouping) for side in (self.a, self.b))
-        figures = ["delayed", "cancelled", "total_delay_minutes", "estimated_cost_eur", "cost"]
+        figures = ["delayed", "rerouted", "cancelled", "total_delay_minutes", "estimated_cost_eur", "cost"]
         extra = b[figures].sub(a[figures], fill_value=0).rename(columns={"total_delay_minutes": "delay_minutes"})
         extra = extra.add_prefix("extra_")
         extra = b[["share_of_flights"]].join(extra[extra.any(axis=1)], how="right")

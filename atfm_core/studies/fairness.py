@@ -14,7 +14,7 @@ def groupings_of(*schedules: pd.DataFrame) -> list[str]:
 
 
 def delay_by(schedule: pd.DataFrame, grouping: str) -> pd.DataFrame:
-    """Delays and cancellations for each airline, airport or city pair, the hardest hit first."""
+    """Delays, reroutes and cancellations for each airline, airport or city pair, the hardest hit first."""
     table = schedule.assign(
         pair=schedule["origin"] + " → " + schedule["destination"],
         ground_delay=schedule["departure_delay_minutes"].clip(lower=0),
@@ -24,6 +24,7 @@ def delay_by(schedule: pd.DataFrame, grouping: str) -> pd.DataFrame:
     groups = table.groupby(grouping, as_index=False).agg(
         flights=("flight", "size"),
         delayed=("delayed", "sum"),
+        rerouted=("rerouted", "sum"),
         cancelled=("cancelled", "sum"),
         total_delay_minutes=("ground_delay", "sum"),
         mean_arrival_delay_minutes=("arrival_delay_minutes", "mean"),

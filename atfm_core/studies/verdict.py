@@ -93,9 +93,12 @@ def _of_one_group(row: pd.Series, grouping: str) -> str:
         who = f"Flights from {row[grouping]} {verb}"
     else:
         who = f"Flights with no stated airline {verb}" if row[grouping] == NO_AIRLINE else f"{row[grouping]} {verb}s"
+    # A figure that goes the other way is no reason.
+    sign, less, fewer = (1, "more", "more") if row[_EUROS] > 0 else (-1, "less", "fewer")
     reasons = []
-    if minutes := int(row["extra_delay_minutes"]):
-        reasons.append(f"{abs(minutes):,} min {'more' if minutes > 0 else 'less'} ground delay")
-    if cancelled := int(row["extra_cancelled"]):
-        reasons.append(counted(abs(cancelled), f"{'more' if cancelled > 0 else 'fewer'} cancellation"))
+    if (minutes := sign * int(row["extra_delay_minutes"])) > 0:
+        reasons.append(f"{minutes:,} min {less} ground delay")
+    for column, noun in (("extra_rerouted", "reroute"), ("extra_cancelled", "cancellation")):
+        if (flights := sign * int(row[column])) > 0:
+            reasons.append(counted(flights, f"{fewer} {noun}"))
     return f"{who} most: about {about_euros(row[_EUROS])}{f', with {listed(reasons)}' if reasons else ''}."

@@ -18,10 +18,17 @@ def test_the_methods_stand_side_by_side_and_a_refusal_is_explained(arrive, tmp_p
     user, jobs = run_every_method(arrive, "gap=0.2")
     wait_until(lambda: all(job.done.is_set() for job in jobs.values()))
     user.run()
-    assert "link-flow would need" in user.words()
+    assert "“Link flow” would need" in user.words()
+    assert "Set “Limits hold” to “At slot starts”" in user.words()
+    assert "use the method “Optimal”" in user.words()
     assert not user.find("button", "Run every method").disabled
     table = pd.read_csv(user.download("Table as CSV", tmp_path / "table.csv"), index_col="method")
     assert table["gap_to_best_bound"]["optimal"] <= 0.2 < table["gap_to_best_bound"]["fcfs"]
+    assert (table["note"]["link-flow"], table["cost"].isna()["link-flow"]) == ("no plan", True)
+    user.press("Run again, counting by slot as the paper does")
+    assert {job.arguments[0].settings.counting for job in user.app.session_state["method-jobs"].values()} == {"slot"}
+    for job in user.app.session_state["method-jobs"].values():
+        job.stop()
 
 
 def test_rows_come_as_they_finish_and_stopping_keeps_plans_that_recount(arrive):

@@ -156,3 +156,12 @@ def test_measures_that_follow_one_another_are_shown_as_one_rate(second_start, li
     assert chart.data["excess_as_filed"].tolist()[:2] == [2, len(limits) - 1]
     assert ((briefing.limits.index >= first).sum(), len(briefing.pressed_measures)) == (3 - len(limits), 2)
     assert chart.title == ("Departures at AAA, under 2 measures" if len(limits) == 2 else "A")
+
+
+@pytest.mark.parametrize(("capacity", "axis"), [(40, (0, 3.75)), (5, None)], ids=["roomy", "near the demand"])
+def test_a_roomy_limit_that_is_cut_for_a_while_does_not_flatten_the_bars(capacity, axis):
+    cut = events(("sector", "MID", "08:00", "08:30", 1))
+    briefing = briefing_of("08:00", "08:01", "08:02", "09:00", capacity=capacity, events=cut)
+    number = briefing.limits.query("kind == 'sector'").index[0]
+    assert demand_chart(briefing, number, "UTC", 15).figure.layout.yaxis.range == axis
+    assert most_pressed_chart(briefing, "UTC").figure.layout.yaxis.range == axis

@@ -125,6 +125,13 @@ def test_the_verdict_names_the_what_if_and_the_airline_that_pays():
     assert verdict(Comparison(after, before), with_risks=False).who_pays.startswith("Durian gains most")
 
 
+def test_a_detour_is_given_as_the_reason_that_an_airline_pays():
+    draft = Draft(line(), {}, (change("number", 0),))
+    before, after = Briefing(atfm.solve(line())), Briefing(atfm.solve(draft.scenario), draft.what_ifs)
+    assert verdict(Comparison(before, after), with_risks=False).who_pays.endswith(", with 1 more reroute.")
+    assert verdict(Comparison(after, before), with_risks=False).who_pays.endswith(", with 1 fewer reroute.")
+
+
 def test_a_change_in_risk_counts_only_if_chance_cannot_explain_it():
     before = Estimate(5, 4, 6)
     afters = Estimate(3, 2, 3.9), Estimate(4, 3, 5), Estimate(7, 6.1, 8)

@@ -15,8 +15,10 @@ from atfm_core.methods import METHODS
 from atfm_core.parallel.workers import Job
 from atfm_core.planning.result import Result
 from atfm_core.planning.summary import STATUS_WORDS
+from atfm_core.scenario.scenario import Scenario
 from atfm_core.studies import published
 from atfm_core.studies.methods_table import methods_table
+from atfm_core.studies.screen_words import on_screen
 from atfm_core.studies.setting_words import confidence_words
 
 _PLAINER_NOTES = {
@@ -53,10 +55,7 @@ def _our_methods(session: Session) -> None:
         except InputError as error:
             st.error(literal(error))
             return
-        st.session_state["method-jobs"] = {
-            method: POOL.submit(Job(solve_job, (scenario, method, None), session.is_open, background=True))
-            for method in METHODS
-        }
+        _run_every_method(session, scenario)
         st.rerun()
     if not jobs:
         st.info("Press **Run every method** to solve the sidebar's scenario in each way and see them side by side.")
@@ -72,24 +71,38 @@ def _our_methods(session: Session) -> None:
     table = methods_table({method: _outcome(job) for method, job in finished.items()})
     scenario = jobs["optimal"].arguments[0]
     settings = scenario.settings
-    st.markdown(f"**{literal(f'{settings.title}, at {confidence_words(settings)}')}**")
+    by_slot = ", counted by slot" if settings.counting == "slot" else ""
+    st.markdown(f"**{literal(f'{settings.title}, at {confidence_words(settings)}{by_slot}')}**")
     shown = table.assign(method=[METHODS[method].label for method in table["method"]])
     shown["note"] = shown["note"].replace(_PLAINER_NOTES)
-    # A new key for each new row, or the columns would keep the widths that suited the first.
-    columns = plan_headings(scenario)
-    show_table(shown.drop(columns="mean_arrival_delay_minutes"), columns=columns, key=f"methods-{len(shown)}")
+    # The rows come one by one, and a column keeps the width that suited the first.
+    widths = {
+        "method": st.column_config.Column("Method", width=165, pinned=True),
+        "note": st.column_config.Column("Note", width=215),
+    }
+    show_table(shown.drop(columns="mean_arrival_delay_minutes"), columns=plan_headings(scenario), column_config=widths)
     st.caption(_TWO_GAPS)
     if settings.margins == "flights":
         st.caption("With margins from flight errors, each method's plan sets its own limits, so the gaps are rough.")
     for job in finished.values():
         if job.error:
-            st.info(literal(job.error))
+            st.info(literal(on_screen(str(job.error))))
+    if not left and jobs["link-flow"].error and not by_slot:
+        again = partial(_run_every_method, session, scenario.with_settings(counting="slot"))
+        st.button("Run again, counting by slot as the paper does", on_click=again)
     csv_button("Table as CSV", table, "methods.csv")
 
 
+def _run_every_method(session: Session, scenario: Scenario) -> None:
+    st.session_state["method-jobs"] = {
+        method: POOL.submit(Job(solve_job, (scenario, method, None), session.is_open, background=True))
+        for method in METHODS
+    }
+
+
 def _outcome(job: Job) -> Result | str:
-    """A solver that was slow to stop has been ended, and leaves only its last preview."""
-    return job.value or job.news.get("preview") or ("no plan" if job.error else "stopped")
+    """A solver that was slow to stop leaves its last preview. One that refused leaves a sketch, which is no result."""
+    return "no plan" if job.error else job.value or job.news.get("preview") or "stopped"
 
 
 def _stop_all(jobs: dict[str, Job]) -> None:
