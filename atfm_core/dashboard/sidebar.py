@@ -13,11 +13,11 @@ from atfm_core.common.wording import counted
 from atfm_core.dashboard.help import help_button
 from atfm_core.dashboard.navigation import open_scenario_tab
 from atfm_core.dashboard.session import Session
-from atfm_core.dashboard.widgets import literal, zone_choices
+from atfm_core.dashboard.widgets import literal, show_error, zone_choices
 from atfm_core.methods import METHODS
 from atfm_core.scenario.settings import BETAS, MARGIN_LABELS, Settings
 from atfm_core.studies.samples import sample_titles
-from atfm_core.studies.screen_words import about_the_tables, percent
+from atfm_core.studies.screen_words import percent
 from atfm_core.studies.setting_words import CHOICE_LABELS
 
 _BETA_STOPS = [*(np.arange(1, 100) / 100).tolist(), 0.995, 0.999]
@@ -163,7 +163,7 @@ def _beta_effect(session: Session, kind: str) -> str:
 def _solve_button(session: Session) -> None:
     """It is there only when it has something to do."""
     if fault := session.fault:
-        st.error(literal(about_the_tables(fault)))
+        show_error(fault)
     elif session.is_stale and not session.is_being_solved:
         st.button("Solve", on_click=session.solve, type="primary", width="stretch")
 

@@ -22,7 +22,7 @@ from atfm_core.dashboard.streamlit_internals import Container
 from atfm_core.files.time_zones import RepeatedHour, in_zone, to_utc
 from atfm_core.files.writing import csv_bytes
 from atfm_core.scenario.scenario import Scenario
-from atfm_core.studies.screen_words import on_screen
+from atfm_core.studies.screen_words import about_the_tables, on_screen
 
 
 def literal(text: object) -> str:
@@ -135,6 +135,11 @@ def side_by_side(key: str, least_rem: int = 24, shares: Sequence[float] = (1, 1)
     column = '[data-testid="stColumn"]'
     st.html(f"<style>.st-key-{key} {column}:not({column} *) {{ min-width: min({least_rem}rem, 100%); }}</style>")
     return list(st.container(key=key).columns(shares, gap="medium"))
+
+
+def show_error(error: Exception | str) -> None:
+    """One about the scenario, with its settings and tables named as the pages name them."""
+    st.error(literal(about_the_tables(str(error))))
 
 
 def show_faults(error: InputError, comfort: str, reworded: Callable[[str], str] = on_screen) -> None:

@@ -9,7 +9,7 @@ from atfm_core.dashboard.replanning import change_what_ifs
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.what_ifs.storm_form import named, storm_inputs
 from atfm_core.dashboard.what_ifs.tab import open_form
-from atfm_core.dashboard.widgets import literal, show_chart
+from atfm_core.dashboard.widgets import literal, show_chart, show_error
 from atfm_core.studies.briefing import Briefing
 from atfm_core.studies.story import worst_hour
 from atfm_core.studies.trouble import place_of
@@ -77,7 +77,7 @@ def storm_panel(session: Session) -> Storm | None:
             what_ifs = (*session.draft.what_ifs, named(storm, session.draft.scenario))
             change_what_ifs(session, what_ifs, keeping_slots=True)
         except InputError as error:
-            st.error(literal(error))
+            show_error(error)
         else:
             _close()
             st.rerun()

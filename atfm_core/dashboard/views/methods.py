@@ -10,7 +10,7 @@ from atfm_core.dashboard.jobs import solve_job
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.solver_pool import POOL
 from atfm_core.dashboard.watching import live_row
-from atfm_core.dashboard.widgets import csv_button, literal, show_table
+from atfm_core.dashboard.widgets import csv_button, literal, show_error, show_table
 from atfm_core.methods import METHODS
 from atfm_core.parallel.workers import Job
 from atfm_core.planning.result import Result
@@ -53,7 +53,7 @@ def _our_methods(session: Session) -> None:
         try:
             scenario = session.draft.afresh.scenario
         except InputError as error:
-            st.error(literal(error))
+            show_error(error)
             return
         _run_every_method(session, scenario)
         st.rerun()

@@ -9,7 +9,7 @@ from atfm_core.common.errors import InputError
 from atfm_core.common.wording import quoted
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.views.sweep_task import SweepTask
-from atfm_core.dashboard.widgets import literal
+from atfm_core.dashboard.widgets import literal, show_error
 from atfm_core.scenario.settings import MARGIN_LABELS, Settings
 from atfm_core.studies.setting_words import is_confidence, is_share, setting_label
 from atfm_core.studies.sweeps.points import SWEEPABLE
@@ -48,7 +48,7 @@ def present_task(session: Session) -> SweepTask | None:
     try:
         return _replace_task(session, {"beta": _numbers("beta", _usual_values(session, "beta", "beta"))}, False)
     except InputError as error:
-        st.error(literal(error))
+        show_error(error)
         return None
 
 

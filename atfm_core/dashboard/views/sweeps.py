@@ -15,7 +15,7 @@ from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.views.sweep_form import DRAWS, forget_task
 from atfm_core.dashboard.views.sweep_task import SweepTask
 from atfm_core.dashboard.watching import live_row
-from atfm_core.dashboard.widgets import csv_button, headline, literal, show_chart, show_table, side_by_side
+from atfm_core.dashboard.widgets import csv_button, headline, show_chart, show_error, show_table, side_by_side
 from atfm_core.planning.impacts import cost_unit
 from atfm_core.studies.setting_words import setting_label, value_words
 from atfm_core.studies.sweeps.findings import finding
@@ -69,7 +69,7 @@ def sweep_state(session: Session, task: SweepTask) -> None:
 
     live_row(has_news, 0.5, progress, task.stop.set if is_busy else None, "Stop drawing")
     if task.error:
-        st.error(literal(task.error))
+        show_error(task.error)
     if not is_busy and shown and (words := finding(_table(sweep), sweep.names)):
         headline(words)
     if not is_busy and shown < total:

@@ -7,7 +7,7 @@ import streamlit as st
 from atfm_core.common.errors import InputError
 from atfm_core.dashboard.replanning import replan_from, settled_plan
 from atfm_core.dashboard.session import Session
-from atfm_core.dashboard.widgets import literal, moment_in_utc
+from atfm_core.dashboard.widgets import moment_in_utc, show_error
 from atfm_core.files.time_zones import in_zone
 from atfm_core.studies.replanning.allocations import LONGEST_FREEZE_MINUTES
 
@@ -33,6 +33,6 @@ def now_control(session: Session) -> None:
         try:
             replan_from(session, moment_in_utc(datetime.combine(date, time), zone), minutes)
         except InputError as error:
-            st.error(literal(error))
+            show_error(error)
         else:
             st.rerun()

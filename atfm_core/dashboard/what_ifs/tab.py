@@ -12,7 +12,7 @@ from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.what_ifs.clock import now_control
 from atfm_core.dashboard.what_ifs.event_forms import EVENT_FORMS
 from atfm_core.dashboard.what_ifs.measure_forms import MEASURE_FORMS
-from atfm_core.dashboard.widgets import literal, side_by_side
+from atfm_core.dashboard.widgets import literal, show_error, side_by_side
 from atfm_core.files.time_zones import in_zone
 from atfm_core.studies.what_ifs.kinds import CapacityChange, FlowMeasure, Storm, WhatIf
 
@@ -66,7 +66,7 @@ def _new_what_if(session: Session) -> None:
         try:
             change_what_ifs(session, (*session.draft.what_ifs, build(title)), keeping_slots=keeping_slots)
         except (InputError, ValidationError) as error:
-            st.error(literal(error))
+            show_error(error)
         else:
             st.rerun()
 
