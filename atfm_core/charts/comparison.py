@@ -11,11 +11,11 @@ from atfm_core.charts.loads import load_unit, resource_day, steps
 from atfm_core.charts.map_scene import Moved, Scene, route_differences
 from atfm_core.charts.style import Chart
 from atfm_core.studies.comparison import Comparison
+from atfm_core.studies.fairness import GROUPINGS
 from atfm_core.studies.place_names import place_names
 from atfm_core.studies.verdict import about_euros
 
 _MOST_BARS = 10
-_GROUP_WORDS = {"pair": "city pair", "origin": "departure airport", "destination": "arrival airport"}
 
 
 def _subject(comparison: Comparison) -> str:
@@ -48,7 +48,7 @@ def who_pays_chart(comparison: Comparison, grouping: str) -> Chart:
         range=[low - room * (low < 0), high + room * (high > 0)], zeroline=True, zerolinecolor=style.FILED
     )
     figure.update_yaxes(type="category", autorange="reversed", dtick=1).update_layout(margin_t=10)
-    title = f"Who pays and who gains, by {_GROUP_WORDS.get(grouping, grouping)}"
+    title = f"Who pays and who gains, by {GROUPINGS[grouping].lower()}"
     if len(table) > len(shown):
         title += f" ({len(shown)} of {len(table):,})"
     return Chart(title, figure, table, _subject(comparison))

@@ -14,6 +14,7 @@ from atfm_core.model.problem import Problem
 from atfm_core.studies.briefing import Briefing
 from atfm_core.studies.demand import PERIODS, Demand, Periods
 from atfm_core.studies.measure_series import series_name
+from atfm_core.studies.story import worst_hour
 
 _PASSAGES = {"departure": "Departures", "arrival": "Arrivals", "entry": "Entries", "waypoint": "Crossings"}
 _MINUTE_MS = 60_000
@@ -63,6 +64,12 @@ def demand_unit(problem: Problem, number: int, minutes: int) -> str:
 def _demands(briefing: Briefing, number: int) -> dict[str, Demand]:
     filed, planned = briefing.demands(number)
     return {"filed": filed} if briefing.result.method == "as-filed" else {"filed": filed, "planned": planned}
+
+
+def worst_hour_words(briefing: Briefing, number: int, zone: str) -> str:
+    """The sentence that goes with `demand_chart`."""
+    demands = _demands(briefing, number)
+    return worst_hour(demands["filed"], demands.get("planned"), busy_periods(briefing, 60, zone))
 
 
 def demand_chart(briefing: Briefing, number: int, zone: str, minutes: int, height: int = 320) -> Chart:

@@ -13,7 +13,6 @@ from atfm_core.files.time_zones import in_zone
 from atfm_core.planning.result import minute_loads_of, peaks_of
 from atfm_core.studies.briefing import Briefing
 from atfm_core.studies.measure_series import series_demand, series_name
-from atfm_core.studies.place_names import limit_name
 
 
 def load_unit(briefing: Briefing, resource: int) -> str:
@@ -27,10 +26,6 @@ def load_unit(briefing: Briefing, resource: int) -> str:
 
 def peak_unit(briefing: Briefing) -> str:
     return f"Aircraft, peak in {briefing.problem.timeline.slot_minutes} min"
-
-
-def resource_title(briefing: Briefing, resource: int) -> str:
-    return limit_name(briefing.problem, resource)
 
 
 def resource_day(briefing: Briefing, resource: int, zone: str) -> pd.DataFrame:

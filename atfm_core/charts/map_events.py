@@ -1,7 +1,6 @@
 """The storms, closures, changes of capacity and measures of a day, each with its places and its period."""
 
 from dataclasses import dataclass
-from datetime import datetime
 from typing import Literal
 
 import numpy as np
@@ -55,7 +54,8 @@ def storm_event(scene: Scene, storm: Storm) -> MapEvent:
     lats, lons = circle(storm.lat, storm.lon, storm.radius_nm)
     ring = np.column_stack([unwrap(lons, unwrap(storm.lon, scene.whole_frame.centre_lon)), lats]).round(3).tolist()
     closed = [problem.resources.find(*target) for target in storm.covered(problem.network)]
-    return MapEvent(storm.name, "storm", *_minutes(problem, storm.start, storm.end), places_of(problem, closed), ring)
+    period = problem.timeline.minutes_touched(storm.start, storm.end)
+    return MapEvent(storm.name, "storm", *period, places_of(problem, closed), ring)
 
 
 def _of_table(problem: Problem, table: pd.DataFrame) -> list[MapEvent]:
@@ -65,13 +65,6 @@ def _of_table(problem: Problem, table: pd.DataFrame) -> list[MapEvent]:
         is_closure = not rows["capacity"].any()
         names = first_few([limit_name(problem, resource) for resource in rows["resource"]], 2)
         title = note or f"{names}: {'closed' if is_closure else 'capacity changed'}"
-        places = places_of(problem, rows["resource"])
-        events.append(MapEvent(title, "closure" if is_closure else "capacity", *_minutes(problem, start, end), places))
+        period, places = problem.timeline.minutes_touched(start, end), places_of(problem, rows["resource"])
+        events.append(MapEvent(title, "closure" if is_closure else "capacity", *period, places))
     return events
-
-
-def _minutes(problem: Problem, start: datetime | None, end: datetime | None) -> tuple[int, int]:
-    """Capacities change by whole slots."""
-    timeline = problem.timeline
-    first, last, _ = timeline.slots_touched(pd.Timestamp(start), pd.Timestamp(end)).indices(timeline.slots)
-    return first * timeline.slot_minutes, last * timeline.slot_minutes

@@ -9,9 +9,10 @@ import pandas as pd
 from atfm_core.common.wording import counted
 from atfm_core.model.measures import Measure
 from atfm_core.model.problem import Problem
-from atfm_core.planning.passages import passages
+from atfm_core.planning.passages import minutes_in_force
 from atfm_core.planning.result import Result, limits_of, minute_loads_of, peaks_of, problem_of
 from atfm_core.studies.place_names import limit_name
+from atfm_core.studies.trouble import place_of
 
 CLEAR, FULL, OVER = range(3)
 
@@ -36,12 +37,8 @@ class Overload:
 def places_of(problem: Problem, resources: Iterable[int]) -> Places:
     found: dict[str, set[int]] = {"sectors": set(), "points": set(), "links": set()}
     for resource in resources:
-        kind = problem.resources.kinds[resource]
-        number = int(resource) - problem.resources.rows[kind].start
-        if kind in ("sector", "link"):
-            found[f"{kind}s"].add(number)
-        else:
-            found["points"].add(number if kind == "waypoint" else problem.network.waypoints + number)
+        kind, numbers = place_of(problem, int(resource))
+        found[f"{kind}s" if kind in ("sector", "link") else "points"].update(numbers)
     return Places(**{name: sorted(numbers) for name, numbers in found.items()})
 
 
@@ -91,8 +88,7 @@ def overloads(result: Result, measures: Iterable[Measure]) -> list[Overload]:
 
 def _breaches(problem: Problem, legs: pd.DataFrame, measure: Measure) -> Iterator[Overload]:
     """A flight breaks a rate if it is one too many in the minutes that end as it passes."""
-    minutes = np.sort(passages(problem, legs, measure)["minute"].to_numpy())
-    minutes = minutes[(minutes >= measure.start) & (minutes < measure.end)]
+    minutes = minutes_in_force(problem, legs, measure)
     number = next(number for number, each in enumerate(problem.measures) if each.label == measure.label)
     for rate in measure.rates:
         load = np.searchsorted(minutes, minutes, "right") - np.searchsorted(minutes, minutes - rate.minutes, "right")

@@ -97,8 +97,7 @@ def _figures(briefing: Briefing) -> dict[str, str]:
 def _with_places(briefing: Briefing, table: pd.DataFrame) -> pd.DataFrame:
     """With what people call each place, for its kind and its code."""
     names, rest = place_names(briefing.problem), table.drop(columns=["kind", "name"])
-    pairs = zip(table["kind"], table["name"], strict=True)
-    rest.insert(0, "where", [name if kind == "measure" else names.resource(kind, name) for kind, name in pairs])
+    rest.insert(0, "where", list(map(names.resource, table["kind"], table["name"])))
     return rest
 
 

@@ -130,6 +130,21 @@ def show_table(
     return event
 
 
+def filed_switch(label: str, key: str) -> bool:
+    """Returns whether the day is to be shown as filed, and not as planned. Only a screen reader gives the label."""
+    choices = ["As filed", "As planned"]
+    view = st.segmented_control(
+        label,
+        choices,
+        default=choices[0],
+        required=True,
+        key=key,
+        persist_state="session",
+        label_visibility="collapsed",
+    )
+    return view == choices[0]
+
+
 def side_by_side(key: str, least_rem: int = 24, shares: Sequence[float] = (1, 1)) -> list[Container]:
     """Columns that stand one above the other where they would be narrower than `least_rem`."""
     column = '[data-testid="stColumn"]'

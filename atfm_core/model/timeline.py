@@ -1,6 +1,7 @@
 """Whole minutes and slots. Inside the model, a time is the minutes since the first slot began."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -42,3 +43,8 @@ class Timeline:
             0 if np.isnan(first) else max(0, int(np.floor(first))),
             self.slots if np.isnan(last) else max(0, int(np.ceil(last))),
         )
+
+    def minutes_touched(self, start: datetime | None, end: datetime | None) -> tuple[int, int]:
+        """The period, widened to whole slots, as capacities change by those."""
+        first, last, _ = self.slots_touched(pd.Timestamp(start), pd.Timestamp(end)).indices(self.slots)
+        return first * self.slot_minutes, last * self.slot_minutes

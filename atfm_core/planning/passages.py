@@ -29,6 +29,12 @@ def passages(problem: Problem, legs: pd.DataFrame, measure: Measure) -> pd.DataF
     return pd.DataFrame({"flight": flight[applies], "minute": minute[applies]})
 
 
+def minutes_in_force(problem: Problem, legs: pd.DataFrame, measure: Measure) -> np.ndarray:
+    """Those of its passages that fall in its period, in order."""
+    minutes = np.sort(passages(problem, legs, measure)["minute"].to_numpy())
+    return minutes[(minutes >= measure.start) & (minutes < measure.end)]
+
+
 def measure_overloads(problem: Problem, legs: pd.DataFrame, measure: Measure, *, excusing_fixed: bool) -> Iterator[str]:
     """A line for each run of windows that hold too many. If excused, what fixed flights do alone is no overload."""
     passed = passages(problem, legs, measure)

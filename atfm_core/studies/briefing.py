@@ -24,7 +24,7 @@ from atfm_core.studies.demand import Demand
 from atfm_core.studies.measure_series import series_demand
 from atfm_core.studies.replanning.allocations import is_binding
 from atfm_core.studies.screen_words import percent
-from atfm_core.studies.setting_words import confidence_words
+from atfm_core.studies.setting_words import confidence_words, method_label
 from atfm_core.studies.slots.slot_list import slot_list
 from atfm_core.studies.trouble import Trouble, ranked_limits
 from atfm_core.studies.what_ifs.kinds import WhatIf
@@ -53,7 +53,7 @@ class Briefing:
         elif settings.margins == "flights":
             parts.append("Margins from flight errors")
         if result.method != "optimal":
-            parts.append(METHODS[result.method].label if result.method in METHODS else result.method)
+            parts.append(method_label(result.method))
         if result.status in _CUT_SHORT:
             parts.append(_CUT_SHORT[result.status])
         if result.gap is not None:
@@ -139,11 +139,6 @@ class Briefing:
     def limits_expected_load(self, resource: int) -> bool:
         return self.problem.spreads is not None and self.problem.resources.kinds[resource] == "sector"
 
-    def _limited_load(self, result: Result, load: np.ndarray) -> np.ndarray:
-        """What `limit` is a limit on."""
-        is_sector = (self.problem.resources.kinds == "sector")[:, None]
-        return np.where(is_sector, peaks_of(result).load, load) if self.problem.spreads else load
-
     @property
     def legs(self) -> pd.DataFrame:
         return minute_loads_of(self.result).legs
@@ -151,11 +146,6 @@ class Briefing:
     @property
     def filed_legs(self) -> pd.DataFrame:
         return minute_loads_of(self.filed).legs
-
-    @property
-    def peak_load(self) -> np.ndarray:
-        """[resource, slot]: the greatest load at any of the slot's minutes, however the plan was counted."""
-        return minute_loads_of(self.result).peaks("minute").load
 
     @cached_property
     def true_peaks(self) -> pd.DataFrame:
@@ -171,23 +161,17 @@ class Briefing:
     @cached_property
     def pressure(self) -> pd.DataFrame:
         """A row for each sector and each other resource with traffic, by its number; the most pressed first."""
-        resources = self.problem.resources
-        excess = peaks_of(self.filed).excess
-        filed, planned = self._limited_load(self.filed, self.filed_load), self._limited_load(self.result, self.load)
+        resources, peaks, filed = self.problem.resources, peaks_of(self.filed), self.filed_load
+        if self.problem.spreads:  # a sector's limit is then on its expected load
+            filed = np.where((resources.kinds == "sector")[:, None], peaks.load, filed)
         worst = np.argmax(filed - np.minimum(self.limit, 1e6), axis=1)
-        at_worst = np.arange(len(worst)), worst
         table = pd.DataFrame(
             {
                 "kind": resources.kinds,
                 "name": resources.names,
-                "worst_slot": self.problem.timeline.slot_starts[worst],
-                "filed_load": filed[at_worst].round(1),
-                "planned_load": planned[at_worst].round(1),
-                "limit": self.limit[at_worst],
-                "capacity": resources.capacity[at_worst],
-                "slots_over_as_filed": (excess > 0).sum(axis=1),
+                "limit": self.limit[np.arange(len(worst)), worst],
                 "slots_full": peaks_of(self.result).is_full.sum(axis=1),
-                "excess_as_filed": excess.sum(axis=1),
+                "excess_as_filed": peaks.excess.sum(axis=1),
                 "traffic": (self.load + self.filed_load).sum(axis=1),
             }
         ).replace(np.inf, np.nan)

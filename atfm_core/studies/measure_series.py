@@ -9,7 +9,7 @@ from atfm_core.model.measures import Measure
 from atfm_core.model.problem import Problem
 from atfm_core.planning.loads import Loads
 from atfm_core.studies.demand import Demand, demand_on
-from atfm_core.studies.place_names import limit_name, place_names
+from atfm_core.studies.place_names import first_place, limit_name, place_names
 
 
 def series_of(problem: Problem, number: int) -> list[int]:
@@ -45,5 +45,5 @@ def series_name(problem: Problem, number: int) -> str:
     measure = problem.measures[first - problem.first_measure]
     if len(measure.places) > 1 or measure.origins is not None or measure.destinations is not None:
         return f"{measure.name}, and {len(others)} more"
-    places = problem.scenario.sectors["sector"].array if measure.kind == "entry" else problem.network.points
-    return f"{place_names(problem).resource(measure.kind, places[measure.places[0]])}, under {len(others) + 1} measures"
+    place = place_names(problem).resource(measure.kind, first_place(problem, measure))
+    return f"{place}, under {len(others) + 1} measures"

@@ -8,6 +8,7 @@ import numpy as np
 from cachetools import cached
 
 from atfm_core.common.places import city_of
+from atfm_core.model.measures import Measure
 from atfm_core.model.problem import Problem
 from atfm_core.scenario.scenario import Scenario
 
@@ -37,7 +38,9 @@ class PlaceNames:
         return _with_code(self._sectors.get(code, ""), code) or f"Sector {code}"
 
     def resource(self, kind: str, name: str) -> str:
-        """`kind` is that of a resource or of a measure."""
+        """`kind` is that of a resource or of a measure; or `measure`, for one that goes by its own name."""
+        if kind == "measure":
+            return name
         if kind == "sector":
             return self.sector(name)
         if kind in _AT:
@@ -54,6 +57,12 @@ def place_names(problem: Problem) -> PlaceNames:
     return PlaceNames(problem.scenario)
 
 
+def first_place(problem: Problem, measure: Measure) -> str:
+    """The code of its first sector, waypoint or airport."""
+    codes = problem.scenario.sectors["sector"].array if measure.kind == "entry" else problem.network.points
+    return codes[measure.places[0]]
+
+
 def limit_name(problem: Problem, number: int) -> str:
     """Of a resource or a measure, as `Problem` numbers them. An all-day rate is named after its place."""
     names = place_names(problem)
@@ -62,8 +71,7 @@ def limit_name(problem: Problem, number: int) -> str:
     measure = problem.measures[number - problem.first_measure]
     if number - problem.first_measure < len(problem.scenario.measures):
         return measure.name
-    places = problem.scenario.sectors["sector"].array if measure.kind == "entry" else problem.network.points
-    place = places[measure.places[0]]
+    place = first_place(problem, measure)
     twin = problem.resources.find(measure.kind, place)  # the airport's capacity for the length of a slot
     has_both = twin >= 0 and np.isfinite(problem.resources.capacity[twin]).any()
     return names.resource(measure.kind, place) + ", by the hour" * int(has_both)

@@ -14,9 +14,6 @@ TABLE_LABELS = {name: name.capitalize() for name in TABLES} | {
 _LABELS = {
     "title": "Scenario",
     "beta": "Confidence (β)",
-    "beta_sector": "Sector confidence (β)",
-    "beta_waypoint": "Waypoint confidence (β)",
-    "beta_link": "Link confidence (β)",
     "separation_nm": "Separation in trail (NM)",
     "separation_minutes": "Separation at a waypoint (min)",
     "departure_cost": "Cost of ground delay (per min²)",

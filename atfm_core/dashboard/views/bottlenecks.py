@@ -50,9 +50,7 @@ def bottleneck_list(session: Session, briefing: Briefing) -> None:
         "An estimate of what room for one more flight, all day, would take off the plan's cost. Try one to find out."
     )
     names = place_names(briefing.problem)
-    places = [
-        name if kind == "measure" else names.resource(kind, name) for kind, name in table[["kind", "name"]].to_numpy()
-    ]
+    places = list(map(names.resource, table["kind"], table["name"]))
     shown = table.assign(place=places).head(8)[["place", "estimated_saving", "slots_that_bind", "tightest_slot"]]
     show_table(shown.round({"estimated_saving": 0}), "Bottlenecks", plan_headings(briefing.result.scenario))
     with st.container(horizontal=True):

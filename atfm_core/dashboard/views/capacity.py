@@ -3,16 +3,16 @@
 import pandas as pd
 import streamlit as st
 
-from atfm_core.charts.demand import busy_periods, demand_chart, telling_period, usual_period
+from atfm_core.charts.demand import demand_chart, telling_period, usual_period, worst_hour_words
 from atfm_core.charts.loads import fullness_map
 from atfm_core.charts.risk import band_chart, overload_chart
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.views.promise import promise_notice
-from atfm_core.dashboard.widgets import csv_button, show_chart, show_table
+from atfm_core.dashboard.widgets import csv_button, filed_switch, show_chart, show_table
 from atfm_core.studies.briefing import Briefing
 from atfm_core.studies.demand import PERIODS
 from atfm_core.studies.measure_series import series_name
-from atfm_core.studies.story import duration, worst_hour
+from atfm_core.studies.story import duration
 from atfm_core.studies.trouble import PLACE_KINDS
 
 _ROWS_OF_THE_GRID = 12
@@ -67,11 +67,9 @@ def period_picker(briefing: Briefing, number: int) -> int:
 
 
 def demand(briefing: Briefing, number: int, minutes: int, zone: str) -> None:
-    filed, planned = briefing.demands(number)
-    hours = busy_periods(briefing, 60, zone)
-    st.markdown(worst_hour(filed, None if briefing.result.method == "as-filed" else planned, hours))
+    st.markdown(worst_hour_words(briefing, number, zone))
     show_chart(demand_chart(briefing, number, zone, minutes, 340), key="load")
-    if filed.is_rate:
+    if number >= briefing.problem.first_measure or briefing.problem.resources.is_rate(number):
         st.caption(
             "A rate holds over any span of its length, not just over those of the clock. So a bar may stand a little "
             "above the line and be allowed, or below it and be **bunched** (▼): too many flights within a part of it."
@@ -88,18 +86,8 @@ def demand(briefing: Briefing, number: int, minutes: int, zone: str) -> None:
 def all_places(briefing: Briefing, places: pd.DataFrame, zone: str) -> None:
     problem = briefing.problem
     if len(limited := places.query("has_limit").index[:_ROWS_OF_THE_GRID]):
-        view = st.segmented_control(
-            "The grid shows the day",
-            ["As filed", "As planned"],
-            default="As filed",
-            required=True,
-            key="grid-view",
-            persist_state="session",
-            label_visibility="collapsed",
-        )
-        show_chart(
-            fullness_map(briefing, list(limited), zone, usual_period(briefing), view == "As filed"), key="fullness"
-        )
+        is_filed = filed_switch("The grid shows the day", "grid-view")
+        show_chart(fullness_map(briefing, list(limited), zone, usual_period(briefing), is_filed), key="fullness")
         st.caption(
             "The darker the grey, the nearer to the limit. A red cell is over it, by the number shown. "
             "▼ is over it for a part of the period."

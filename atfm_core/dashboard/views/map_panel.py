@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from atfm_core.charts.demand import busy_periods, demand_chart, telling_period
+from atfm_core.charts.demand import demand_chart, telling_period, worst_hour_words
 from atfm_core.common.errors import InputError
 from atfm_core.dashboard.map.spot import Place, Spot, choose
 from atfm_core.dashboard.replanning import change_what_ifs
@@ -11,7 +11,6 @@ from atfm_core.dashboard.what_ifs.storm_form import named, storm_inputs
 from atfm_core.dashboard.what_ifs.tab import open_form
 from atfm_core.dashboard.widgets import literal, show_chart, show_error
 from atfm_core.studies.briefing import Briefing
-from atfm_core.studies.story import worst_hour
 from atfm_core.studies.trouble import place_of
 from atfm_core.studies.what_ifs.kinds import Storm
 
@@ -62,11 +61,8 @@ def _load(briefing: Briefing, place: Place, zone: str) -> None:
     if number is None:
         st.info("No flight uses it, as filed or as planned.")
         return
-    filed, planned = briefing.demands(number)
     show_chart(demand_chart(briefing, number, zone, telling_period(briefing, number), 270), key="picked")
-    st.caption(
-        worst_hour(filed, None if briefing.result.method == "as-filed" else planned, busy_periods(briefing, 60, zone))
-    )
+    st.caption(worst_hour_words(briefing, number, zone))
 
 
 def storm_panel(session: Session) -> Storm | None:

@@ -7,7 +7,7 @@ import streamlit as st
 from atfm_core.charts.demand import most_pressed_chart
 from atfm_core.dashboard.map.maps import overview_map
 from atfm_core.dashboard.session import Session
-from atfm_core.dashboard.widgets import literal, show_chart
+from atfm_core.dashboard.widgets import filed_switch, literal, show_chart
 from atfm_core.planning.result import promised_risk
 from atfm_core.studies import story as sentences
 from atfm_core.studies.briefing import Briefing
@@ -63,16 +63,7 @@ def _risk(session: Session, briefing: Briefing) -> None:
 
 
 def day_map(briefing: Briefing) -> None:
-    view = st.segmented_control(
-        "The map shows the day",
-        ["As filed", "As planned"],
-        default="As filed",
-        required=True,
-        key="overview-view",
-        persist_state="session",
-        label_visibility="collapsed",
-    )
-    overview_map(briefing, filed=view == "As filed", height="stretch")
+    overview_map(briefing, filed=filed_switch("The map shows the day", "overview-view"), height="stretch")
 
 
 def most_pressed(briefing: Briefing, zone: str) -> None:

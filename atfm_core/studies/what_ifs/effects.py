@@ -10,7 +10,7 @@ from atfm_core.model.measures import Measure
 from atfm_core.model.problem import Problem
 from atfm_core.model.resources import NormalError, chance_limit, sector_error
 from atfm_core.planning.loads import Loads
-from atfm_core.planning.passages import measure_overloads, passages
+from atfm_core.planning.passages import measure_overloads, minutes_in_force, passages
 from atfm_core.studies.what_ifs.kinds import CapacityChange, Storm
 
 
@@ -81,8 +81,7 @@ def _expected_room(problem: Problem, resource: int, slots: slice, capacity: np.n
 
 def measure_effect(filed: Loads, measure: Measure) -> MeasureEffect:
     problem = filed.problem
-    minutes = np.sort(passages(problem, filed.legs, measure)["minute"].to_numpy())
-    minutes = minutes[(minutes >= measure.start) & (minutes < measure.end)]
+    minutes = minutes_in_force(problem, filed.legs, measure)
     in_a_span = np.searchsorted(minutes, minutes + measure.rates[0].minutes) - np.arange(len(minutes))
     present = [
         60 * other.rates[0].flights / other.rates[0].minutes
@@ -110,8 +109,7 @@ def busiest_hour(filed: Loads, kind: str, place: str) -> int:
 
 def storm_effect(filed: Loads, storm: Storm) -> StormEffect:
     problem, closed = filed.problem, storm.covered(filed.problem.network)
-    first, last, _ = _slots(problem, storm.start, storm.end).indices(problem.timeline.slots)
-    start, end = first * problem.timeline.slot_minutes, last * problem.timeline.slot_minutes
+    start, end = problem.timeline.minutes_touched(storm.start, storm.end)
     visits = filed.visits[filed.visits["resource"].isin([problem.resources.find(*target) for target in closed])]
     is_met = (visits["enters"] < end) & (np.maximum(visits["leaves"], visits["enters"] + 1) > start)
     kinds = [kind for kind, _ in closed]

@@ -60,6 +60,10 @@ export class Camera {
     return this.height / 2 - (y - this.y) * this.scale;
   }
 
+  middleOf(box) {
+    return [this.left((box.west + box.east) / 2), this.top((box.south + box.north) / 2)];
+  }
+
   toPlane(left, top) {
     return [this.x + (left - this.width / 2) / this.scale, this.y - (top - this.height / 2) / this.scale];
   }

@@ -102,7 +102,7 @@ export class Labels {
     let [left, top, radius] = [0, 0, 10];
     if (places.sectors.length) return this.put(pen, placed, label, centredOn(this.spotsIn(ground.sectors[places.sectors[0]])));
     if (ring) {
-      [left, top] = [camera.left((ring.west + ring.east) / 2), camera.top((ring.south + ring.north) / 2)];
+      [left, top] = camera.middleOf(ring);
       radius = ((ring.east - ring.west) / 2) * camera.scale + 4;
     } else if (places.points.length) [left, top] = pixelOf(view, places.points[0]);
     else if (places.links.length) {

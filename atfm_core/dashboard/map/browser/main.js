@@ -179,7 +179,7 @@ class FlowMap {
   reveal(view) {
     const { camera, preview, selected } = view;
     const ring = preview?.ring;
-    const pixel = ring ? [camera.left((ring.west + ring.east) / 2), camera.top((ring.south + ring.north) / 2)] : selected && pixelOfPlace(view, selected);
+    const pixel = ring ? camera.middleOf(ring) : selected && pixelOfPlace(view, selected);
     if (pixel && !camera.shows(...pixel)) camera.centreOn(...camera.toPlane(...pixel));
   }
 

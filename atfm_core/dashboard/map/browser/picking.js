@@ -98,5 +98,5 @@ export function pixelOfPlace(view, { kind, number }) {
   if (kind !== "sector") return pixelOf(view, kind === "link" ? ground.tails[number] : number);
   const [ring] = ground.sectors[number].rings;
   if (!ring || camera.meets(ring)) return null;
-  return [camera.left((ring.west + ring.east) / 2), camera.top((ring.south + ring.north) / 2)];
+  return camera.middleOf(ring);
 }
