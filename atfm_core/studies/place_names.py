@@ -74,7 +74,7 @@ def limit_name(problem: Problem, number: int) -> str:
     place = first_place(problem, measure)
     twin = problem.resources.find(measure.kind, place)  # the airport's capacity for the length of a slot
     has_both = twin >= 0 and np.isfinite(problem.resources.capacity[twin]).any()
-    return names.resource(measure.kind, place) + ", by the hour" * int(has_both)
+    return names.resource(measure.kind, place) + (", by the hour" if has_both else "")
 
 
 def cause_names(problem: Problem, causes: Iterable[str]) -> dict[str, str]:

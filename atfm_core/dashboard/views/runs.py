@@ -59,8 +59,8 @@ def two_runs(session: Session) -> None:
         _figures(comparison, has_risks)
         notice = st.container()
     if has_risks and comparison.b.broken_promise:
-        cure = " To keep it, set **Sector margins** to **From flight errors**." * can_be_cured(comparison.b.result)
-        st.warning(comparison.b.broken_promise + cure)
+        cure = " To keep it, set **Sector margins** to **From flight errors**."
+        st.warning(comparison.b.broken_promise + (cure if can_be_cured(comparison.b.result) else ""))
     _details(comparison)
     # Replays start last, so as not to slow the page. Those of a preview would only slow the solve.
     is_needed = not has_risks and not (session.provisional and comparison.b is on_show)
@@ -120,7 +120,9 @@ def _figures(comparison: Comparison, has_risks: bool) -> None:
         titled("What it costs, and what it buys", figures, "figures")
         st.table(shown.set_axis(figures["figure"].map(literal).tolist()), border="horizontal")
         is_replan = any(len(side.result.scenario.allocations) for side in (comparison.a, comparison.b))
-        meaning = cost_meaning(comparison.b.result.scenario) + " Here it leaves out the changed slots." * is_replan
+        meaning = cost_meaning(comparison.b.result.scenario)
+        if is_replan:
+            meaning += " Here it leaves out the changed slots."
         st.caption(
             "Euros are indicative. Risks come from replays.",
             help=f"{literal(comparison.b.result.summary['estimate_note'])} {meaning} The worst risk is that of the "

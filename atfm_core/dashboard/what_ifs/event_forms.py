@@ -37,7 +37,7 @@ def _capacity_form(session: Session, scenario: Scenario) -> Builder:
 
     def build(title: str) -> CapacityChange:
         return CapacityChange(
-            name=title or f"{subject} at {amount:g}{'%' * (how == 'percent')}, {period}",
+            name=title or f"{subject} at {amount:g}{'%' if how == 'percent' else ''}, {period}",
             targets=((kind, name),),
             how=how,
             amount=amount,
@@ -68,7 +68,7 @@ def _show_effect(scenario: Scenario, change: CapacityChange) -> None:
             f"Capacity ({unit})": (words(effect.now.capacity), words(effect.then.capacity)),
             "Limit, after the margin": (
                 words(effect.now.limit),
-                "about " * effect.then.is_rough + words(effect.then.limit),
+                ("about " if effect.then.is_rough else "") + words(effect.then.limit),
             ),
         }
     )
