@@ -36,17 +36,17 @@ if TYPE_CHECKING:
     from atfm_core.common.errors import InputError, SolveError
     from atfm_core.importing.importer import import_schedule
     from atfm_core.methods.monitor import Progress
+    from atfm_core.operations.replan import replan
+    from atfm_core.operations.swaps import swap_slots
     from atfm_core.planning.checking import check
     from atfm_core.planning.loading import load_result
     from atfm_core.planning.result import Result
     from atfm_core.risk.replays.replay import Replay, replay
-    from atfm_core.risk.solving import solve
-    from atfm_core.risk.tuning import tune
     from atfm_core.scenario.reading import load
     from atfm_core.scenario.scenario import Scenario
-    from atfm_core.studies.model_export import export_model
-    from atfm_core.studies.replanning.replan import replan
-    from atfm_core.studies.replanning.swaps import swap_slots
+    from atfm_core.solving.model_export import export_model
+    from atfm_core.solving.solve import solve
+    from atfm_core.solving.tuning import tune
     from atfm_core.studies.sweeps.sweep import sweep
 
 # Names load on first use, so that `atfm --help` does not wait for pandas and numba.
@@ -59,16 +59,16 @@ _MODULES = {
     "SolveError": "common.errors",
     "calibrate": "calibration.calibration",
     "check": "planning.checking",
-    "export_model": "studies.model_export",
+    "export_model": "solving.model_export",
     "import_schedule": "importing.importer",
     "load": "scenario.reading",
     "load_result": "planning.loading",
-    "replan": "studies.replanning.replan",
+    "replan": "operations.replan",
     "replay": "risk.replays.replay",
-    "solve": "risk.solving",
-    "swap_slots": "studies.replanning.swaps",
+    "solve": "solving.solve",
+    "swap_slots": "operations.swaps",
     "sweep": "studies.sweeps.sweep",
-    "tune": "risk.tuning",
+    "tune": "solving.tuning",
 }
 
 

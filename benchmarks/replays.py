@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 import atfm_core as atfm
-from atfm_core.studies.briefing import Briefing
+from atfm_core.reporting.briefing import Briefing
 from benchmarks.processes import apart, peak_megabytes, warm_up
 from docs.generated import markdown_table
 

@@ -9,8 +9,8 @@ import atfm_core as atfm
 from atfm_core.charts.headings import describe
 from atfm_core.charts.tradeoffs import delay_chart, safety_chart
 from atfm_core.methods import METHODS
-from atfm_core.studies import published
-from atfm_core.studies.methods_table import methods_table
+from atfm_core.reporting import published
+from atfm_core.reporting.methods_table import methods_table
 from docs.generated import machine, markdown_table, rewrite
 from tests.support.browser import launch
 

@@ -8,8 +8,8 @@ from atfm_core.calibration.pooling import evidence
 from atfm_core.risk.replays.by_flights import FlightsReplay
 from atfm_core.risk.replays.planned_day import PlannedDay
 from atfm_core.risk.replays.running import run_draws
-from atfm_core.risk.solving import solve
 from atfm_core.scenario.scenario import Scenario
+from atfm_core.solving.solve import solve
 
 DRAWS = 1000
 _TRACE = 0.05  # of an aircraft, on average: a slot with less has no traffic to be wrong about

@@ -10,10 +10,10 @@ from atfm_core.charts import style
 from atfm_core.charts.loads import load_unit, resource_day, steps
 from atfm_core.charts.map_scene import Moved, Scene, route_differences
 from atfm_core.charts.style import Chart
-from atfm_core.studies.comparison import Comparison
-from atfm_core.studies.fairness import GROUPINGS
-from atfm_core.studies.place_names import place_names
-from atfm_core.studies.verdict import about_euros
+from atfm_core.reporting.comparison import Comparison
+from atfm_core.reporting.fairness import GROUPINGS
+from atfm_core.reporting.place_names import place_names
+from atfm_core.reporting.verdict import about_euros
 
 _MOST_BARS = 10
 

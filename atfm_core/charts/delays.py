@@ -9,8 +9,8 @@ import plotly.graph_objects as go
 from atfm_core.charts import style
 from atfm_core.charts.style import Chart
 from atfm_core.files.time_zones import in_zone
-from atfm_core.studies.briefing import Briefing
-from atfm_core.studies.fairness import GROUPINGS, delay_by, delay_shares
+from atfm_core.reporting.briefing import Briefing
+from atfm_core.reporting.fairness import GROUPINGS, delay_by, delay_shares
 
 _BAR_MINUTES = 5
 

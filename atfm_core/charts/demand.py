@@ -11,10 +11,10 @@ from plotly.basedatatypes import BaseTraceType
 from atfm_core.charts import style
 from atfm_core.charts.style import Chart
 from atfm_core.model.problem import Problem
-from atfm_core.studies.briefing import Briefing
-from atfm_core.studies.demand import PERIODS, Demand, Periods
-from atfm_core.studies.measure_series import series_name
-from atfm_core.studies.story import worst_hour
+from atfm_core.reporting.briefing import Briefing
+from atfm_core.reporting.demand import PERIODS, Demand, Periods
+from atfm_core.reporting.measure_series import series_name
+from atfm_core.reporting.story import worst_hour
 
 _PASSAGES = {"departure": "Departures", "arrival": "Arrivals", "entry": "Entries", "waypoint": "Crossings"}
 _MINUTE_MS = 60_000

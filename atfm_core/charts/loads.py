@@ -11,8 +11,8 @@ from atfm_core.charts.demand import busy_periods, demand_chart, telling_period
 from atfm_core.charts.style import Chart
 from atfm_core.files.time_zones import in_zone
 from atfm_core.planning.result import minute_loads_of, peaks_of
-from atfm_core.studies.briefing import Briefing
-from atfm_core.studies.measure_series import series_demand, series_name
+from atfm_core.reporting.briefing import Briefing
+from atfm_core.reporting.measure_series import series_demand, series_name
 
 
 def load_unit(briefing: Briefing, resource: int) -> str:

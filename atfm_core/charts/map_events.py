@@ -12,7 +12,7 @@ from atfm_core.charts.map_trouble import Places, places_of, places_of_measure
 from atfm_core.common.geography import circle, unwrap
 from atfm_core.common.wording import first_few
 from atfm_core.model.problem import Problem
-from atfm_core.studies.place_names import limit_name
+from atfm_core.reporting.place_names import limit_name
 from atfm_core.studies.what_ifs.kinds import Storm
 
 

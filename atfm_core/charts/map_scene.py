@@ -10,8 +10,8 @@ import shapely
 from atfm_core.charts.geometry import Frame, Ring
 from atfm_core.charts.map_trouble import sector_days
 from atfm_core.planning.result import Result, minute_loads_of
-from atfm_core.studies.briefing import Briefing
-from atfm_core.studies.place_names import airport_cities
+from atfm_core.reporting.briefing import Briefing
+from atfm_core.reporting.place_names import airport_cities
 
 Moved = tuple[pd.DataFrame, pd.DataFrame]  # the links that flights were moved onto, and off
 

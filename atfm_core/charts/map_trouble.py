@@ -11,8 +11,8 @@ from atfm_core.model.measures import Measure
 from atfm_core.model.problem import Problem
 from atfm_core.planning.passages import minutes_in_force
 from atfm_core.planning.result import Result, limits_of, minute_loads_of, peaks_of, problem_of
-from atfm_core.studies.place_names import limit_name
-from atfm_core.studies.trouble import place_of
+from atfm_core.reporting.place_names import limit_name
+from atfm_core.reporting.trouble import place_of
 
 CLEAR, FULL, OVER = range(3)
 

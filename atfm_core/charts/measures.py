@@ -6,7 +6,7 @@ from atfm_core.charts.demand import demand_bars, rate_unit
 from atfm_core.charts.style import Chart
 from atfm_core.model.measures import Measure
 from atfm_core.model.problem import Problem
-from atfm_core.studies.demand import Periods, measure_demand
+from atfm_core.reporting.demand import Periods, measure_demand
 
 
 def measure_chart(

@@ -15,14 +15,14 @@ from atfm_core.common.wording import quoted
 from atfm_core.files.time_zones import is_zone
 from atfm_core.planning.impacts import cost_meaning, cost_unit
 from atfm_core.planning.result import promised_risk
+from atfm_core.reporting import explanations, fairness
+from atfm_core.reporting.briefing import Briefing, comparable_cost
+from atfm_core.reporting.comparison import PLAN_FIGURES, RISK_FIGURES, Comparison, risks_of
+from atfm_core.reporting.place_names import place_names
+from atfm_core.reporting.screen_words import plan_warning
+from atfm_core.reporting.verdict import verdict
 from atfm_core.risk.promise import can_be_cured
-from atfm_core.studies import explanations, fairness
-from atfm_core.studies.briefing import Briefing, comparable_cost
-from atfm_core.studies.comparison import PLAN_FIGURES, RISK_FIGURES, Comparison, risks_of
-from atfm_core.studies.place_names import place_names
-from atfm_core.studies.screen_words import plan_warning
-from atfm_core.studies.setting_words import setting_label, value_words
-from atfm_core.studies.verdict import verdict
+from atfm_core.scenario.setting_words import setting_label, value_words
 
 REPORT_MARK = '<meta name="generator" content="atfm'
 _SECTORS_SHOWN = 4

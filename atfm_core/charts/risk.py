@@ -7,7 +7,7 @@ from atfm_core.charts import style
 from atfm_core.charts.loads import peak_unit, resource_day, steps
 from atfm_core.charts.style import Chart
 from atfm_core.planning.result import promised_risk
-from atfm_core.studies.briefing import Briefing
+from atfm_core.reporting.briefing import Briefing
 
 
 def _replayed_day(briefing: Briefing, resource: int, zone: str, filed: bool) -> pd.DataFrame:

@@ -11,9 +11,9 @@ import plotly.graph_objects as go
 
 from atfm_core.charts import style
 from atfm_core.charts.style import Chart
+from atfm_core.reporting import published
+from atfm_core.scenario.setting_words import is_share, setting_label, value_words
 from atfm_core.scenario.settings import MARGIN_LABELS
-from atfm_core.studies import published
-from atfm_core.studies.setting_words import is_share, setting_label, value_words
 
 UNPROVEN = "A cheaper plan may exist"
 _ROOM = 0.07  # of an axis, beyond its first and last values, so that no marker touches the edge

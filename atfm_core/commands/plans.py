@@ -28,7 +28,7 @@ def solve(
 ) -> None:
     """Plan routes, departure times and cancellations. Ctrl-C keeps the best plan so far."""
     started = time.perf_counter()
-    from atfm_core.risk.solving import solve
+    from atfm_core.solving.solve import solve
 
     loaded = options.open_scenario(scenario, beta, changes, date_order, encoding)
     plan_and_save(partial(solve, loaded, method), out, started, draws)
@@ -91,8 +91,8 @@ def _print_summary(result: "Result") -> None:
 
 def _print_risk(result: "Result", draws: int | None) -> None:
     from atfm_core.planning.result import promised_risk
+    from atfm_core.reporting.briefing import Briefing
     from atfm_core.risk.replays.worst_slot import worst_slot
-    from atfm_core.studies.briefing import Briefing
 
     worst = worst_slot(result, draws) if draws else Briefing(result).worst_slot
     where = f" ({worst.sector} at {worst.start:%H:%M} UTC)" if worst.sector else ""

@@ -35,7 +35,7 @@ def replan(
 ) -> None:
     """Plan the rest of the day again. Flights that have left, or are about to, keep their plan."""
     started = time.perf_counter()
-    from atfm_core.studies.replanning.replan import replan
+    from atfm_core.operations.replan import replan
 
     earlier = options.open_result(result)
     if scenario:
@@ -58,7 +58,7 @@ def swap(
 ) -> None:
     """Let two flights of one airline take each other's slot, unless that breaks a limit."""
     started = time.perf_counter()
-    from atfm_core.studies.replanning.swaps import swap_slots
+    from atfm_core.operations.swaps import swap_slots
 
     earlier = options.open_result(result)
     plan_and_save(lambda **_: swap_slots(earlier, one, other), out, started, 0)

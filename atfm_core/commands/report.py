@@ -18,8 +18,8 @@ def report(
     from atfm_core.charts.report import REPORT_MARK, report_html
     from atfm_core.files.atomic import check_own_file, write_file
     from atfm_core.planning.loading import load_checked_result
-    from atfm_core.studies.briefing import Briefing
-    from atfm_core.studies.comparison import Comparison
+    from atfm_core.reporting.briefing import Briefing
+    from atfm_core.reporting.comparison import Comparison
 
     check_own_file(out, REPORT_MARK)
     briefing = Briefing(options.open_result(result))

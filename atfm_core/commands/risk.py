@@ -67,7 +67,7 @@ def tune(
 ) -> None:
     """Plan to a risk that holds in replay. Exits 1, with the safest plan, if it cannot be reached."""
     started = time.perf_counter()
-    from atfm_core.risk.tuning import tune
+    from atfm_core.solving.tuning import tune
 
     loaded = options.open_scenario(scenario, beta, changes, date_order, encoding)
     if not plan_and_save(partial(tune, loaded, risk), out, started).summary["tuning"]["reached"]:

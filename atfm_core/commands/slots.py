@@ -24,9 +24,9 @@ def slots(
     """Write each flight's calculated take-off time (CTOT), with its window, its delay and the cause."""
     from atfm_core.files.atomic import check_own_file, write_file
     from atfm_core.files.writing import csv_bytes
+    from atfm_core.operations.slots.messages import MESSAGE_MARK, slot_messages
+    from atfm_core.operations.slots.slot_list import changes, of_airline, slot_list
     from atfm_core.planning.loading import load_checked_result
-    from atfm_core.studies.slots.messages import MESSAGE_MARK, slot_messages
-    from atfm_core.studies.slots.slot_list import changes, of_airline, slot_list
 
     formats = {"csv": (csv_bytes, _CSV_MARK), "adexp": (slot_messages, MESSAGE_MARK)}
     if form.casefold() not in formats:

@@ -130,7 +130,7 @@ def export_model(
     encoding: options.Encoding = None,
 ) -> None:
     """Write the paper's link-flow ILP for another solver."""
-    from atfm_core.studies.model_export import export_model
+    from atfm_core.solving.model_export import export_model
 
     loaded = options.open_scenario(scenario, beta, changes, date_order, encoding)
     with status_line() as show, warnings.catch_warnings(record=True) as caught:

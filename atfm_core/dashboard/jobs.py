@@ -14,8 +14,8 @@ def warm_up() -> None:
     """Load the libraries, and start numba, before the first job comes."""
     from atfm_core.common.paths import SAMPLES
     from atfm_core.methods import METHODS
-    from atfm_core.risk.solving import solve
     from atfm_core.scenario.reading import load
+    from atfm_core.solving.solve import solve
 
     METHODS["optimal"].load()
     solve(load(SAMPLES["grid"]), "fcfs")
@@ -23,7 +23,7 @@ def warm_up() -> None:
 
 def solve_job(channel: Channel, scenario: "Scenario", method: str, start: "Result | None") -> "Result":
     """Its news: `progress`, and `preview`, a result that is good to show or to keep if the job is killed."""
-    from atfm_core.risk.solving import solve_with_previews
+    from atfm_core.solving.solve import solve_with_previews
 
     progress, preview = partial(channel.tell, "progress"), partial(channel.tell, "preview")
     return solve_with_previews(scenario, method, start, progress, channel.stop_requested, preview)

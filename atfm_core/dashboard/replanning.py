@@ -7,9 +7,9 @@ import pandas as pd
 
 from atfm_core.common.errors import InputError
 from atfm_core.dashboard.session import Session
+from atfm_core.operations.allocations import freezing_moment, frozen_until, is_binding, pinned, slots_given
+from atfm_core.operations.swaps import swap_slots
 from atfm_core.planning.result import Result
-from atfm_core.studies.replanning.allocations import freezing_moment, frozen_until, is_binding, pinned, slots_given
-from atfm_core.studies.replanning.swaps import swap_slots
 from atfm_core.studies.what_ifs.draft import Draft
 from atfm_core.studies.what_ifs.kinds import WhatIf
 

@@ -17,13 +17,13 @@ from atfm_core.common.wording import first_few
 from atfm_core.dashboard.controls import Controls
 from atfm_core.dashboard.jobs import solve_job
 from atfm_core.dashboard.solver_pool import POOL
+from atfm_core.operations.allocations import USUAL_FREEZE_MINUTES
 from atfm_core.parallel.workers import Job
 from atfm_core.planning.result import Result
 from atfm_core.planning.summary import SHORT_OF_THE_GAP
+from atfm_core.reporting.briefing import Briefing
 from atfm_core.scenario.reading import COUNTED_BY_SLOT
 from atfm_core.scenario.scenario import Scenario
-from atfm_core.studies.briefing import Briefing
-from atfm_core.studies.replanning.allocations import USUAL_FREEZE_MINUTES
 from atfm_core.studies.samples import sample_draft
 from atfm_core.studies.what_ifs.draft import Draft
 from atfm_core.studies.workspace import Run, Workspace, run_id

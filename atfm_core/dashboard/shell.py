@@ -15,7 +15,7 @@ from atfm_core.dashboard.status import status, waiting_words
 from atfm_core.dashboard.storage import visitors_workspace
 from atfm_core.dashboard.streamlit_internals import leave_all_containers
 from atfm_core.dashboard.widgets import literal
-from atfm_core.studies.briefing import Briefing
+from atfm_core.reporting.briefing import Briefing
 
 _LOOK_AGAIN_SECONDS = 0.4
 _HERE = Path(__file__).parent

@@ -15,10 +15,10 @@ from atfm_core.dashboard.navigation import open_scenario_tab
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.widgets import literal, show_error, zone_choices
 from atfm_core.methods import METHODS
+from atfm_core.reporting.screen_words import percent
+from atfm_core.scenario.setting_words import CHOICE_LABELS
 from atfm_core.scenario.settings import BETAS, MARGIN_LABELS, Settings
 from atfm_core.studies.samples import sample_titles
-from atfm_core.studies.screen_words import percent
-from atfm_core.studies.setting_words import CHOICE_LABELS
 
 _BETA_STOPS = [*(np.arange(1, 100) / 100).tolist(), 0.995, 0.999]
 _SCHEMA = Settings.model_json_schema()["properties"]

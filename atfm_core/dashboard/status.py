@@ -17,8 +17,8 @@ from atfm_core.methods.monitor import COMPILING
 from atfm_core.model.taxi import scheduled_take_offs
 from atfm_core.parallel.workers import Job
 from atfm_core.planning.impacts import cost_meaning, cost_unit, impact_words
-from atfm_core.studies.briefing import Briefing
-from atfm_core.studies.screen_words import on_screen, plan_warning
+from atfm_core.reporting.briefing import Briefing
+from atfm_core.reporting.screen_words import on_screen, plan_warning
 
 _REFRESH_SECONDS, _REFRESH_IN_QUEUE_SECONDS = 0.25, 1.5
 _FIRST_START = "First start: compiling the solver. This takes about half a minute, and happens only once."

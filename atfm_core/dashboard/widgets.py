@@ -21,8 +21,8 @@ from atfm_core.dashboard.session import current
 from atfm_core.dashboard.streamlit_internals import Container
 from atfm_core.files.time_zones import RepeatedHour, in_zone, to_utc
 from atfm_core.files.writing import csv_bytes
+from atfm_core.reporting.screen_words import about_the_tables, on_screen
 from atfm_core.scenario.scenario import Scenario
-from atfm_core.studies.screen_words import about_the_tables, on_screen
 
 
 def literal(text: object) -> str:

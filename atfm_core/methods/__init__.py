@@ -45,3 +45,8 @@ def find_method(name: str) -> Method:
         hint = did_you_mean(str(name), METHODS)
         raise InputError(f"unknown method {quoted(name)}; the methods are {', '.join(METHODS)}.{hint}")
     return METHODS[name]
+
+
+def method_label(method: str) -> str:
+    """A stored result may name a method that this version lacks."""
+    return METHODS[method].label if method in METHODS else method

@@ -1,1 +1,1 @@
-"""Work that builds on results: what-ifs, sweeps, comparisons, explanations and the workspace."""
+"""Variants of a scenario, and where they are kept: what-ifs, sweeps and the workspace."""

@@ -24,15 +24,16 @@ from atfm_core.files.documents import json_bytes, read_versioned_json
 from atfm_core.files.sources import Files, Source, read_file, read_source, zip_files
 from atfm_core.files.times import DateOrder
 from atfm_core.files.writing import zip_bytes
+from atfm_core.methods import method_label
 from atfm_core.planning.checking import checked
 from atfm_core.planning.loading import result_from_files
 from atfm_core.planning.result import Result, files_of
 from atfm_core.planning.result_files import SUMMARY_FILE
 from atfm_core.scenario.reading import scenario_from_files, scenario_from_source
 from atfm_core.scenario.scenario import Scenario
+from atfm_core.scenario.setting_words import confidence_words, setting_words
 from atfm_core.scenario.settings import BETAS
 from atfm_core.scenario.writing import scenario_files
-from atfm_core.studies.setting_words import confidence_words, method_label, setting_words
 from atfm_core.studies.what_ifs.draft import Draft
 from atfm_core.studies.what_ifs.kinds import WhatIf
 

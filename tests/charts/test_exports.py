@@ -10,8 +10,8 @@ from atfm_core.charts.map_scene import Scene
 from atfm_core.charts.report import report_html
 from atfm_core.charts.still_map import map_geojson
 from atfm_core.files.writing import csv_bytes, workbook_bytes
-from atfm_core.studies.briefing import Briefing
-from atfm_core.studies.comparison import Comparison
+from atfm_core.reporting.briefing import Briefing
+from atfm_core.reporting.comparison import Comparison
 from tests.support.scenarios import flights, line
 
 AWKWARD = ["<b>x</b>", "=1+1", "'=1+1", "@@=x", "-1", "007", "</script><img src=x>", 'a,"b"\nc', "%{y} $x$", "NA"]

@@ -13,7 +13,7 @@ from atfm_core.dashboard.map import payload
 from atfm_core.dashboard.map.component import read_click
 from atfm_core.dashboard.map.maps import opening
 from atfm_core.dashboard.map.spot import Place, Spot
-from atfm_core.studies.briefing import Briefing
+from atfm_core.reporting.briefing import Briefing
 from tests.support.scenarios import events, flights, line
 
 

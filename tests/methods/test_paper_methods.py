@@ -19,7 +19,7 @@ from atfm_core.methods.link_flow.in_play import count_variables, whole_model
 from atfm_core.methods.monitor import Monitor
 from atfm_core.methods.mwis.graph import dependency_graph, independent_sets
 from atfm_core.model.problem import build_problem
-from atfm_core.studies.methods_table import methods_table
+from atfm_core.reporting.methods_table import methods_table
 from tests.support.bounds import solved_with_proof
 from tests.support.oracle import Oracle
 from tests.support.scenarios import flights, line, random_scenario, seeds_and_countings

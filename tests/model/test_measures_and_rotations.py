@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import atfm_core as atfm
-from atfm_core.studies.briefing import Briefing
-from atfm_core.studies.explanations import verdict
+from atfm_core.reporting.briefing import Briefing
+from atfm_core.reporting.explanations import verdict
 from tests.support.scenarios import LINE, events, flights, from_texts, line
 
 BY_R = "AAA P R Q BBB"

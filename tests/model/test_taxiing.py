@@ -3,8 +3,8 @@
 import pandas as pd
 
 import atfm_core as atfm
-from atfm_core.studies.slots.messages import slot_messages
-from atfm_core.studies.slots.slot_list import slot_list
+from atfm_core.operations.slots.messages import slot_messages
+from atfm_core.operations.slots.slot_list import slot_list
 from tests.support.scenarios import flights, line
 
 AIRPORTS = "airport,lat,lon,taxi_out_minutes,taxi_in_minutes\nAAA,0,0,12,4\nBBB,0,0.5,9,6\n"

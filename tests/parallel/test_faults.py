@@ -49,7 +49,7 @@ def test_running_out_of_memory_gets_a_message_in_a_worker_and_in_a_command(pool,
     job = pool.submit(Job(exhaust_memory))
     wait_until(job.done.is_set)
     assert (type(job.error), str(job.error)) == (atfm.SolveError, OUT_OF_MEMORY)
-    monkeypatch.setattr("atfm_core.risk.solving.solve", exhaust_memory)
+    monkeypatch.setattr("atfm_core.solving.solve.solve", exhaust_memory)
     assert run("solve", "grid") == (3, "", f"Error: {OUT_OF_MEMORY}\n")
 
 

@@ -10,7 +10,7 @@ from atfm_core.model.plan import filed_plan
 from atfm_core.model.problem import build_problem
 from atfm_core.planning.recount import loads_of_plan
 from atfm_core.planning.result import limits_of, minute_loads_of
-from atfm_core.studies.briefing import Briefing
+from atfm_core.reporting.briefing import Briefing
 from atfm_core.studies.what_ifs.effects import busiest_hour, capacity_effect, measure_effect, storm_effect
 from atfm_core.studies.what_ifs.kinds import CapacityChange, FlowMeasure, Storm
 from tests.support.scenarios import events, flights, line

@@ -5,12 +5,12 @@ import pytest
 import atfm_core as atfm
 from atfm_core.model.network import build_network
 from atfm_core.model.problem import build_problem
-from atfm_core.studies import explanations
-from atfm_core.studies.briefing import Briefing
-from atfm_core.studies.comparison import Comparison, Estimate, judged
-from atfm_core.studies.explanations import bottlenecks
-from atfm_core.studies.fairness import delay_shares
-from atfm_core.studies.verdict import verdict
+from atfm_core.reporting import explanations
+from atfm_core.reporting.briefing import Briefing
+from atfm_core.reporting.comparison import Comparison, Estimate, judged
+from atfm_core.reporting.explanations import bottlenecks
+from atfm_core.reporting.fairness import delay_shares
+from atfm_core.reporting.verdict import verdict
 from atfm_core.studies.what_ifs.draft import Draft
 from atfm_core.studies.what_ifs.kinds import CapacityChange, FlightRule, Growth, Storm
 from tests.support.scenarios import events, flights, line

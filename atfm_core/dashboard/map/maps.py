@@ -12,7 +12,7 @@ from atfm_core.dashboard.map.component import Height, mount, selection
 from atfm_core.dashboard.map.payload import Json
 from atfm_core.dashboard.map.spot import Place, Spot
 from atfm_core.planning.result import peaks_of
-from atfm_core.studies.briefing import Briefing
+from atfm_core.reporting.briefing import Briefing
 from atfm_core.studies.what_ifs.kinds import Storm
 
 

@@ -19,8 +19,8 @@ from atfm_core.charts.map_events import map_events
 from atfm_core.charts.map_scene import Moved, Scene
 from atfm_core.charts.map_trouble import overloads, sector_days, sector_slots
 from atfm_core.files.time_zones import in_zone
-from atfm_core.studies.briefing import Briefing
-from atfm_core.studies.place_names import airport_cities
+from atfm_core.reporting.briefing import Briefing
+from atfm_core.reporting.place_names import airport_cities
 
 Json = dict[str, Any]
 

@@ -9,7 +9,7 @@ import streamlit as st
 from atfm_core.common.geography import central_longitude
 from atfm_core.dashboard.session import current
 from atfm_core.model.problem import Problem
-from atfm_core.studies.place_names import place_names
+from atfm_core.reporting.place_names import place_names
 
 PlaceKind = Literal["sector", "airport", "waypoint", "link"]
 

@@ -8,9 +8,9 @@ from atfm_core.charts.plan_headings import plan_headings
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.widgets import literal, show_table
 from atfm_core.planning.impacts import cost_unit
-from atfm_core.studies.briefing import Briefing
-from atfm_core.studies.explanations import bottlenecks
-from atfm_core.studies.place_names import place_names
+from atfm_core.reporting.briefing import Briefing
+from atfm_core.reporting.explanations import bottlenecks
+from atfm_core.reporting.place_names import place_names
 from atfm_core.studies.what_ifs.kinds import CapacityChange, ResourceKind
 
 _BUTTONS = 3

@@ -9,11 +9,11 @@ from atfm_core.charts.risk import band_chart, overload_chart
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.views.promise import promise_notice
 from atfm_core.dashboard.widgets import csv_button, filed_switch, show_chart, show_table
-from atfm_core.studies.briefing import Briefing
-from atfm_core.studies.demand import PERIODS
-from atfm_core.studies.measure_series import series_name
-from atfm_core.studies.story import duration
-from atfm_core.studies.trouble import PLACE_KINDS
+from atfm_core.reporting.briefing import Briefing
+from atfm_core.reporting.demand import PERIODS
+from atfm_core.reporting.measure_series import series_name
+from atfm_core.reporting.story import duration
+from atfm_core.reporting.trouble import PLACE_KINDS
 
 _ROWS_OF_THE_GRID = 12
 

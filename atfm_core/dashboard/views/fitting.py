@@ -16,7 +16,7 @@ from atfm_core.dashboard.widgets import csv_button, literal, show_chart, show_fa
 from atfm_core.importing.schedule.airports import AirportBook
 from atfm_core.importing.schedule.recognition import ScheduleFile
 from atfm_core.importing.schedule.rows import counts_by_reason
-from atfm_core.studies.screen_words import about_the_tables
+from atfm_core.reporting.screen_words import about_the_tables
 
 _A_PAGE = 4
 _FITS = {"empirical": "The history itself", "normal": "A normal curve"}

@@ -20,7 +20,7 @@ from atfm_core.importing.schedule.days import flights_by_day
 from atfm_core.importing.schedule.layouts import SCHEDULE_FIELDS
 from atfm_core.importing.schedule.recognition import ScheduleFile
 from atfm_core.importing.schedule.rows import counts_by_reason
-from atfm_core.studies.screen_words import about_the_tables, on_screen
+from atfm_core.reporting.screen_words import about_the_tables, on_screen
 from atfm_core.studies.what_ifs.draft import Draft
 
 _UNTOUCHED = "Your work is as it was."

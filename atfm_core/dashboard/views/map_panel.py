@@ -10,8 +10,8 @@ from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.what_ifs.storm_form import named, storm_inputs
 from atfm_core.dashboard.what_ifs.tab import open_form
 from atfm_core.dashboard.widgets import literal, show_chart, show_error
-from atfm_core.studies.briefing import Briefing
-from atfm_core.studies.trouble import place_of
+from atfm_core.reporting.briefing import Briefing
+from atfm_core.reporting.trouble import place_of
 from atfm_core.studies.what_ifs.kinds import Storm
 
 _WHAT_IFS = {

@@ -9,8 +9,8 @@ from atfm_core.dashboard.map.spot import Place, choose, chosen, spot_of
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.views.map_panel import is_placing, set_placing
 from atfm_core.dashboard.widgets import download, show_chart
-from atfm_core.studies.briefing import Briefing
-from atfm_core.studies.place_names import place_names
+from atfm_core.reporting.briefing import Briefing
+from atfm_core.reporting.place_names import place_names
 
 
 def place_finder(session: Session, briefing: Briefing) -> None:

@@ -15,11 +15,11 @@ from atfm_core.methods import METHODS
 from atfm_core.parallel.workers import Job
 from atfm_core.planning.result import Result
 from atfm_core.planning.summary import STATUS_WORDS
+from atfm_core.reporting import published
+from atfm_core.reporting.methods_table import methods_table
+from atfm_core.reporting.screen_words import on_screen
 from atfm_core.scenario.scenario import Scenario
-from atfm_core.studies import published
-from atfm_core.studies.methods_table import methods_table
-from atfm_core.studies.screen_words import on_screen
-from atfm_core.studies.setting_words import confidence_words
+from atfm_core.scenario.setting_words import confidence_words
 
 _PLAINER_NOTES = {
     STATUS_WORDS["optimal"]: "the best possible",

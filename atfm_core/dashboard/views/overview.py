@@ -9,9 +9,9 @@ from atfm_core.dashboard.map.maps import overview_map
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.widgets import filed_switch, literal, show_chart
 from atfm_core.planning.result import promised_risk
-from atfm_core.studies import story as sentences
-from atfm_core.studies.briefing import Briefing
-from atfm_core.studies.screen_words import percent
+from atfm_core.reporting import story as sentences
+from atfm_core.reporting.briefing import Briefing
+from atfm_core.reporting.screen_words import percent
 
 
 def story(session: Session, briefing: Briefing) -> None:

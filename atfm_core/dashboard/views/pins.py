@@ -12,7 +12,7 @@ from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.widgets import literal, moment_in_utc, show_table
 from atfm_core.files.time_zones import in_zone
 from atfm_core.planning.result import problem_of
-from atfm_core.studies.briefing import Briefing
+from atfm_core.reporting.briefing import Briefing
 
 
 def pin_or_swap(session: Session, briefing: Briefing, shown: pd.DataFrame) -> None:

@@ -4,8 +4,8 @@ import streamlit as st
 
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.streamlit_internals import Container
+from atfm_core.reporting.briefing import Briefing
 from atfm_core.risk.promise import can_be_cured
-from atfm_core.studies.briefing import Briefing
 
 
 def promise_notice(session: Session, briefing: Briefing, place: Container) -> None:

@@ -10,9 +10,9 @@ from atfm_core.common.errors import InputError
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.widgets import literal
 from atfm_core.files.time_zones import in_zone
-from atfm_core.studies.briefing import Briefing
-from atfm_core.studies.comparison import BASELINES, Comparison
-from atfm_core.studies.setting_words import method_label
+from atfm_core.methods import method_label
+from atfm_core.reporting.briefing import Briefing
+from atfm_core.reporting.comparison import BASELINES, Comparison
 from atfm_core.studies.workspace import run_id
 
 _UNSAVED = "on show"

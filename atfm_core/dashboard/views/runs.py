@@ -27,11 +27,11 @@ from atfm_core.dashboard.widgets import (
     with_zone,
 )
 from atfm_core.planning.impacts import cost_meaning
+from atfm_core.reporting.comparison import BETTER, SAME, WORSE, Comparison
+from atfm_core.reporting.fairness import GROUPINGS
+from atfm_core.reporting.place_names import place_names
+from atfm_core.reporting.verdict import verdict
 from atfm_core.risk.promise import can_be_cured
-from atfm_core.studies.comparison import BETTER, SAME, WORSE, Comparison
-from atfm_core.studies.fairness import GROUPINGS
-from atfm_core.studies.place_names import place_names
-from atfm_core.studies.verdict import verdict
 
 _REPLAYS = ThreadPoolExecutor(2, "comparison")
 _JUDGEMENTS = {BETTER: ":green[**▼ {}** better]", WORSE: ":red[**▲ {}** worse]", SAME: ":gray[same]", "": ""}

@@ -11,10 +11,10 @@ from atfm_core.charts import delays
 from atfm_core.charts.map_scene import Scene
 from atfm_core.dashboard.map.maps import show_map
 from atfm_core.dashboard.widgets import literal, show_chart, show_table
-from atfm_core.studies import explanations
-from atfm_core.studies.briefing import Briefing
-from atfm_core.studies.fairness import GROUPINGS, delay_by, groupings_of
-from atfm_core.studies.place_names import limit_name, place_names
+from atfm_core.reporting import explanations
+from atfm_core.reporting.briefing import Briefing
+from atfm_core.reporting.fairness import GROUPINGS, delay_by, groupings_of
+from atfm_core.reporting.place_names import limit_name, place_names
 
 _FILTERS = {"Delayed": "departure_delay_minutes > 0", "Rerouted": "rerouted", "Cancelled": "status == 'cancelled'"}
 _TIMELINE_ROWS = 60

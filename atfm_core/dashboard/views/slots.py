@@ -10,11 +10,11 @@ from atfm_core.dashboard.streamlit_internals import Container
 from atfm_core.dashboard.views.schedule import explain_flight
 from atfm_core.dashboard.widgets import csv_button, download, literal, show_table
 from atfm_core.files.writing import workbook_bytes
-from atfm_core.studies.briefing import Briefing
-from atfm_core.studies.comparison import Comparison
-from atfm_core.studies.place_names import cause_names
-from atfm_core.studies.slots.messages import slot_messages
-from atfm_core.studies.slots.slot_list import changes, changes_since_given
+from atfm_core.operations.slots.messages import slot_messages
+from atfm_core.operations.slots.slot_list import changes, changes_since_given
+from atfm_core.reporting.briefing import Briefing
+from atfm_core.reporting.comparison import Comparison
+from atfm_core.reporting.place_names import cause_names
 
 _SHOWN = [  # what matters most comes first, as a narrow window cuts off the rest
     "callsign",

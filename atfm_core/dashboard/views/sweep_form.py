@@ -10,8 +10,8 @@ from atfm_core.common.wording import quoted
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.views.sweep_task import SweepTask
 from atfm_core.dashboard.widgets import literal, show_error
+from atfm_core.scenario.setting_words import is_confidence, is_share, setting_label
 from atfm_core.scenario.settings import MARGIN_LABELS, Settings
-from atfm_core.studies.setting_words import is_confidence, is_share, setting_label
 from atfm_core.studies.sweeps.points import SWEEPABLE
 from atfm_core.studies.sweeps.sweep import Sweep
 

@@ -17,8 +17,8 @@ from atfm_core.dashboard.views.sweep_task import SweepTask
 from atfm_core.dashboard.watching import live_row
 from atfm_core.dashboard.widgets import csv_button, headline, show_chart, show_error, show_table, side_by_side
 from atfm_core.planning.impacts import cost_unit
-from atfm_core.studies.setting_words import setting_label, value_words
-from atfm_core.studies.sweeps.findings import finding
+from atfm_core.reporting.sweep_findings import finding
+from atfm_core.scenario.setting_words import setting_label, value_words
 from atfm_core.studies.sweeps.sweep import Sweep
 from atfm_core.studies.workspace import Run
 

@@ -8,9 +8,9 @@ from atfm_core.charts.headings import describe
 from atfm_core.common.errors import InputError
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.widgets import show_faults
+from atfm_core.reporting.screen_words import about_the_tables
 from atfm_core.scenario.schema import TABLES
-from atfm_core.studies.screen_words import about_the_tables
-from atfm_core.studies.setting_words import TABLE_LABELS
+from atfm_core.scenario.setting_words import TABLE_LABELS
 
 
 def table_editor(session: Session) -> None:

@@ -9,7 +9,7 @@ from atfm_core.dashboard.replanning import replan_from, settled_plan
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.widgets import moment_in_utc, show_error
 from atfm_core.files.time_zones import in_zone
-from atfm_core.studies.replanning.allocations import LONGEST_FREEZE_MINUTES
+from atfm_core.operations.allocations import LONGEST_FREEZE_MINUTES
 
 _USUAL_NOTICE = timedelta(hours=1)  # of the latest what-if
 

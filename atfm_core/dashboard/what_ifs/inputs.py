@@ -23,8 +23,8 @@ from atfm_core.model.problem import build_problem
 from atfm_core.planning.loads import Loads
 from atfm_core.planning.recount import loads_of_plan
 from atfm_core.planning.result import minute_loads_of
+from atfm_core.reporting.place_names import limit_name
 from atfm_core.scenario.scenario import Scenario
-from atfm_core.studies.place_names import limit_name
 from atfm_core.studies.what_ifs.kinds import WhatIf
 
 # Each form draws its widgets and returns what builds the what-if from their values and a name.

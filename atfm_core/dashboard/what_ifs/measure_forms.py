@@ -20,8 +20,8 @@ from atfm_core.dashboard.what_ifs.inputs import (
 )
 from atfm_core.dashboard.widgets import show_chart
 from atfm_core.model.measures import stated_measure
+from atfm_core.reporting.place_names import place_names
 from atfm_core.scenario.scenario import Scenario
-from atfm_core.studies.place_names import place_names
 from atfm_core.studies.what_ifs.effects import busiest_hour, measure_effect
 from atfm_core.studies.what_ifs.kinds import FlowMeasure
 

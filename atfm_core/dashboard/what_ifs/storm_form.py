@@ -11,8 +11,8 @@ from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.what_ifs.inputs import Builder, PeriodInputs, filed_day, previewing
 from atfm_core.dashboard.widgets import literal
 from atfm_core.model.problem import Problem
+from atfm_core.reporting.place_names import place_names
 from atfm_core.scenario.scenario import Scenario
-from atfm_core.studies.place_names import place_names
 from atfm_core.studies.what_ifs.effects import storm_effect
 from atfm_core.studies.what_ifs.kinds import Storm
 

@@ -4,8 +4,8 @@ from atfm_core.parallel.workers import Channel
 from atfm_core.planning.making import restated
 from atfm_core.planning.result import Result
 from atfm_core.risk.replays.replay import FIGURES, replay
-from atfm_core.risk.solving import solve
 from atfm_core.scenario.scenario import Scenario
+from atfm_core.solving.solve import solve
 from atfm_core.studies.sweeps.store import Figures
 
 _NOT_FIGURES = ("format_version", "versions", "warnings", "stages", "true_peaks", "margin_rounds")

@@ -9,8 +9,8 @@ import pandas as pd
 
 from atfm_core.common.errors import Fault, InputError
 from atfm_core.common.wording import quoted
+from atfm_core.operations.allocations import is_binding, with_allocations
 from atfm_core.scenario.scenario import Scenario
-from atfm_core.studies.replanning.allocations import is_binding, with_allocations
 from atfm_core.studies.what_ifs.kinds import WhatIf
 
 # Flights first, as they decide the timeline; closures last, so that nothing reopens them.

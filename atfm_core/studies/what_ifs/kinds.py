@@ -13,8 +13,8 @@ from atfm_core.common.errors import InputError
 from atfm_core.common.geography import distance_nm, distance_to_arcs_nm
 from atfm_core.common.wording import did_you_mean, quoted
 from atfm_core.model.network import Network, build_network
-from atfm_core.risk.tuned_rows import TUNED_COLUMNS, with_tuned_rows
 from atfm_core.scenario.scenario import Scenario
+from atfm_core.solving.tuned_rows import TUNED_COLUMNS, with_tuned_rows
 from atfm_core.studies.what_ifs.capacities import with_capacities
 
 ResourceKind = Literal["sector", "link", "waypoint", "departure", "arrival"]

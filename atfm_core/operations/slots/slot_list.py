@@ -1,0 +1,70 @@
+"""The slot list, alone or against an earlier one."""
+
+import numpy as np
+import pandas as pd
+
+from atfm_core.common.errors import InputError
+from atfm_core.common.wording import did_you_mean, quoted
+from atfm_core.operations.slots.causes import cause_words
+from atfm_core.planning.result import Result
+
+# A take-off may be this early or late, in Europe and in Asia-Pacific alike.
+EARLY, LATE = pd.Timedelta(minutes=5), pd.Timedelta(minutes=10)
+
+
+def slot_list(result: Result) -> pd.DataFrame:
+    """A row for each flight, in the order of the schedule. A cancelled one has no CTOT. Times are UTC."""
+    schedule = result.schedule
+    off_block = schedule.get("scheduled_off_block", schedule["scheduled_departure"])
+    slots = pd.DataFrame(
+        {
+            "callsign": schedule["flight"],
+            "airline": schedule.get("airline", ""),
+            "origin": schedule["origin"],
+            "destination": schedule["destination"],
+            "status": np.where(schedule["status"] == "flown", "allocated", "cancelled"),
+            "off_block_utc": off_block,
+            "ctot_utc": schedule["departure"],
+            "window_opens_utc": schedule["departure"] - EARLY,
+            "window_closes_utc": schedule["departure"] + LATE,
+            "delay_minutes": schedule["departure_delay_minutes"],
+            "cause": schedule["flight"].map(cause_words(result)).astype("str"),
+            "rerouted": schedule["rerouted"],
+            "route": schedule["route"],
+        }
+    )
+    taxi = (schedule["scheduled_departure"] - off_block) // pd.Timedelta(minutes=1)
+    return slots.assign(taxi_minutes=taxi) if taxi.any() else slots
+
+
+def changes(slots: pd.DataFrame, earlier: pd.DataFrame) -> pd.DataFrame:
+    """The slots that are new, revised (in time or route) or withdrawn, with `change` and the earlier CTOT."""
+    gone = earlier[~earlier["callsign"].isin(slots["callsign"])]
+    kept = ["callsign", "airline", "origin", "destination", "off_block_utc"]
+    slots = pd.concat(
+        [slots, gone[kept].assign(status="removed", cause="", rerouted=False, route="")], ignore_index=True
+    )
+    before = earlier.set_index("callsign").reindex(slots["callsign"]).reset_index()
+    has_slot, had_slot = slots["ctot_utc"].notna(), before["ctot_utc"].notna()
+    differs = (slots["ctot_utc"] != before["ctot_utc"]) | (slots["route"] != before["route"])
+    kinds = {"new": has_slot & ~had_slot, "withdrawn": had_slot & ~has_slot, "revised": has_slot & differs}
+    slots = slots.assign(change=np.select(list(kinds.values()), list(kinds), ""), earlier_ctot_utc=before["ctot_utc"])
+    return slots[slots["change"] != ""]
+
+
+def changes_since_given(result: Result, slots: pd.DataFrame) -> pd.DataFrame:
+    """`changes` of a re-plan's `slots`, against those that it started from."""
+    given = result.scenario.allocations.set_index("flight").reindex(slots["callsign"]).set_axis(slots.index)
+    return changes(
+        slots,
+        slots.assign(ctot_utc=given["departure"], route=given["route"].mask(given["route"] == "", slots["route"])),
+    )
+
+
+def of_airline(airline: str, *lists: pd.DataFrame) -> list[pd.DataFrame]:
+    """Its part of each slot list. Its name may be in any letter case."""
+    if not (known := sorted({name for slots in lists for name in slots["airline"]} - {""})):
+        raise InputError("the flights have no airlines. Add the column airline to flights.csv.")
+    if airline.casefold() not in map(str.casefold, known):
+        raise InputError(f"no flight is of the airline {quoted(airline)}.{did_you_mean(airline, known)}")
+    return [slots[slots["airline"].str.casefold() == airline.casefold()] for slots in lists]

@@ -1,0 +1,49 @@
+"""Measures that follow one another on the same flights. To a flow manager, they are one rate that changes with time."""
+
+from functools import reduce
+from itertools import pairwise
+
+import numpy as np
+
+from atfm_core.model.measures import Measure
+from atfm_core.model.problem import Problem
+from atfm_core.planning.loads import Loads
+from atfm_core.reporting.demand import Demand, demand_on
+from atfm_core.reporting.place_names import first_place, limit_name, place_names
+
+
+def series_of(problem: Problem, number: int) -> list[int]:
+    """The numbers of its series, in order of time. A resource, or a measure in no series, is one by itself."""
+    stated = dict(enumerate(problem.measures[: len(problem.scenario.measures)], problem.first_measure))
+    if number not in stated:
+        return [number]
+    counted = _flights_counted(stated[number])
+    series = [each for each, measure in stated.items() if _flights_counted(measure) == counted]
+    series.sort(key=lambda each: stated[each].start)
+    overlaps = any(stated[earlier].end > stated[later].start for earlier, later in pairwise(series))
+    return [number] if overlaps else series
+
+
+def _flights_counted(measure: Measure) -> list[object]:
+    chosen = measure.places, measure.origins, measure.destinations
+    return [measure.kind, *(None if each is None else each.tolist() for each in chosen)]
+
+
+def series_demand(loads: Loads, number: int) -> Demand:
+    return reduce(_joined, (demand_on(loads, each) for each in series_of(loads.problem, number)))
+
+
+def _joined(earlier: Demand, later: Demand) -> Demand:
+    limit, surplus = np.fmin(earlier.limit, later.limit), earlier.surplus_flights + later.surplus_flights
+    return Demand(True, earlier.load, limit, limit, earlier.is_over | later.is_over, surplus)
+
+
+def series_name(problem: Problem, number: int) -> str:
+    first, *others = series_of(problem, number)
+    if not others:
+        return limit_name(problem, number)
+    measure = problem.measures[first - problem.first_measure]
+    if len(measure.places) > 1 or measure.origins is not None or measure.destinations is not None:
+        return f"{measure.name}, and {len(others)} more"
+    place = place_names(problem).resource(measure.kind, first_place(problem, measure))
+    return f"{place}, under {len(others) + 1} measures"

@@ -1,0 +1,186 @@
+"""Plan, replay, move the limits, and repeat until the promise holds."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from atfm_core.files.times import TIME_FORMAT
+from atfm_core.methods.monitor import Monitor
+from atfm_core.methods.outcome import Outcome, Start
+from atfm_core.model.plan import filed_plan
+from atfm_core.model.problem import Problem
+from atfm_core.planning.checking import check
+from atfm_core.planning.expected_loads import with_limits
+from atfm_core.planning.making import make_result, restated
+from atfm_core.planning.result import Result, problem_of
+from atfm_core.risk.slot_risks import SlotRisks
+from atfm_core.solving.expected_limits import limits_for, with_room_for_one
+from atfm_core.solving.running import carried_over, is_same_problem, solve_problem
+
+SKETCHES, MOST_SOLVES = 2, 10
+_OVERLOADS_TO_SEE = 500  # in a slot at the promised risk, which then has a standard error of 4.5% of itself
+_FEWEST_DRAWS, _MOST_DRAWS, _MOST_FLIGHTS_DRAWN = 1000, 100_000, 40_000_000
+_AIM_AND_PASS_BELOW = 2.5, 1.0  # the promise, in standard errors, so that a plan also passes on fresh draws
+_ON_A_LARGE_DAY = 3.5, 0.0  # where thousands of slots are full, and chance alone overstates the worst of them
+_LARGE_DAY = 8000  # flights
+_CAUTION_PER_SOLVE = 0.97  # each solve that fails lowers the aim by this factor
+_NEEDLESSLY_SAFE = 0.85  # of the aim
+_SKETCH_SHARE, _SOLVE_SHARE = 0.15, 0.7  # of the time that is left
+_LEAST_OF_A_SOLVE = 0.8  # of the last one's time. With less, a solve ends in a plan that is safe but absurdly dear
+_MOST_NAMED = 5
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Target:
+    """Limits are set for the risk `aim`, and a plan passes if its worst slot is within `passing`, in so many draws."""
+
+    promise: float
+    aim: float
+    passing: float
+    draws: int
+    is_large: bool  # then every round is dear, and a rough plan says nearly all that a second would
+
+    @classmethod
+    def of(cls, problem: Problem) -> Self:
+        promise = 1 - problem.settings.beta_sector
+        wanted = min(_OVERLOADS_TO_SEE / promise, _MOST_DRAWS, _MOST_FLIGHTS_DRAWN / max(len(problem.flights), 1))
+        draws = max(int(round(wanted, -3)), _FEWEST_DRAWS)
+        error = float(np.sqrt(promise * (1 - promise) / draws))
+        is_large = len(problem.flights) >= _LARGE_DAY
+        aim_below, pass_below = _ON_A_LARGE_DAY if is_large else _AIM_AND_PASS_BELOW
+        aim, passing = max(promise - aim_below * error, promise / 2), max(promise - pass_below * error, promise * 0.8)
+        return cls(promise, aim, passing, draws, is_large)
+
+
+@dataclass(frozen=True, eq=False)
+class _Trial:
+    result: Result
+    risks: SlotRisks
+
+
+def solve_to_the_promise(
+    problem: Problem, method: str, monitor: Monitor, earlier: Result | None, preview: Callable[[Result], None] | None
+) -> Result:
+    """The cheapest plan found whose replayed risk is within 1 − β_S; or else the safest, with a warning."""
+    target, trials = Target.of(problem), []
+    if earlier and _can_go_on_from(earlier, problem, method):
+        problem = with_limits(problem, earlier.limits)
+        start: Start | None = carried_over(earlier, problem)
+        trials.append(_Trial(restated(earlier, problem.scenario), SlotRisks.of(earlier, target.draws)))
+    else:
+        earlier = None if method == "as-filed" else earlier
+        problem, start = _first_limits(problem, method, monitor, earlier, target)
+    if method == "as-filed":
+        return solve_problem(problem, method, monitor)
+
+    for number in range(MOST_SOLVES):
+        monitor.begin_again("Planning within the margins")
+        began = monitor.seconds
+        with monitor.allowing(_SOLVE_SHARE):
+            result = solve_problem(problem, method, monitor, start, preview)
+        monitor.report("Replaying the plan")
+        took = monitor.seconds - began
+        trials.append(trial := _Trial(result, SlotRisks.of(result, target.draws)))
+        log.debug(
+            "Solve %d: cost %.0f, risk %.4f, at %.1f s", number + 1, result.cost, trial.risks.worst, monitor.seconds
+        )
+        if monitor.interruption or (limits := _next_limits(trial, target, number)) is None:
+            break
+        if _SOLVE_SHARE * monitor.seconds_left < _LEAST_OF_A_SOLVE * took:
+            return _chosen(trials, number + 1, target, monitor, "time_limit")
+        assert problem.expected_limits is not None
+        is_tighter = bool((limits <= problem.expected_limits).all())
+        problem = replace(problem, expected_limits=limits)
+        start = carried_over(result, problem)
+        if is_tighter and target.is_large:  # the bound still holds, so mending the plan may be enough
+            start = replace(start, lower_bound=result.lower_bound)
+    return _chosen(trials, number + 1, target, monitor, monitor.interruption)
+
+
+def _can_go_on_from(earlier: Result, problem: Problem, method: str) -> bool:
+    is_alike = earlier.method == method != "as-filed" and is_same_problem(earlier.scenario, problem.scenario)
+    return is_alike and check(earlier).ok
+
+
+def _first_limits(
+    problem: Problem, method: str, monitor: Monitor, earlier: Result | None, target: Target
+) -> tuple[Problem, Start | None]:
+    """Limits from a replay of the day as filed, or of an earlier plan, and then of rough plans within those limits."""
+    start = carried_over(earlier, problem) if earlier else None
+    outcome = Outcome(start.plan if start else filed_plan(problem))
+    most_sketches = 1 if target.is_large else SKETCHES
+    sketches = most_sketches if method in ("optimal", "link-flow") else 0
+    for number in range(sketches + 1):
+        monitor.report("Setting the margins")
+        rough = make_result(problem, "as-filed", outcome, monitor)  # which may pass its limits
+        risks = SlotRisks.of(
+            rough, target.draws if number == most_sketches else max(target.draws // 5, _FEWEST_DRAWS // 2)
+        )
+        limits = with_room_for_one(problem, limits_for(problem, risks, target.aim), target.aim)
+        problem = replace(problem, expected_limits=limits)
+        log.debug("Sketch %d: cost %.0f, risk %.4f, at %.1f s", number, rough.cost, risks.worst, monitor.seconds)
+        if number == sketches or monitor.interruption or (not rough.cost and risks.worst < target.aim / 2):
+            break
+        from atfm_core.methods.optimal.solver import sketch  # here, as the other methods need no Pyomo
+
+        with monitor.allowing(_SKETCH_SHARE):
+            outcome = sketch(problem, monitor, start)
+        start = Start(outcome.plan, outcome.prices) if outcome.prices is not None else None
+    return problem, start
+
+
+def _next_limits(trial: _Trial, target: Target, number: int) -> np.ndarray | None:
+    """None if another solve would bring nothing. After the first, limits only fall, so that the rounds end."""
+    problem, risks = problem_of(trial.result), trial.risks
+    assert problem.expected_limits is not None
+    aim = target.aim * _CAUTION_PER_SOLVE**number
+    limits = limits_for(problem, risks, aim)
+    lowered = np.minimum(limits, _just_under(risks.expected))
+    limits = np.where(risks.risk > aim, lowered, with_room_for_one(problem, limits, aim))
+    if risks.worst_movable <= target.passing:
+        is_held_back = (risks.is_movable & (risks.expected > problem.expected_limits - 0.5)).any() and trial.result.cost
+        could_be_cheaper = not number and is_held_back and risks.worst_movable < _NEEDLESSLY_SAFE * target.aim
+        return limits if could_be_cheaper else None
+    if target.is_large:  # only the worst slots, so that the plan can be mended and need not be made anew
+        limits = np.where(risks.risk > (aim + 2 * target.passing) / 3, limits, problem.expected_limits)
+    if number or trial.result.method == "optimal":
+        limits = np.minimum(limits, problem.expected_limits)
+    return None if np.array_equal(limits, problem.expected_limits) else limits
+
+
+def _just_under(loads: np.ndarray) -> np.ndarray:
+    return (np.ceil(100 * loads) - 1).clip(0) / 100
+
+
+def _chosen(trials: list[_Trial], solves: int, target: Target, monitor: Monitor, interruption: str | None) -> Result:
+    # A solve that was cut short can be far dearer than the one before, which may have kept the promise narrowly.
+    is_cut_short = interruption or (len(trials) > 1 and trials[-1].result.status in ("time_limit", "stopped"))
+    enough = target.promise if is_cut_short else target.passing
+    best = min(reversed(trials), key=lambda trial: (max(trial.risks.worst_movable, enough), trial.result.cost))
+    summary = best.result.summary | {"seconds": round(monitor.seconds, 3), "margin_rounds": solves}
+    if interruption == "stopped":
+        summary["status"] = "stopped"
+    if best.risks.worst > target.promise:
+        summary["warnings"] = [_shortfall(best, target, interruption, solves), *best.result.summary["warnings"]]
+    return replace(best.result, summary=summary)
+
+
+def _shortfall(trial: _Trial, target: Target, interruption: str | None, solves: int) -> str:
+    """Where the risk is too high, and why."""
+    problem, risk, places = problem_of(trial.result), trial.risks.risk, []
+    names = problem.resources.names[problem.resources.rows["sector"]]
+    causes = {"stopped": "the solve was stopped", "time_limit": "time ran out"}
+    for sector in np.argsort(-risk.max(axis=1), kind="stable")[:_MOST_NAMED]:
+        if risk[sector, slot := risk[sector].argmax()] > target.promise:
+            why = causes.get(interruption or "", f"{solves} rounds did not bring it down")
+            if not trial.risks.is_movable[sector, slot]:
+                kind = "frozen" if problem.flights.frozen.any() else "exempt"
+                why = f"its load there is {kind} flights, which cannot be moved"
+            start = problem.timeline.slot_starts[slot].item()
+            places.append(f"sector {names[sector]} at {start:{TIME_FORMAT}} UTC has {risk[sector, slot]:.2%}, as {why}")
+    return f"A risk of {100 * target.promise:g}% was not reached: {'; '.join(places)}. This is the safest plan found."

@@ -1,1 +1,0 @@
-"""Changing a plan whose slots have been given out."""

@@ -1,0 +1,100 @@
+from collections import Counter
+
+import pandas as pd
+import pytest
+
+import atfm_core as atfm
+from atfm_core.operations.slots.messages import slot_messages
+from atfm_core.operations.slots.slot_list import slot_list
+from atfm_core.reporting.fairness import delay_by
+from tests.support.oracle import Oracle
+from tests.support.scenarios import events, flights, line, random_scenario, seeds_and_countings
+
+ONE_AT_A_TIME = "sector,capacity\nMID,1\nNORTH,0\n"
+
+
+def queue(*rows, columns="Airline"):
+    scenario = line(flights=flights(*rows, columns=columns), sectors=ONE_AT_A_TIME)
+    return atfm.solve(scenario.with_settings(max_departure_delay_minutes=30), "fcfs")
+
+
+@pytest.fixture(scope="module")
+def planned():
+    return queue("08:00,Red", "08:05,Blue", "08:06,Blue", "09:00,")
+
+
+def test_the_list_has_each_flights_window_delay_and_cause(planned, run, tmp_path):
+    code, output, _ = run("slots", planned.save(tmp_path / "plan"), "--out", tmp_path / "slots.csv")
+    assert (code, output.splitlines()[0]) == (0, "4 flights: 1 delayed, 1 cancelled")
+    day = "2026-01-05"
+    assert (tmp_path / "slots.csv").read_text().splitlines()[2:4] == [
+        f"F2,Blue,AAA,BBB,allocated,{day} 08:05,{day} 08:20,{day} 08:15,{day} 08:30,15,sector MID,false,AAA P Q BBB",
+        f"F3,Blue,AAA,BBB,cancelled,{day} 08:06,,,,,sector MID,false,",
+    ]
+
+
+def test_messages_say_what_is_new_revised_and_withdrawn(planned, run, tmp_path):
+    later = queue("07:00,Red", "07:00,Blue", "08:06,Blue")
+    now, before, out = later.save(tmp_path / "now"), planned.save(tmp_path / "before"), tmp_path / "slots.txt"
+    assert (
+        "1 new, 2 revised, 1 withdrawn" in run("slots", now, "--against", before, "--format", "adexp", "--out", out)[1]
+    )
+    assert out.read_text().split("\n\n")[-1] == (
+        "-TITLE SLC\n-ARCID F4\n-ADEP AAA\n-ADES BBB\n-EOBD 260105\n-EOBT 0900\n-REASON FLIGHT REMOVED\n"
+    )
+    assert run("slots", now, "--against", before, "--format", "adexp", "--airline", "BLUE", "--out", out)[0] == 0
+    assert [message.splitlines()[:2] + message.splitlines()[6:] for message in out.read_text().split("\n\n")] == [
+        ["-TITLE SRM", "-ARCID F2", "-NEWCTOT 0720", "-REGUL SECTOR MID", "-TAXITIME 0000"],
+        ["-TITLE SAM", "-ARCID F3", "-CTOT 0806", "-TAXITIME 0000"],
+    ]
+
+
+def test_a_bad_request_is_refused_and_a_users_file_is_left_alone(planned, run, tmp_path):
+    plan, mine = planned.save(tmp_path / "plan"), tmp_path / "mine.csv"
+    mine.write_text("callsign\nF1\n")
+    assert "did not write it" in run("slots", plan, "--out", mine)[2]
+    assert "Did you mean 'Blue'" in run("slots", plan, "--airline", "Blu", "--out", tmp_path / "slots.csv")[2]
+    assert "csv or adexp" in run("slots", plan, "--format", "xml", "--out", tmp_path / "slots.csv")[2]
+
+
+def test_a_name_cannot_add_a_field_to_a_message(planned):
+    slots = slot_list(planned).head(1).assign(callsign="A1\n-CTOT 0000 (2)")
+    assert slot_messages(slots).decode().splitlines()[1:3] == ["-ARCID A1CTOT0000", "-ADEP AAA"]
+
+
+@seeds_and_countings(range(700, 712))
+def test_the_cause_rules_out_as_many_earlier_times_as_any_limit_does(seed, counting):
+    result = atfm.solve(random_scenario(seed, most_flights=12, counting=counting), "fcfs")
+    oracle, filed = Oracle(result.scenario), atfm.solve(result.scenario, "as-filed").schedule["route"]
+    load, slots = oracle.load(result), slot_list(result)
+    for (flight, _, own, _), slot, route in zip(oracle.flown(result), slots.itertuples(), filed, strict=True):
+        others, ruled_out = load - Counter(own), Counter()
+        delay = oracle.settings.max_departure_delay_minutes + 1 if pd.isna(slot.delay_minutes) else slot.delay_minutes
+        for shift in range(0, int(delay), oracle.departure_step):
+            cells = oracle.fly(flight, oracle.minute(slot.off_block_utc) + shift, route.split())[1]
+            full = [cell for cell in oracle.checked(cells) if others[cell] >= oracle.limit_at(*cell)]
+            occupied = [cell for cell in cells if cell[0] in ("link", "sector")]
+            closed = [cell for cell in occupied if oracle.capacity(*cell[:2], cell[2] // oracle.slot) == 0]
+            closed += [cell for cell in full if oracle.limit_at(*cell) == 0]
+            ruled_out.update({cell[:2] for cell in closed or full})
+        words = slot.cause.replace("s at ", " ").split()
+        assert ruled_out[tuple(words)] == max(ruled_out.values(), default=0)
+
+
+def test_a_closure_is_the_cause_though_a_sector_is_full_for_longer():
+    closure = events(("departure", "AAA", "08:00", "08:10", 0))
+    result = atfm.solve(line(flights=flights("07:55", "08:00"), sectors=ONE_AT_A_TIME, events=closure), "fcfs")
+    assert slot_list(result)[["delay_minutes", "cause"]].to_numpy().tolist() == [[0, ""], [15, "departures at AAA"]]
+
+
+def test_airlines_reach_the_saved_schedule_and_are_set_against_their_share_of_flights(planned, tmp_path):
+    schedule = atfm.load_result(planned.save(tmp_path / "plan")).schedule
+    table = delay_by(schedule, "airline").set_index("airline")[["share_of_flights", "share_of_delay", "cancelled"]]
+    assert table.T.to_dict("list") == {"Blue": [0.5, 1, 1], "Not stated": [0.25, 0, 0], "Red": [0.25, 0, 0]}
+    assert "airline" not in queue("08:00", columns="").schedule
+
+
+def test_an_import_keeps_the_airline(tmp_path):
+    (tmp_path / "day.csv").write_text("Carrier,Flight,From,To,STD\nZZ,21,SIN,KUL,2026-03-25 08:00\n")
+    flights = atfm.import_schedule(tmp_path / "day.csv").scenario.flights
+    assert flights[["flight", "airline"]].to_numpy().tolist() == [["ZZ21", "ZZ"]]
