@@ -19,7 +19,7 @@ from atfm_core.reporting import explanations, fairness
 from atfm_core.reporting.briefing import Briefing, comparable_cost
 from atfm_core.reporting.comparison import PLAN_FIGURES, RISK_FIGURES, Comparison, risks_of
 from atfm_core.reporting.place_names import place_names
-from atfm_core.reporting.screen_words import plan_warning
+from atfm_core.reporting.screen_words import about_the_tables
 from atfm_core.reporting.verdict import verdict
 from atfm_core.risk.promise import can_be_cured
 from atfm_core.scenario.setting_words import setting_label, value_words
@@ -46,7 +46,7 @@ def report_html(briefing: Briefing, zone: str = "UTC", comparison: Comparison | 
         title=result.scenario.settings.title,
         briefing=briefing,
         result=result,
-        warnings=[plan_warning(warning, zone) for warning in result.summary["warnings"]],
+        warnings=[about_the_tables(warning, zone) for warning in result.summary["warnings"]],
         can_be_cured=can_be_cured(result),
         figures=_figures(briefing),
         cost_meaning=cost_meaning(result.scenario),

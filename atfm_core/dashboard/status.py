@@ -18,7 +18,7 @@ from atfm_core.model.taxi import scheduled_take_offs
 from atfm_core.parallel.workers import Job
 from atfm_core.planning.impacts import cost_meaning, cost_unit, impact_words
 from atfm_core.reporting.briefing import Briefing
-from atfm_core.reporting.screen_words import on_screen, plan_warning
+from atfm_core.reporting.screen_words import about_the_tables, on_screen
 
 _REFRESH_SECONDS, _REFRESH_IN_QUEUE_SECONDS = 0.25, 1.5
 _FIRST_START = "First start: compiling the solver. This takes about half a minute, and happens only once."
@@ -45,7 +45,7 @@ def status(session: Session, follows_previews: bool) -> None:
         st.info(literal(on_screen(note)))
     if briefing and not job:
         for warning in briefing.result.summary["warnings"]:
-            st.warning(literal(plan_warning(warning, session.zone)))
+            st.warning(literal(about_the_tables(warning, session.zone)))
 
 
 def waiting_words(session: Session) -> str:

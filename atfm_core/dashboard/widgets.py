@@ -17,6 +17,7 @@ import streamlit as st
 from atfm_core.charts import headings
 from atfm_core.charts.style import Chart
 from atfm_core.common.errors import InputError
+from atfm_core.common.messages import TableFile, joined
 from atfm_core.dashboard.session import current
 from atfm_core.dashboard.streamlit_internals import Container
 from atfm_core.files.time_zones import RepeatedHour, in_zone, to_utc
@@ -154,18 +155,19 @@ def side_by_side(key: str, least_rem: int = 24, shares: Sequence[float] = (1, 1)
 
 def show_error(error: Exception | str) -> None:
     """One about the scenario, with its settings and tables named as the pages name them."""
-    st.error(literal(about_the_tables(str(error))))
+    st.error(literal(about_the_tables(error)))
 
 
 def show_faults(error: InputError, comfort: str, reworded: Callable[[str], str] = on_screen) -> None:
     if len(error.faults) == 1:
-        st.error(f"{literal(reworded(str(error)))} {comfort}")
+        st.error(f"{literal(reworded(error.in_full))} {comfort}")
         return
     st.error(f"{len(error.faults):,} problems. {comfort}")
-    faults = pd.DataFrame(error.faults)[["file", "row", "column", "message"]]
-    show_table(
-        faults.assign(**{name: faults[name].map(reworded, "ignore") for name in ("file", "message")}), "Problems"
-    )
+    rows = [
+        (reworded(joined([TableFile(fault.file)])), fault.row, fault.column, reworded(fault.message))
+        for fault in error.faults
+    ]
+    show_table(pd.DataFrame(rows, columns=["file", "row", "column", "message"]), "Problems")
 
 
 @cache

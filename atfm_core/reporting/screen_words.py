@@ -1,40 +1,47 @@
-"""Messages are written for the command line, with its flags, settings and files. On screen those go by their labels."""
+"""How the dashboard and the report word a message: settings, methods and tables go by their labels."""
 
-import re
+from functools import partial
 
+from atfm_core.common.errors import message_of
+from atfm_core.common.messages import Advice, Message, MethodName, Moment, SettingChoice, SettingName, TableFile, Term
 from atfm_core.files.time_zones import in_zone
-from atfm_core.methods import METHODS
+from atfm_core.methods import method_label
+from atfm_core.scenario.schema import TABLES
 from atfm_core.scenario.setting_words import CHOICE_LABELS, TABLE_LABELS, setting_label
-from atfm_core.scenario.settings import Settings
 
-_SETTING = re.compile(rf"\b({'|'.join(name for name in Settings.model_fields if '_' in name)})\b")
-_METHOD = re.compile(rf"(?<=method )'({'|'.join(METHODS)})'|^({'|'.join(METHODS)})(?= would need)")
-_BY_SLOT = f"“{setting_label('counting')}” to “{CHOICE_LABELS['slot']}”"
-_TABLE_FILE = re.compile(rf"\b({'|'.join(TABLE_LABELS)})\.csv\b")
-_TIME = re.compile(r"\b(\d{4}-\d\d-\d\d \d\d:\d\d)\b(?: UTC)?")
-_FLAG_IN_BRACKETS = re.compile(r" \(--[a-z][^)]*\)")
+_LABELS_OF_FILES = {table.file: f"“{TABLE_LABELS[name]}”" for name, table in TABLES.items()}
 
 
-def on_screen(message: str) -> str:
+def on_screen(message: str | BaseException) -> str:
     """For a message about an upload, whose files keep their names."""
-    message = _FLAG_IN_BRACKETS.sub("", message).replace("give --encoding", "choose its code page")
-    message = _METHOD.sub(lambda name: f"“{METHODS[name[1] or name[2]].label}”", message)
-    message = message.replace("counting to 'slot'", _BY_SLOT)
-    return _SETTING.sub(lambda name: f"“{setting_label(name[0])}”", message)
+    return _worded(message, {}, None)
 
 
-def about_the_tables(message: str) -> str:
+def about_the_tables(message: str | BaseException, zone: str | None = None) -> str:
     """For a message about the scenario, whose tables the user knows from the Scenario page."""
-    return _TABLE_FILE.sub(lambda name: f"“{TABLE_LABELS[name[1]]}”", on_screen(message))
+    return _worded(message, _LABELS_OF_FILES, zone)
 
 
-def plan_warning(warning: str, zone: str) -> str:
-    """A plan's warnings are stored with their times in UTC."""
+def _worded(message: str | BaseException, files: dict[str, str], zone: str | None) -> str:
+    words = message_of(message) if isinstance(message, BaseException) else message
+    return words.worded(partial(_name, files, zone)) if isinstance(words, Message) else words
 
-    def local(time: re.Match[str]) -> str:
-        return f"{in_zone([time[1]], zone)[0]:%b %d, %H:%M} ({zone})"
 
-    return about_the_tables(_TIME.sub(local, warning.replace(" (UTC)", "")))
+def _name(files: dict[str, str], zone: str | None, term: Term) -> str:
+    match term:
+        case SettingName(name):
+            return f"“{setting_label(name)}”"
+        case SettingChoice(value):
+            return f"“{CHOICE_LABELS.get(value, value)}”"
+        case MethodName(name):
+            return f"“{method_label(name)}”"
+        case TableFile(file):
+            return files.get(file, file)
+        case Moment(time) if zone:
+            return f"{in_zone([time], zone)[0]:%b %d, %H:%M} ({zone})"
+        case Advice():
+            return term.on_screen
+    return str(term)
 
 
 def percent(share: float) -> str:

@@ -86,7 +86,7 @@ def _our_methods(session: Session) -> None:
         st.caption("With margins from flight errors, each method's plan sets its own limits, so the gaps are rough.")
     for job in finished.values():
         if job.error:
-            st.info(literal(on_screen(str(job.error))))
+            st.info(literal(on_screen(job.error)))
     if not left and jobs["link-flow"].error and not by_slot:
         again = partial(_run_every_method, session, scenario.with_settings(counting="slot"))
         st.button("Run again, counting by slot as the paper does", on_click=again)
