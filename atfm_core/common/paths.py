@@ -1,4 +1,4 @@
-"""Where the samples and the dashboard's entry point are, in a wheel or in a checkout."""
+"""Where the samples and the dashboard's entry point and pages are, in a wheel or in a checkout."""
 
 from pathlib import Path
 

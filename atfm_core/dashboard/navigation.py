@@ -4,6 +4,8 @@ from pathlib import Path
 
 import streamlit as st
 
+from atfm_core.common.paths import ROOT
+
 PAGES = {
     "overview": "Overview",
     "map": "Map",
@@ -18,7 +20,7 @@ FOLLOW_PREVIEWS = ("Overview", "Capacity")
 
 
 def script_of(page: str) -> Path:
-    return Path(__file__).with_name("pages") / f"{page}.py"
+    return ROOT / "pages" / f"{page}.py"
 
 
 def open_scenario_tab(title: str) -> None:

@@ -7,12 +7,14 @@ import threading
 import streamlit as st
 
 from atfm_core.common.paths import ROOT
+from atfm_core.dashboard.streamlit_internals import send_every_visit_through_app
 
 
 def serve(address: str, port: int, open_browser: bool) -> None:
     script = str(ROOT / "app.py")
     sys.argv = [script]  # Streamlit looks for its .streamlit folder beside the program that was started
     threading.Thread(target=_get_ready, daemon=True).start()
+    send_every_visit_through_app()
     st.App(script).run(config={"server.address": address, "server.port": port, "server.headless": not open_browser})
 
 

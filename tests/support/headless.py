@@ -4,10 +4,11 @@ from urllib.parse import parse_qsl
 
 from streamlit.testing.v1 import AppTest
 
-from atfm_core.common.paths import ROOT
 from atfm_core.dashboard.navigation import script_of
 from tests.support.browser import wait_until
 
+# Not app.py itself: before each run, the test runner looks for a pages/ beside the script, and then skips the script.
+_APP = "from atfm_core.dashboard import shell; shell.run()"
 _TEXTS = ("caption", "markdown", "subheader", "info", "success", "warning", "error")
 
 
@@ -15,7 +16,7 @@ class User:
     """One person's session. `downloads` is shared: the fixture fills it with the buttons of the latest run."""
 
     def __init__(self, downloads, page, query):
-        self.app, self.downloads, self.tabs = AppTest.from_file(ROOT / "app.py", default_timeout=120), downloads, {}
+        self.app, self.downloads, self.tabs = AppTest.from_string(_APP, default_timeout=120), downloads, {}
         self.held = {}
         self.app.query_params = dict(parse_qsl(query)) if isinstance(query, str) else dict(query)
         self.go_to(page)

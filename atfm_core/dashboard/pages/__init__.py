@@ -1,1 +1,0 @@
-"""One script for each page. A script only lays out what `views` and `charts` make."""
