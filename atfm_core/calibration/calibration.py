@@ -124,17 +124,18 @@ def fit_history(
         least = sums["source"].map({"replayed": _LEAST_LOADED_SLOTS, "observed": LEAST_OBSERVED})
         rows = uncertainty_rows(kind, names, sums.assign(least=least), loads.day.problem.timeline)
         parts.append(rows if len(rows) else scenario.uncertainty[scenario.uncertainty["kind"] == kind])
-        notes += [_pooling_note(kind, rows)] if names else []
+        notes += [_pooling_note(kind, rows, sums["source"])] if names else []
     parts.append(scenario.uncertainty[~scenario.uncertainty["kind"].isin(evidence)])
     scenario = scenario.with_tables(uncertainty=pd.concat([part for part in parts if len(part)] or parts[-1:]))
     return Calibration(replace(scenario, notes=tuple(notes)), history.left_out, fits)
 
 
-def _pooling_note(kind: str, rows: pd.DataFrame) -> str:
+def _pooling_note(kind: str, rows: pd.DataFrame, sources: pd.Series) -> str:
+    """A row that rests on evidence of its own has one of `sources` as its basis."""
     subject = f"μ and σ of {kind.replace('_', ' ')}"
     if rows.empty:
         return f"{subject}: too little to go by, so the scenario's own stay."
-    pooled, timed = rows["basis"].str.startswith("pooled"), rows["start"].notna()
+    pooled, timed = ~rows["basis"].isin(sources), rows["start"].notna()
     by_time = rows["name"][timed].nunique()
     whole_day = (~pooled & ~timed).sum() - by_time
     return f"{subject}: {by_time:,} by time of day, {whole_day:,} for the whole day and {pooled.sum():,} pooled."

@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from atfm_core.common.errors import Fault, InputError
+from atfm_core.common.messages import Message
 from atfm_core.importing.report import reading_notes
 from atfm_core.importing.schedule.airports import ENDS, AirportBook, resolve_airports
 from atfm_core.importing.schedule.choices import ReadingChoices
 from atfm_core.importing.schedule.days import read_days
 from atfm_core.importing.schedule.layouts import HISTORY_FIELDS, PLANNING_FIELDS, SCHEDULE_FIELDS
-from atfm_core.importing.schedule.recognition import ScheduleFile
+from atfm_core.importing.schedule.recognition import ScheduleFile, how_to_name_column
 from atfm_core.importing.schedule.rows import ScheduleRows
 from atfm_core.importing.schedule.times import WhenRepeated, first_after, one_time_each, read_times, resolve_times
 
@@ -39,9 +40,10 @@ def read_history(
     """It takes the steps of an import as far as the scheduled times, and then reads the actual ones."""
     rows = ScheduleRows(file, FIELDS_OF_A_HISTORY, reading)
     if not rows.has("actual_departure") and not rows.has("departure_delay_minutes"):
-        message = (
+        message = Message(
             "a history needs scheduled and actual times, and no column was recognised as the actual departure or "
-            "its delay. Say which it is (--column actual_departure=HEADER)."
+            "its delay. Say which it is{how}.",
+            how=how_to_name_column("actual_departure"),
         )
         raise InputError(Fault(message, file.name, file.sheet.header_row))
     read_days(rows, reading.day)

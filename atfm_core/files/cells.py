@@ -9,7 +9,8 @@ from difflib import get_close_matches
 import numpy as np
 import pandas as pd
 
-from atfm_core.common.errors import Fault
+from atfm_core.common.errors import Fault, message_of
+from atfm_core.common.messages import Message
 from atfm_core.common.wording import did_you_mean, quoted
 from atfm_core.files import numbers, times
 from atfm_core.files.columns import Column, Table, header_key
@@ -135,12 +136,23 @@ def _header_faults(text: TextTable, table: Table, matched: dict[str, str], other
             yield Fault(f"the column {column.name!r} is missing.", text.file, text.header_row)
 
 
+class UnknownChoice(Message):
+    """Why a cell is none of its column's `choices`. Its `hint` offers the nearest, to follow the sentence."""
+
+
+def refusal(text: str, error: ValueError) -> Message:
+    """The sentence that says why a parser refused `text`."""
+    cause = message_of(error)
+    hint = cause.fields["hint"] if isinstance(cause, UnknownChoice) else ""
+    return Message("{text} {cause}.{hint}", text=quoted(text), cause=cause, hint=hint)
+
+
 def _parse_column(
     column: Column, cells: list[tuple[str, str]], mark: numbers.DecimalMark, order: times.DateOrder | None
 ) -> tuple[list[object], list[tuple[int, str]]]:
     missing = "" if column.kind == "text" else column.default
     parsed: dict[tuple[str, str], object] = {}
-    causes = {}
+    causes: dict[tuple[str, str], str] = {}
     ambiguous = []
     for cell, day in dict.fromkeys(cells):
         parsed[cell, day] = missing
@@ -153,8 +165,7 @@ def _parse_column(
         except ValueError as error:
             if isinstance(error, times.AmbiguousDateError):
                 ambiguous.append((cell, day))
-            causes[cell, day] = f"{quoted(f'{day} {cell}'.strip())} {error}".removesuffix(".")
-            causes[cell, day] += "" if causes[cell, day].endswith("?") else "."
+            causes[cell, day] = refusal(f"{day} {cell}".strip(), error)
     # One choice settles every ambiguous date, so only the first is reported.
     found = [(cells.index(ambiguous[0]), causes[ambiguous[0]])] if ambiguous else []
     for cell_and_day in ambiguous:
@@ -184,5 +195,6 @@ def parse_cell(column: Column, cell: str, day: str, mark: numbers.DecimalMark, o
         return cell
     choices = {header_key(choice): choice for choice in column.choices}
     if header_key(cell) not in choices:
-        raise ValueError(f"is not one of {', '.join(column.choices)}.{did_you_mean(cell, column.choices)}")
+        hint = did_you_mean(cell, column.choices)
+        raise ValueError(UnknownChoice("is not one of {choices}", choices=", ".join(column.choices), hint=hint))
     return choices[header_key(cell)]

@@ -8,6 +8,7 @@ from itertools import pairwise
 import charset_normalizer
 
 from atfm_core.common.errors import Fault, InputError
+from atfm_core.common.messages import Advice, Message
 from atfm_core.files.sources import Source, without_gzip
 
 _MARKS = [
@@ -19,6 +20,7 @@ _MARKS = [
 ]
 CODE_PAGES = [f"cp{number}" for number in (*range(1250, 1259), 874, 932, 949, 950)] + ["gb18030"]
 _NOT_TEXT = "this is not a text file; save it as CSV or xlsx."
+_GIVE_ENCODING = Advice("give --encoding", "choose its code page")
 _UNPACK = "archive: unpack it, and give the file inside"
 _OTHER_FORMATS = {  # by how their files start
     rb"\xd0\xcf\x11\xe0": "an old or locked Excel file; save it as xlsx or CSV",
@@ -74,11 +76,18 @@ def decode(source: Source, encoding: str | None = None) -> TextFile:
         if b"\0" in data.rstrip(b"\x1a\0"):
             raise InputError(Fault(_NOT_TEXT, source.name)) from None
         if not encoding and _is_mostly_utf8(data):
-            message = "the file is UTF-8, but a byte here is not. Retype this row, or give --encoding."
+            message = Message(
+                "the file is UTF-8, but a byte here is not. Retype this row, or {how}.", how=_GIVE_ENCODING
+            )
             raise InputError(Fault(message, source.name, data.count(b"\n", 0, error.start) + 1)) from None
         if not encoding:
             encoding = _guess_code_page(data)
-            note = f"{source.name} is not Unicode and was read as {encoding}. If names look wrong, give --encoding."
+            note = Message(
+                "{file} is not Unicode and was read as {encoding}. If names look wrong, {how}.",
+                file=source.name,
+                encoding=encoding,
+                how=_GIVE_ENCODING,
+            )
         try:
             text = data.decode(encoding)
         except (UnicodeDecodeError, LookupError):

@@ -3,17 +3,22 @@
 from collections.abc import Iterable, Sequence
 
 from atfm_core.common.errors import Fault, InputError
+from atfm_core.common.messages import Message, TableFile
 from atfm_core.common.wording import listed, quoted
 from atfm_core.files.columns import Table, header_key
 
 _MOST_NAMED = 5
-SKIPPED, NOT_READ = "Skipped", "Not read"  # how the notes start
+
+
+class PassedOver(Message):
+    """A note that part of a user's file had no effect, which they may have to act on."""
 
 
 def skipping_notes(skipped: Sequence[Fault]) -> list[str]:
-    notes = [f"{SKIPPED} in {fault}" for fault in skipped[:_MOST_NAMED]]
+    notes: list[str] = [PassedOver("Skipped in {fault}", fault=fault) for fault in skipped[:_MOST_NAMED]]
     if rest := skipped[_MOST_NAMED:]:
-        notes.append(f"{SKIPPED} likewise: {len(rest):,} more in {', '.join(dict.fromkeys(f.file for f in rest))}.")
+        files = ", ".join(dict.fromkeys(fault.file for fault in rest))
+        notes.append(PassedOver("Skipped likewise: {count:,} more in {files}.", count=len(rest), files=files))
     return notes
 
 
@@ -21,7 +26,10 @@ def unread_notes(file: str, headers: Iterable[str], table: Table) -> list[str]:
     """Of the `headers` that were passed over, those that a scenario's own `table` would have acted on."""
     keys = {key for column in table.columns for key in column.keys}
     unread = [quoted(header) for header in headers if header_key(header) in keys]
-    return [f"{NOT_READ} in {file}: {listed(unread)}. Set that in the scenario's {table.file}."] if unread else []
+    if not unread:
+        return []
+    template = "Not read in {file}: {headers}. Set that in the scenario's {table}."
+    return [PassedOver(template, file=file, headers=listed(unread), table=TableFile(table.file))]
 
 
 def nothing_usable(what: str, file: str, skipped: Sequence[Fault]) -> InputError:

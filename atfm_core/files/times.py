@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
 from typing import Literal
 
+from atfm_core.common.messages import Advice, Message
+
 DateOrder = Literal["dmy", "mdy"]
 TIME_FORMAT = "%Y-%m-%d %H:%M"
 
@@ -79,8 +81,10 @@ def _day_and_month(found: re.Match[str], order: DateOrder | None) -> tuple[int, 
         # Dates with dots are day first wherever they are used.
         if found["mark"] != "." and first != second and max(first, second) <= 12:
             raise AmbiguousDateError(
-                "could be day first or month first; choose the date order (--date-order dmy or mdy), "
-                "or write dates as 2026-01-05"
+                Message(
+                    "could be day first or month first; choose the date order{how}, or write dates as 2026-01-05",
+                    how=Advice(" (--date-order dmy or mdy)"),
+                )
             )
         order = "mdy" if second > 12 else "dmy"
     return (first, second) if order == "dmy" else (second, first)

@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from atfm_core.files.decoding import decode
-from atfm_core.files.skipping import NOT_READ, SKIPPED
+from atfm_core.files.skipping import PassedOver
 from atfm_core.files.sources import PathLike, Source, read_source
 from atfm_core.files.time_zones import RepeatedHour
 from atfm_core.files.times import DateOrder
@@ -146,7 +146,7 @@ def import_file(
     given, about_airports = read_airports(own_airports, around.encoding) if own_airports else ([], [])
     book = AirportBook(base.airports, given)
     rows, airports = resolve_flights(file, reading, book)
-    advice = unknown_airport_advice(rows.left_out)
+    advice = unknown_airport_advice(rows)
     rows.refuse_if_empty("is a flight that can be used", about_airports + advice)
 
     airspace = build_airspace(rows, airports, around)
@@ -169,7 +169,7 @@ def import_file(
     notes += about_capacities
     doubts = rows.warnings + advice + unused_airport_warnings(given, book, airports)
     doubts += (hidden_sector_warnings(scenario) if around.sectors else []) + likely_mistakes(problem, rows)
-    warnings = (*(note for note in notes if note.startswith((SKIPPED, NOT_READ))), *doubts)
+    warnings = (*(note for note in notes if isinstance(note, PassedOver)), *doubts)
     return Imported(replace(scenario, notes=(*notes, *doubts)), rows.left_out, file.layout.name, warnings)
 
 

@@ -5,12 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
+from atfm_core.common.messages import Message
 from atfm_core.common.wording import counted, first_few, quoted
 from atfm_core.files.columns import header_key
 from atfm_core.importing.airspace.building import AirspaceChoices
 from atfm_core.importing.airspace.connections import ends_of, midpoints_of
 from atfm_core.importing.airspace.sectors import sectors_at
 from atfm_core.importing.schedule.airports import Airport, AirportBook
+from atfm_core.importing.schedule.days import PICK_A_DAY
 from atfm_core.importing.schedule.layouts import KNOWN_KEYS, LOCAL, SO6, SSIM
 from atfm_core.importing.schedule.recognition import ScheduleFile
 from atfm_core.importing.schedule.rows import ScheduleRows
@@ -85,7 +87,9 @@ def likely_mistakes(problem: Problem, rows: ScheduleRows) -> list[str]:
     if odd > _SHARE_OF_ODD_TIMES * len(flights):
         notes.append(f"{odd:,} flights' times are hours off their flying time. Is the time zone right?")
     if (days := rows.resolved["flies_on"].nunique()) > _DAYS_TOGETHER:
-        notes.append(f"The flights cover {days} days. Pick one (--date) for a quicker solve.")
+        notes.append(
+            Message("The flights cover {days} days. Pick one{how} for a quicker solve.", days=days, how=PICK_A_DAY)
+        )
     return notes
 
 

@@ -9,6 +9,7 @@ from atfm_core.calibration.history import FIELDS_OF_A_HISTORY, read_history
 from atfm_core.calibration.observations import Observer
 from atfm_core.calibration.report import fit_chart
 from atfm_core.common.errors import InputError
+from atfm_core.common.messages import joined
 from atfm_core.dashboard.navigation import script_of
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.views import uploads
@@ -40,7 +41,7 @@ def fit_tab(session: Session) -> None:
             with session.reporting():
                 session.revise(replace(session.draft.afresh.untuned, base=fitted.scenario, settings={}))
             st.switch_page(script_of("overview"))
-    st.caption(literal(about_the_tables(" ".join(fitted.scenario.notes))))
+    st.caption(literal(about_the_tables(joined(fitted.scenario.notes))))
     _histograms(fitted)
     if len(counts):
         show_table(counts.reset_index(), "Left out")

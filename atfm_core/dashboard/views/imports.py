@@ -5,6 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from atfm_core.common.errors import InputError
+from atfm_core.common.messages import joined
 from atfm_core.dashboard.navigation import script_of
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.views import uploads
@@ -20,7 +21,7 @@ from atfm_core.importing.schedule.days import flights_by_day
 from atfm_core.importing.schedule.layouts import SCHEDULE_FIELDS
 from atfm_core.importing.schedule.recognition import ScheduleFile
 from atfm_core.importing.schedule.rows import counts_by_reason
-from atfm_core.reporting.screen_words import about_the_tables, on_screen
+from atfm_core.reporting.screen_words import about_the_tables
 from atfm_core.studies.what_ifs.draft import Draft
 
 _UNTOUCHED = "Your work is as it was."
@@ -117,8 +118,8 @@ def _preview(session: Session, imported: Imported) -> None:
             session.adopt(Draft(scenario))
             st.switch_page(script_of("overview"))
     for warning in imported.warnings:
-        st.warning(literal(on_screen(warning)))
-    st.caption(literal(about_the_tables(" ".join(note for note in scenario.notes if note not in imported.warnings))))
+        st.warning(literal(about_the_tables(warning)))
+    st.caption(literal(about_the_tables(joined(note for note in scenario.notes if note not in imported.warnings))))
     flights, reasons = st.columns([3, 2]) if len(counts) else (st.container(), None)
     with flights:
         columns = ["flight", "origin", "destination", "aircraft", "departure", "arrival"]

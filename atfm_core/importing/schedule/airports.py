@@ -4,20 +4,30 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
 from atfm_core.common.geography import EARTH_RADIUS_NM, unit_vectors
+from atfm_core.common.messages import Advice, Message
 from atfm_core.common.wording import first_few, quoted
 from atfm_core.files.numbers import parse_coordinate
 from atfm_core.importing.schedule.rows import ScheduleRows
 
 ENDS = ("origin", "destination")
-UNKNOWN = "unknown airport"
-_GIVE_A_TABLE = "give a table of code, lat, lon and timezone (--airports FILE, or “Airports” in the dashboard)"
+_GIVE_A_TABLE = Message(
+    "give a table of code, lat, lon and timezone{how}", how=Advice(" (--airports FILE, or “Airports” in the dashboard)")
+)
 _SAME_ZONE_NM, _MOST_NAMED = 60, 8
+
+
+class UnknownAirport(Message):
+    """Why a row is left out: nothing places the airport with this `code`."""
+
+    @classmethod
+    def of(cls, code: str) -> Self:
+        return cls("unknown airport {shown}", shown=quoted(code), code=code)
 
 
 class Airport(NamedTuple):
@@ -124,31 +134,33 @@ def resolve_airports(rows: ScheduleRows, book: AirportBook, *, must_be_known: bo
                 found[code] = _with_zone(stated)
             elif stated and airport and not _is_same_place(stated, airport):
                 elsewhere.add(code)
-        unknown = {code: f"{UNKNOWN} {quoted(code)}" for code, airport in found.items() if not airport}
+        unknown = {code: UnknownAirport.of(code) for code, airport in found.items() if not airport}
         rows.leave_out(
             rows.text(end).isin([code for code in unknown if code.upper() in ("", "NA")]), f"it has no {end}"
         )
         if must_be_known:
-            rows.leave_out(rows.text(end).isin(unknown), rows.text(end).map(unknown))
+            codes = rows.text(end)
+            # As objects, or pandas would keep only their text.
+            rows.leave_out(codes.isin(unknown), pd.Series([*map(unknown.get, codes.tolist())], codes.index, object))
         names = {code: airport.airport if airport else code.upper() for code, airport in found.items()}
         zones = {code: airport.timezone if airport else "" for code, airport in found.items()}
         rows.resolved[end] = rows.text(end).map(names).astype("str")
         rows.resolved[f"{end}_zone"] = rows.text(end).map(zones).astype("str")
         airports |= {airport.airport: airport for airport in found.values() if airport}
     if elsewhere:
-        rows.warnings.append(
-            f"The file places {first_few(sorted(elsewhere), _MOST_NAMED)} far from the known position, which was used. "
-            f"To move an airport, {_GIVE_A_TABLE}."
-        )
+        template = "The file places {codes} far from the known position, which was used. To move an airport, {how}."
+        rows.warnings.append(Message(template, codes=first_few(sorted(elsewhere), _MOST_NAMED), how=_GIVE_A_TABLE))
     return airports
 
 
-def unknown_airport_advice(left_out: pd.DataFrame) -> list[str]:
+def unknown_airport_advice(rows: ScheduleRows) -> list[str]:
     """What to do about the airports that were not found, if there are any."""
-    reasons = left_out["reason"][left_out["reason"].str.startswith(UNKNOWN)]
-    if not (codes := reasons.str.removeprefix(f"{UNKNOWN} ").unique().tolist()):
+    codes = [each.fields["code"] for each in dict.fromkeys(rows.reasons.tolist()) if isinstance(each, UnknownAirport)]
+    if not codes:
         return []
-    named = f"No position is known for {first_few(codes, _MOST_NAMED)}."
-    if all(re.fullmatch(r"'1\d{4}'", code) for code in codes):
-        return [f"{named} Those look like BTS airport IDs: download ORIGIN and DEST too, or {_GIVE_A_TABLE}."]
-    return [f"{named} To add an airport, such as one that has closed, {_GIVE_A_TABLE}."]
+    if all(re.fullmatch(r"1\d{4}", code) for code in codes):
+        remedy = "Those look like BTS airport IDs: download ORIGIN and DEST too, or"
+    else:
+        remedy = "To add an airport, such as one that has closed,"
+    named = first_few([*map(quoted, codes)], _MOST_NAMED)
+    return [Message("No position is known for {codes}. {remedy} {how}.", codes=named, remedy=remedy, how=_GIVE_A_TABLE)]

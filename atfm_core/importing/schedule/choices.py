@@ -6,7 +6,9 @@ from datetime import date
 from zoneinfo import available_timezones
 
 from atfm_core.common.errors import InputError
+from atfm_core.common.messages import joined
 from atfm_core.common.wording import did_you_mean, quoted
+from atfm_core.files.cells import refusal
 from atfm_core.files.time_zones import RepeatedHour, is_zone
 from atfm_core.files.times import DateOrder, parse_date
 from atfm_core.importing.schedule.layouts import LOCAL
@@ -38,4 +40,4 @@ def given_day(day: date | str | None, order: DateOrder | None) -> date | None:
     try:
         return parse_date(str(day), order) if day else None
     except ValueError as error:
-        raise InputError(f"the date {quoted(day)} {error}.") from None
+        raise InputError(joined(["the date", refusal(str(day), error)])) from None

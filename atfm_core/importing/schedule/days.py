@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from atfm_core.common.errors import Fault, InputError
+from atfm_core.common.messages import Advice, Message
 from atfm_core.common.size_limits import MAX_FLIGHTS, MAX_SPAN_DAYS
 from atfm_core.files import times
 from atfm_core.importing.schedule.choices import ReadingChoices
@@ -15,6 +16,7 @@ from atfm_core.importing.schedule.recognition import ScheduleFile
 from atfm_core.importing.schedule.rows import ScheduleRows, as_days
 from atfm_core.importing.schedule.weekdays import EVERY_DAY, parse_weekdays
 
+PICK_A_DAY, _GIVE_THE_DAY = Advice(" (--date)"), Advice(" (--date 2026-01-05)")
 _CLOCK_AT_THE_END = r"[ T]\d\d?:\d\d.*$"
 _ANY_DAY = pd.Timestamp("1900-01-01"), pd.Timestamp("2200-12-31")
 
@@ -52,7 +54,9 @@ def read_days(rows: ScheduleRows, wanted: date | None, stated: pd.Series | None 
     has_no_dates = days.isna().all() and not rows.has("date") and not rows.has("year", "month", "day")
     if has_no_dates and len(rows):
         if wanted is None:
-            message = "its times have no date. Say which column holds it, or give the day (--date 2026-01-05)."
+            message = Message(
+                "its times have no date. Say which column holds it, or give the day{how}.", how=_GIVE_THE_DAY
+            )
             raise InputError(Fault(message, rows.file))
         rows.resolved["flies_on"] = np.datetime64(wanted, "s")
     rows.leave_out(rows.resolved["flies_on"].isna(), "it has no date")
@@ -89,17 +93,24 @@ def pick_day(rows: ScheduleRows, wanted: date | None) -> None:
 
 
 def _too_long(rows: ScheduleRows, first: str, last: str) -> InputError:
-    message = (
-        f"its flights run from {first} to {last}, past the limit of {MAX_SPAN_DAYS} days. "
-        "Pick a day (--date), or mend the date if it is mistyped."
+    message = Message(
+        "its flights run from {first} to {last}, past the limit of {days} days. "
+        "Pick a day{how}, or mend the date if it is mistyped.",
+        first=first,
+        last=last,
+        days=MAX_SPAN_DAYS,
+        how=PICK_A_DAY,
     )
     return InputError(Fault(message, rows.file))
 
 
 def _check_count(rows: ScheduleRows, flights: int, wanted: date | None) -> None:
     if flights > MAX_FLIGHTS:
-        hint = "" if wanted else " Pick a day (--date)."
-        raise InputError(Fault(f"{flights:,} flights; the limit is {MAX_FLIGHTS:,}.{hint}", rows.file))
+        hint = "" if wanted else Message(" Pick a day{how}.", how=PICK_A_DAY)
+        message = Message(
+            "{flights:,} flights; the limit is {most:,}.{hint}", flights=flights, most=MAX_FLIGHTS, hint=hint
+        )
+        raise InputError(Fault(message, rows.file))
 
 
 def _every_weeks(cell: str) -> int:
@@ -140,7 +151,7 @@ def _expand_periods(rows: ScheduleRows, wanted: date | None, stated: pd.Series) 
         return
     first, last = periods["valid_from"].min(), periods["valid_to"].max()
     if wanted is None and first == _ANY_DAY[0]:
-        message = "it is a timetable with no first day. Give the day to fly (--date 2026-01-05)."
+        message = Message("it is a timetable with no first day. Give the day to fly{how}.", how=_GIVE_THE_DAY)
         raise InputError(Fault(message, rows.file))
     if wanted is None and (last - first).days >= MAX_SPAN_DAYS:
         raise _too_long(rows, f"{first:%Y-%m-%d}", f"{last:%Y-%m-%d}" if last < _ANY_DAY[1] else "an open end")

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from atfm_core.common.errors import Fault, InputError
+from atfm_core.common.messages import Advice, Message
 from atfm_core.common.wording import did_you_mean, quoted
 from atfm_core.files.cells import TextTable
 from atfm_core.files.columns import Column, header_key
@@ -90,10 +91,11 @@ class ScheduleFile:
         """
         mapping = self.mapping(corrections, fields)
         if missing := [name for name in NEEDED if name not in mapping]:
-            found = ", ".join(map(quoted, self.headers[:30]))
-            message = (
-                f"no column was recognised as the {' or the '.join(missing)}. Say which it is "
-                f"(--column {missing[0]}=HEADER). The headers are {found}."
+            message = Message(
+                "no column was recognised as the {missing}. Say which it is{how}. The headers are {headers}.",
+                missing=" or the ".join(missing),
+                how=how_to_name_column(missing[0]),
+                headers=", ".join(map(quoted, self.headers[:30])),
             )
             raise InputError(Fault(message, self.name, self.sheet.header_row))
         headers = frozenset(mapping.values())
@@ -101,6 +103,10 @@ class ScheduleFile:
             self._last_read.clear()
             self._last_read[headers] = self.sheet.read(headers)
         return self._last_read[headers], mapping
+
+
+def how_to_name_column(name: str) -> Advice:
+    return Advice(f" (--column {name}=HEADER)")
 
 
 def open_schedule(source: Source, encoding: str | None = None) -> ScheduleFile:

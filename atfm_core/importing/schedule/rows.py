@@ -12,7 +12,7 @@ import pandas as pd
 
 from atfm_core.common.errors import Fault, InputError
 from atfm_core.common.wording import quoted
-from atfm_core.files.cells import is_blank
+from atfm_core.files.cells import is_blank, refusal
 from atfm_core.files.columns import Column, header_key
 from atfm_core.files.numbers import DecimalMark, find_decimal_mark, parse_minutes, parse_number
 from atfm_core.files.times import AmbiguousDateError, DateOrder, find_date_order, parse_date
@@ -79,7 +79,7 @@ class ScheduleRows:
             try:
                 values[code] = None if is_blank(cell) else parse(cell)
             except AmbiguousDateError as error:
-                raise InputError(self.fault(cells.index[codes == code][0], name, f"{quoted(cell)} {error}.")) from None
+                raise InputError(self.fault(cells.index[codes == code][0], name, refusal(cell, error))) from None
             except ValueError as error:
                 causes[code] = f"{self.headers.get(name, name)} {quoted(cell)} {error}"
         reasons = pd.Series(causes[codes], cells.index, object)
@@ -121,10 +121,15 @@ class ScheduleRows:
         self._cells = self._cells.loc[labels].reset_index(drop=True)
 
     @property
+    def reasons(self) -> pd.Series:
+        """By row of the file, why it was left out. One that was given as a message still is one."""
+        reasons = pd.concat(self._reasons) if self._reasons else pd.Series([], np.zeros(0, np.int64), object)
+        return reasons[~reasons.index.duplicated()].sort_index()
+
+    @property
     def left_out(self) -> pd.DataFrame:
         """Neighbouring rows with one reason share a line, from `row` to `last_row`."""
-        reasons = pd.concat(self._reasons) if self._reasons else pd.Series([], np.zeros(0, np.int64), object)
-        reasons = reasons[~reasons.index.duplicated()].sort_index()
+        reasons = self.reasons
         rows, texts = reasons.index.to_numpy(), reasons.to_numpy()
         firsts = np.flatnonzero(np.append(True, (np.diff(rows) != 1) | (texts[1:] != texts[:-1]))[: len(rows)])
         counts = np.diff(firsts, append=len(rows))

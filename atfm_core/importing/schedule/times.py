@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from atfm_core.common.errors import InputError
+from atfm_core.common.messages import Advice, Message
 from atfm_core.common.wording import quoted
 from atfm_core.files.time_zones import RepeatedHour, UtcTimes, utc_times
 from atfm_core.files.times import split_moment
@@ -140,9 +141,11 @@ def one_time_each(rows: ScheduleRows, written: WrittenTimes, utc: UtcTimes, repe
     happens_twice, never_happens = utc.first < utc.second, written.clock.notna() & utc.first.isna()
     if happens_twice.any() and repeated is None:
         at = happens_twice.idxmax()
-        message = (
-            f"{quoted(rows.text(written.field)[at])} happens twice in {written.zone[at]}, as the clocks go back; "
-            "choose one (--repeated-hour first or second)."
+        message = Message(
+            "{time} happens twice in {zone}, as the clocks go back; choose one{how}.",
+            time=quoted(rows.text(written.field)[at]),
+            zone=written.zone[at],
+            how=Advice(" (--repeated-hour first or second)"),
         )
         raise InputError(rows.fault(at, written.field, message))
     what = written.field.replace("_", " ")
