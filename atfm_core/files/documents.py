@@ -4,6 +4,7 @@ import json
 from typing import Any
 
 from atfm_core.common.errors import Fault, InputError
+from atfm_core.common.messages import Advice, Message
 from atfm_core.files.decoding import decode
 from atfm_core.files.sources import Source
 
@@ -22,7 +23,8 @@ def read_versioned_json(source: Source, newest: int) -> dict[str, Any]:
         ) from None
     version = document.get("format_version") if isinstance(document, dict) else None
     if not isinstance(version, int):
-        raise InputError(Fault("this file is damaged: it has no format_version.", source.name))
+        message = Message("this file is damaged: it has no {key}.", key=Advice("format_version", "format version"))
+        raise InputError(Fault(message, source.name))
     if version > newest:
         raise InputError(
             Fault(f"format version {version} is newer than this atfm reads ({newest}); upgrade atfm.", source.name)

@@ -8,6 +8,8 @@
 | Resolve times | `schedule/times.py` |
 | Name the flights, and give each a type | `schedule/flights.py`, `schedule/fleet.py` |
 | Build the airspace | `airspace/building.py` |
+| Lay the filed routes on it | `routes.py` |
+| Check the tables, once, and build the problem as filed | `importer.py` |
 | Fit its sectors and capacities to the traffic | `airspace/fitting.py` |
 | Report | `report.py` |
 """

@@ -15,7 +15,7 @@ from atfm_core.files.time_zones import RepeatedHour
 from atfm_core.files.times import DateOrder
 from atfm_core.importing.airspace.building import AirspaceChoices, build_airspace
 from atfm_core.importing.airspace.capacities import USUAL_SHARE_OF_PEAK
-from atfm_core.importing.airspace.fitting import fitted_to_traffic
+from atfm_core.importing.airspace.fitting import FittedAirspace, fitted_to_traffic
 from atfm_core.importing.airspace.xplane import needs_positions
 from atfm_core.importing.report import (
     connection_notes,
@@ -26,7 +26,7 @@ from atfm_core.importing.report import (
     unused_airport_warnings,
     unused_column_notes,
 )
-from atfm_core.importing.routes import with_filed_routes
+from atfm_core.importing.routes import filed_routes
 from atfm_core.importing.schedule.airport_files import read_airports
 from atfm_core.importing.schedule.airports import Airport, AirportBook, resolve_airports, unknown_airport_advice
 from atfm_core.importing.schedule.choices import ReadingChoices, given_day
@@ -49,6 +49,7 @@ from atfm_core.model.problem import build_problem
 from atfm_core.scenario.reading import blank_scenario
 from atfm_core.scenario.scenario import Scenario
 from atfm_core.scenario.schema import FLIGHTS
+from atfm_core.scenario.settings import Settings
 from atfm_core.scenario.writing import LEFT_OUT, save_scenario
 
 _FLIGHTS_A_SECOND = 80  # of the time limit, so that the several solves of a large day are not cut short
@@ -153,24 +154,34 @@ def import_file(
     rows.refuse_if_empty("can be flown on this network")
     types, aircraft, about_types = assign_types(rows.text("aircraft"), base.aircraft, around.default_aircraft)
     flights = rows.resolved.assign(aircraft=types).filter([column.name for column in FLIGHTS.columns])
-    seconds = max(base.settings.time_limit_seconds, len(flights) // _FLIGHTS_A_SECOND)
-    scenario = base.with_tables(**airspace.tables, aircraft=aircraft, flights=flights, allocations=base.allocations[:0])
-    scenario, about_routes = with_filed_routes(scenario, rows.text("route"))
-    scenario = scenario.with_settings(title=title_of(rows, around), time_limit_seconds=seconds)
-    scenario = scenario if around.network else scenario.with_settings(**_WHEN_GENERATED)
-    problem = build_problem(scenario.with_settings(margins="fixed"))  # this also holds it to the size limits
-    about_capacities: tuple[str, ...] = ()
-    if not around.network:
+    new_tables = {**airspace.tables, "aircraft": aircraft, "flights": flights, "allocations": base.allocations[:0]}
+    flights["route"], about_routes = filed_routes(rows.text("route"), base.tables | new_tables)
+    settings = _settings_for(base.settings, rows, around)
+
+    # The one check of the tables. Loads as filed need no spreads, and the problem also holds it to the size limits.
+    as_filed = replace(base, settings=settings.changed({"margins": "fixed"})).with_tables(**new_tables)
+    problem = build_problem(as_filed)
+    if around.network:
+        fitted = FittedAirspace({}, base.outlines, [])
+    else:
         fitted = fitted_to_traffic(problem, airspace, around.share_of_peak or USUAL_SHARE_OF_PEAK)
-        scenario, about_capacities = replace(fitted, settings=scenario.settings), fitted.notes
+    tables = as_filed.tables | fitted.tables
 
     notes = reading_notes(file, rows, reading.timezone) + unused_column_notes(file, rows, reading.columns)
     notes += [*about_airports, *about_types, *airspace.notes, *about_routes, *connection_notes(problem)]
-    notes += about_capacities
+    notes += fitted.notes
     doubts = rows.warnings + advice + unused_airport_warnings(given, book, airports)
-    doubts += (hidden_sector_warnings(scenario) if around.sectors else []) + likely_mistakes(problem, rows)
+    doubts += hidden_sector_warnings(tables, fitted.outlines) if around.sectors else []
+    doubts += likely_mistakes(problem, rows)
     warnings = (*(note for note in notes if isinstance(note, PassedOver)), *doubts)
-    return Imported(replace(scenario, notes=(*notes, *doubts)), rows.left_out, file.layout.name, warnings)
+    scenario = Scenario(settings, **tables, outlines=fitted.outlines, notes=(*notes, *doubts))
+    return Imported(scenario, rows.left_out, file.layout.name, warnings)
+
+
+def _settings_for(usual: Settings, rows: ScheduleRows, around: AirspaceChoices) -> Settings:
+    seconds = max(usual.time_limit_seconds, len(rows) // _FLIGHTS_A_SECOND)
+    generated = {} if around.network else _WHEN_GENERATED
+    return usual.changed({"title": title_of(rows, around), "time_limit_seconds": seconds, **generated})
 
 
 def resolve_flights(

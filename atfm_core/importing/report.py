@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from atfm_core.common.messages import Message
 from atfm_core.common.wording import counted, first_few, quoted
@@ -18,7 +19,7 @@ from atfm_core.importing.schedule.recognition import ScheduleFile
 from atfm_core.importing.schedule.rows import ScheduleRows
 from atfm_core.importing.schedule.times import zone_of
 from atfm_core.model.problem import Problem
-from atfm_core.scenario.scenario import Scenario
+from atfm_core.scenario.outlines import Outlines
 
 _FASTER_THAN_ANY_AIRLINER = 1.35  # times its cruise, with a jet stream behind it
 _SHARE_OF_ODD_TIMES = 0.05  # of the flights: more than this points to the time zone
@@ -64,11 +65,11 @@ def unused_airport_warnings(given: Sequence[Airport], book: AirportBook, used: I
     return [f"The table of airports had no effect: no flight uses {codes}."]
 
 
-def hidden_sector_warnings(scenario: Scenario) -> list[str]:
+def hidden_sector_warnings(tables: Mapping[str, pd.DataFrame], outlines: Outlines) -> list[str]:
     """Of the sectors whose outlines were given: those whose links all went to others, and so limit nothing."""
-    links, linked, hidden = scenario.links, set(scenario.links["sector"]), []
-    lat, lon = midpoints_of(ends_of(links, scenario.airports, scenario.waypoints)).T
-    for name, outline in scenario.outlines.items():
+    links, linked, hidden = tables["links"], set(tables["links"]["sector"]), []
+    lat, lon = midpoints_of(ends_of(links, tables["airports"], tables["waypoints"])).T
+    for name, outline in outlines.items():
         if name not in linked and len(holders := links["sector"][sectors_at({name: outline}, lat, lon) != ""]):
             hidden.append(f"{name} (under {holders.mode()[0]})")
     if not hidden:

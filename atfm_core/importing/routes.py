@@ -1,29 +1,30 @@
 """A schedule's filed routes, as points of the network that its flights are to fly."""
 
+from collections.abc import Mapping
 from functools import cache
 from itertools import pairwise
 
 import networkx as nx
+import numpy as np
 import pandas as pd
 
+from atfm_core.common.geography import distance_nm
 from atfm_core.common.wording import counted
-from atfm_core.model.network import build_network
+from atfm_core.importing.airspace.connections import ends_of
 from atfm_core.scenario.name_lists import split_names
-from atfm_core.scenario.scenario import Scenario
+from atfm_core.scenario.validation import directed_links
 
 
-def with_filed_routes(scenario: Scenario, written: pd.Series) -> tuple[Scenario, list[str]]:
-    """`written` has each flight's route as a flight plan gives it, with airways, speeds and levels among its points.
+def filed_routes(written: pd.Series, tables: Mapping[str, pd.DataFrame]) -> tuple[list[str], list[str]]:
+    """The `route` of each flight in `tables`, and notes.
 
-    The waypoints that the network knows are kept, and the shortest way joins each to the next.
+    `written` has each as a flight plan gives it, with airways, speeds and levels among its points. The waypoints that
+    the network knows are kept, and the shortest way joins each to the next.
     """
     if not (stated := int((written != "").sum())):
-        return scenario, []
-    network, graph = build_network(scenario), nx.DiGraph()
-    graph.add_weighted_edges_from(
-        zip(network.points[network.tail], network.points[network.head], network.length_nm, strict=True)
-    )
-    waypoints = set(scenario.waypoints["waypoint"]) & set(graph)
+        return written.tolist(), []
+    graph = _graph_of(tables)
+    waypoints = set(tables["waypoints"]["waypoint"]) & set(graph)
 
     @cache
     def way(tail: str, head: str) -> list[str]:
@@ -43,7 +44,7 @@ def with_filed_routes(scenario: Scenario, written: pd.Series) -> tuple[Scenario,
             return ""
         return " ".join(points) if named and len(set(points)) == len(points) else ""
 
-    flights = scenario.flights
+    flights = tables["flights"]
     routes = [*map(flown, written.tolist(), flights["origin"].tolist(), flights["destination"].tolist())]
     kept = sum(map(bool, routes))
     notes = [f"The filed routes of {counted(kept, 'flight')} were laid on the network."] if kept else []
@@ -51,4 +52,14 @@ def with_filed_routes(scenario: Scenario, written: pd.Series) -> tuple[Scenario,
         notes.append(
             f"The routes of {counted(stated - kept, 'flight')} do not fit the network, so each files the fastest."
         )
-    return scenario.with_tables(flights=flights.assign(route=routes)), notes
+    return routes, notes
+
+
+def _graph_of(tables: Mapping[str, pd.DataFrame]) -> nx.DiGraph:
+    """Links weigh their length in NM: the stated one, or else the great circle's."""
+    links, graph = directed_links(tables["links"]), nx.DiGraph()
+    great_circle = distance_nm(*ends_of(links, tables["airports"], tables["waypoints"]).T)
+    stated = links.get("length_nm", np.nan)
+    lengths = np.where(np.isnan(stated), great_circle, stated)
+    graph.add_weighted_edges_from(zip(links["from"].tolist(), links["to"].tolist(), lengths, strict=True))
+    return graph

@@ -1,7 +1,7 @@
 """Fitting the airspace to the flights as filed: which airways are kept, where sectors lie, and their capacities."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -18,13 +18,24 @@ from atfm_core.importing.airspace.sectors import sectors_at
 from atfm_core.importing.airspace.traffic import Traffic, filed_loads, usable_rows
 from atfm_core.model.problem import Problem
 from atfm_core.scenario.outlines import Outlines
+from atfm_core.scenario.reading import blank_scenario
 from atfm_core.scenario.scenario import Scenario
 
 _MOST_NAMED = 5
 
 
-def fitted_to_traffic(problem: Problem, airspace: Airspace, share_of_peak: float) -> Scenario:
-    """`problem` has the airways of `airspace`, and no sectors yet. The result's notes say what was generated."""
+@dataclass(frozen=True, eq=False)
+class FittedAirspace:
+    tables: dict[str, pd.DataFrame]  # airports, waypoints, links and sectors, typed as a scenario's are
+    outlines: Outlines
+    notes: list[str]  # what was generated
+
+
+def fitted_to_traffic(problem: Problem, airspace: Airspace, share_of_peak: float) -> FittedAirspace:
+    """`problem` has the airways of `airspace`, and no sectors yet.
+
+    Its tables stay valid: they only gain figures and sectors, and lose what no flight can use.
+    """
     scenario, loads = problem.scenario, filed_loads(problem)
     traffic, arcs = Traffic.of(loads), ends_of(scenario.links, scenario.airports, scenario.waypoints)
     is_kept = usable_rows(problem) if airspace.is_to_be_trimmed else np.ones(len(arcs), bool)
@@ -47,8 +58,14 @@ def fitted_to_traffic(problem: Problem, airspace: Airspace, share_of_peak: float
     if not is_kept.all():
         waypoints = waypoints[waypoints["waypoint"].isin({*links["from"], *links["to"]})]
         notes.insert(0, f"The flights can use {len(links):,} links and {len(waypoints):,} waypoints, which were kept.")
-    fitted = scenario.with_tables(airports=airports, waypoints=waypoints, links=links, sectors=sectors)
-    return replace(fitted, outlines=outlines, notes=(*notes, *_about_capacities(fitted, share_of_peak)))
+    tables = {
+        "airports": airports,
+        "waypoints": waypoints.reset_index(drop=True),
+        "links": links.astype({"sector": "str"}).reset_index(drop=True),
+        "sectors": blank_scenario().with_tables(sectors=sectors).sectors,
+    }
+    notes += _about_capacities(tables, _movements(scenario), share_of_peak)
+    return FittedAirspace(tables, outlines, notes)
 
 
 SectorLayer = tuple[np.ndarray, pd.DataFrame, Outlines, list[str]]  # each link's sector, the table, outlines, notes
@@ -93,13 +110,13 @@ def _movements(scenario: Scenario) -> pd.Series:
     return counts.reindex(scenario.airports["airport"], fill_value=0)
 
 
-def _about_capacities(scenario: Scenario, share_of_peak: float) -> Iterator[str]:
+def _about_capacities(tables: Mapping[str, pd.DataFrame], movements: pd.Series, share_of_peak: float) -> Iterator[str]:
     """What was set from the filed peaks, and which real figures would change the plan most."""
-    is_rated = scenario.airports["departures_per_hour"].notna().to_numpy()
-    sectors = scenario.sectors[scenario.sectors["provenance"] != GIVEN]
+    is_rated = tables["airports"]["departures_per_hour"].notna().to_numpy()
+    sectors = tables["sectors"][tables["sectors"]["provenance"] != GIVEN]
     generated, wanted = [], []
     if is_rated.any():
-        busiest = _movements(scenario)[is_rated].sort_values(ascending=False, kind="stable").index[:_MOST_NAMED]
+        busiest = movements[is_rated].sort_values(ascending=False, kind="stable").index[:_MOST_NAMED]
         generated.append(f"the hourly rates of {counted(is_rated.sum(), 'busy airport')}")
         wanted.append(f"the hourly rates of {listed(busiest.tolist())}")
     if len(sectors):
