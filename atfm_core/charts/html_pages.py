@@ -35,8 +35,10 @@ def _cells(table: pd.DataFrame, zone: str, columns: Headings) -> dict[str, list]
             texts[f"{heading} ({zone})"] = in_zone(values, zone).strftime("%d %b %H:%M").fillna("").tolist()
         elif pd.api.types.is_bool_dtype(values):
             texts[heading] = ["yes" if value else "" for value in values]
-        else:
-            texts[heading] = [cell_text(v) if not form or pd.isna(v) else format(v, form) for v in values]
+        else:  # a user's own column is text, even if it has the name of one of our figures
+            texts[heading] = [
+                format(v, form) if form and pd.notna(v) and not isinstance(v, str) else cell_text(v) for v in values
+            ]
     return {"headings": list(texts), "rows": list(zip(*texts.values(), strict=True))}
 
 
