@@ -61,9 +61,8 @@ def overlay_chart(comparison: Comparison, kind: str, name: str, zone: str) -> Ch
     for side, briefing, (colour, look) in zip(comparison.names, (comparison.a, comparison.b), looks, strict=True):
         resource = briefing.problem.resources.find(kind, name)
         day = resource_day(briefing, resource, zone)
-        is_expected = briefing.limits_expected_load(resource)
-        load = ("expected_load", f"{side} (expected)") if is_expected else ("planned_load", side)
-        figure.add_trace(steps(day, *load, colour, **look))
+        shown = briefing.shown_load(resource)
+        figure.add_trace(steps(day, shown.column, side + shown.aside, colour, **look))
         days.append(day.assign(run=side))
     if not comparison.baseline:
         figure.add_trace(steps(days[0], "limit", "Limit before", style.FILED, "dot", width=1.5))

@@ -11,9 +11,10 @@ from plotly.basedatatypes import BaseTraceType
 from atfm_core.charts import style
 from atfm_core.charts.style import Chart
 from atfm_core.model.problem import Problem
+from atfm_core.planning.margins import margin_of
 from atfm_core.reporting.briefing import Briefing
 from atfm_core.reporting.demand import PERIODS, Demand, Periods
-from atfm_core.reporting.measure_series import series_name
+from atfm_core.reporting.measure_series import is_named_by_kind, series_name
 from atfm_core.reporting.story import worst_hour
 
 _PASSAGES = {"departure": "Departures", "arrival": "Arrivals", "entry": "Entries", "waypoint": "Crossings"}
@@ -57,7 +58,7 @@ def demand_unit(problem: Problem, number: int, minutes: int) -> str:
         return rate_unit(problem.measures[number - problem.first_measure].kind, minutes)
     if (kind := problem.resources.kinds[number]) in _PASSAGES:
         return rate_unit(kind, minutes)
-    aircraft = "Expected aircraft" if problem.spreads and kind == "sector" else "Aircraft"
+    aircraft = margin_of(problem.settings).shown_load(kind).unit
     return f"{aircraft}, peak in {'the hour' if minutes == 60 else f'{minutes} min'}"
 
 
@@ -99,26 +100,30 @@ def most_pressed_chart(briefing: Briefing, zone: str, count: int = 3) -> Chart |
     traces, layout, titles, tables = [], {}, [], []
     for row, number in enumerate(numbers):
         axis, top = row + 1 if row else "", 1 - row / len(numbers) - 0.06
-        name, unit = series_name(briefing.problem, number), demand_unit(briefing.problem, number, periods.minutes)
         own = _traces(candidates[number], periods)
         traces += [trace.update(yaxis=f"y{axis}") for trace in own if trace.name not in ("Capacity", "Bunched")]
         domain = [1 - (row + 1) / len(numbers) + 0.015, top]
         layout[f"yaxis{axis}"] = {"domain": domain, "nticks": 4, "rangemode": "tozero", "automargin": True}
         layout[f"yaxis{axis}"]["range"] = _range_for_the_bars(own)
-        titles.append({"text": _brief_title(name, unit), "y": top})
-        tables.append(_data(candidates[number], periods).assign(place=name))
+        titles.append({"text": _brief_title(briefing.problem, number, periods.minutes), "y": top})
+        tables.append(_data(candidates[number], periods).assign(place=series_name(briefing.problem, number)))
     figure = _bar_figure(traces, zone, None, 480)
     at_the_left = {"xref": "paper", "yref": "paper", "x": 0, "xanchor": "left", "yanchor": "bottom", "showarrow": False}
     figure.update_layout(layout, xaxis_anchor=f"y{axis}", annotations=[title | at_the_left for title in titles])
     return Chart("The most pressed places", figure, pd.concat(tables))
 
 
-def _brief_title(name: str, unit: str) -> str:
-    """To fit in a narrow window."""
-    name, counted = name.partition(", under ")[0], unit.partition(",")[0].lower()
-    counted = counted.removeprefix(f"{name.partition(' ')[0].lower()} ").replace("an hour", "by the hour")
-    counted = {"aircraft": "peak aircraft", "expected aircraft": "expected peak"}.get(counted, counted)
-    return f"<b>{style.plain(name)}</b> · {counted}"
+def _brief_title(problem: Problem, number: int, minutes: int) -> str:
+    """To fit in a narrow window. The name of an airport's limit says already which flights it counts."""
+    is_measure = number >= problem.first_measure
+    kind = problem.measures[number - problem.first_measure].kind if is_measure else problem.resources.kinds[number]
+    name = series_name(problem, number, brief=True)
+    if kind not in _PASSAGES:
+        unit = margin_of(problem.settings).shown_load(kind).brief_unit
+    else:
+        what = "" if is_named_by_kind(problem, number) else f"{_PASSAGES[kind].lower()} "
+        unit = what + ("by the hour" if minutes == 60 else f"in {minutes} min")
+    return f"<b>{style.plain(name)}</b> · {unit}"
 
 
 def _range_for_the_bars(traces: list[BaseTraceType]) -> list[float] | None:

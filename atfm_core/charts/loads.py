@@ -40,9 +40,9 @@ def resource_day(briefing: Briefing, resource: int, zone: str) -> pd.DataFrame:
             "capacity": problem.resources.capacity[resource, slots],
         }
     ).replace(np.inf, np.nan)
-    if briefing.limits_expected_load(resource):
-        day["expected_load"] = peaks_of(briefing.result).load[resource, slots]
-        day["expected_load_as_filed"] = peaks_of(briefing.filed).load[resource, slots]
+    if (column := briefing.shown_load(resource).column) not in day:
+        day[column] = peaks_of(briefing.result).load[resource, slots]
+        day[f"{column}_as_filed"] = peaks_of(briefing.filed).load[resource, slots]
     return day
 
 

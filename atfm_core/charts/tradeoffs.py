@@ -4,6 +4,7 @@ Every point carries its number in the sweep as `customdata`, so that a click can
 """
 
 from collections.abc import Sequence
+from itertools import cycle
 
 import numpy as np
 import pandas as pd
@@ -180,7 +181,8 @@ def frontier_chart(table: pd.DataFrame, names: list[str]) -> Chart:
 def margins_chart(table: pd.DataFrame, cost_unit: str) -> Chart:
     """Cost against risk, for a sweep of the sectors' β under both kinds of margin. Lower and further left is better."""
     risk, figure = "worst_sector_overload_probability", go.Figure()
-    for margins, colour, dash in (("fixed", style.LIMIT, "dash"), ("flights", style.PLAN, "solid")):
+    looks = cycle([(style.LIMIT, "dash", "top right"), (style.PLAN, "solid", "bottom left")])
+    for margins, (colour, dash, label_position) in zip(MARGIN_LABELS, looks, strict=False):
         points = table[table["margins"] == margins].sort_values("beta_sector")
         promises = points["beta_sector"].map(lambda beta: f"{100 * (1 - beta):.3g}%").astype("str")
         is_repeated = points.duplicated([risk, "cost"])  # several β can give the same fixed limits
@@ -189,7 +191,7 @@ def margins_chart(table: pd.DataFrame, cost_unit: str) -> Chart:
         curve = _curve(points, risk, "cost", MARGIN_LABELS[margins], colour, dash).update(
             mode="lines+markers+text",
             text=labels[~is_repeated],
-            textposition="top right" if margins == "fixed" else "bottom left",
+            textposition=label_position,
             hovertemplate="Promised %{text}, replayed %{x:.1%}, cost %{y:,.0f} " + cost_unit,
         )
         figure.add_trace(curve)

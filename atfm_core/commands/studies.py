@@ -29,6 +29,7 @@ def replay(
 ) -> None:
     """Fly a plan many times under random errors, and count overloads and conflicts."""
     from atfm_core.files.atomic import check_destination
+    from atfm_core.planning.margins import margin_of
     from atfm_core.planning.result import promised_risk
     from atfm_core.risk.replays.replay import REPLAY_FILE, replay
 
@@ -51,7 +52,7 @@ def replay(
     ):
         value, low, high = (format(replayed.summary[name + end], form) for end in ("", "_low", "_high"))
         print(f"{words}: {value} ({low} to {high})")
-    if noise == "counts" and loaded.scenario.settings.margins == "flights":
+    if noise == "counts" and margin_of(loaded.scenario.settings).is_set_by_replay:
         warn(["This plan has margins from flights. Its promise is about --noise flights, not the fixed σ used here."])
     else:
         print(f"Promised: {promised_risk(loaded):.1%}")

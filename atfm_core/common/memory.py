@@ -2,9 +2,11 @@
 
 import errno
 
-OUT_OF_MEMORY = (
+from atfm_core.common.messages import naming_settings
+
+OUT_OF_MEMORY = naming_settings(
     "There is not enough memory for this. Close other programs, or take fewer days or flights, a smaller network, "
-    "a longer slot_minutes or a lower max_detour_minutes."
+    "a longer {slot_minutes} or a lower {max_detour_minutes}."
 )
 # What Python, the loader of libraries and compiled code say when an allocation fails.
 _WORDS = ("can't start new thread", "failed to map segment", "cannot allocate memory", "bad_alloc", "out of memory")

@@ -65,6 +65,11 @@ class Moment(Term):
     time: str
     says_utc: bool = True
 
+    @classmethod
+    def of(cls, time: Any, *, says_utc: bool = True) -> Self:
+        """From a datetime of Python's, pandas' or NumPy's."""
+        return cls(str(time)[:16].replace("T", " "), says_utc)
+
     def __str__(self) -> str:
         return f"{self.time} UTC" if self.says_utc else self.time
 
@@ -120,6 +125,11 @@ class Message(str):
     def worded(self, name_of: Callable[[Term], str]) -> str:
         return "".join(part if isinstance(part, str) else name_of(part) for part in self.parts)
 
+    def as_a_clause(self) -> "Message":
+        """Without its full stop, to stand inside another sentence."""
+        *parts, last = self.parts or ("",)
+        return Message.of_parts([*parts, last.removesuffix(".") if isinstance(last, str) else last], self.fields)
+
     def __reduce__(self) -> tuple[Any, ...]:
         return self.of_parts, (self.parts, self.fields)
 
@@ -147,3 +157,9 @@ def joined(pieces: Iterable[Part], separator: str = " ", most: int | None = None
     if most is not None and len(pieces) > most:
         parts.append(f" and {len(pieces) - most:,} more")
     return Message.of_parts(parts, {})
+
+
+def naming_settings(template: str, /, **fields: Any) -> Message:
+    """A message in which each `{name}` that is not one of `fields` is the setting of that name."""
+    names = {name for _, name, _, _ in Formatter().parse(template) if name} - fields.keys()
+    return Message(template, **fields, **{name: SettingName(name) for name in names})

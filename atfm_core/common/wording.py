@@ -30,3 +30,8 @@ def first_few(items: Sequence[str], most: int, separator: str = ", ") -> str:
     """`a, b and 7 more`."""
     named = separator.join(items[:most])
     return f"{named} and {len(items) - most:,} more" if len(items) > most else named
+
+
+def capitalised(text: str) -> str:
+    """To open a sentence. Unlike `str.capitalize`, it leaves codes and names as they are."""
+    return text[:1].upper() + text[1:]

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from atfm_core.common.errors import InputError
+from atfm_core.common.errors import InputError, message_of
 from atfm_core.common.paths import SAMPLES
 from atfm_core.dashboard.session import Session
 from atfm_core.files.time_zones import is_zone
@@ -19,7 +19,7 @@ def read_address(session: Session) -> list[str]:
     try:
         session.draft, session.source = replace(session.draft_of(source), settings={}), source
     except InputError as error:
-        problems.append(str(error))
+        problems.append(message_of(error))
     if query.get("method") in METHODS:
         session.method = query["method"]
     if is_zone(query.get("zone", "")):
@@ -28,7 +28,7 @@ def read_address(session: Session) -> list[str]:
     try:
         settings = session.draft.base.settings.changed(wanted)
     except InputError as error:
-        return [*problems, *map(str, error.faults)]
+        return [*problems, *(fault.in_full for fault in error.faults)]
     draft = session.draft if "slots" in query else session.draft.afresh
     session.draft = draft.with_settings(settings.model_dump())
     return problems

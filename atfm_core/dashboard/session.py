@@ -11,7 +11,8 @@ from typing import Any
 import streamlit as st
 from cachetools import LRUCache
 
-from atfm_core.common.errors import InputError
+from atfm_core.common.errors import InputError, message_of
+from atfm_core.common.messages import joined
 from atfm_core.common.paths import SAMPLES
 from atfm_core.common.wording import first_few
 from atfm_core.dashboard.controls import Controls
@@ -73,7 +74,7 @@ class Session:
         try:
             yield
         except InputError as error:
-            self.message = str(error)
+            self.message = message_of(error)
 
     def set(self, settings: Mapping[str, Any]) -> None:
         self.draft = self.draft.afresh.with_settings(settings)
@@ -91,7 +92,7 @@ class Session:
         try:
             _ = self.draft.scenario
         except InputError as error:
-            return str(error)
+            return message_of(error)
         return ""
 
     def answer(self) -> None:
@@ -188,7 +189,7 @@ class Session:
                 self._put_on_show(item, self.briefing_of(item))
                 return
         except InputError as error:
-            problem = str(error)
+            problem = message_of(error)
         self.solve()
         self.message = self.message or problem
 
@@ -253,7 +254,8 @@ class Session:
             if result:
                 self._keep(Run(result, *self._solving))
             if job.error:
-                self.message = f"{job.error}{' The best plan that it had found is shown.' if result else ''}"
+                comfort = ["The best plan that it had found is shown."] if result else []
+                self.message = joined([message_of(job.error), *comfort])
             return True
         preview, is_due = job.news.get("preview"), follows_previews and time.monotonic() >= self._next_preview
         if not preview or (self.briefing and (self.briefing.result is preview or not is_due)):

@@ -17,6 +17,7 @@ class Method:
     label: str
     summary: str
     path: str  # imported on first use: some need Pyomo or numba, which are slow to load
+    keeps_limits: bool = True
 
     def load(self) -> Callable[..., "Outcome"]:
         module, function = self.path.split(":")
@@ -36,7 +37,9 @@ METHODS = {
         "Today's practice: the first free slot on the filed route.",
         "baselines:first_come_first_served",
     ),
-    "as-filed": Method("No action", "Everyone flies as filed, whatever the limits.", "baselines:as_filed"),
+    "as-filed": Method(
+        "No action", "Everyone flies as filed, whatever the limits.", "baselines:as_filed", keeps_limits=False
+    ),
 }
 
 
@@ -50,3 +53,8 @@ def find_method(name: str) -> Method:
 def method_label(method: str) -> str:
     """A stored result may name a method that this version lacks."""
     return METHODS[method].label if method in METHODS else method
+
+
+def may_break_limits(method: str) -> bool:
+    """A plan that none of our methods made, such as a rough sketch or a user's own, is taken as it is."""
+    return method not in METHODS or not METHODS[method].keeps_limits

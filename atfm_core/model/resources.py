@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from atfm_core.common.errors import InputError
+from atfm_core.common.messages import naming_settings
 from atfm_core.common.size_limits import MAX_RESOURCE_SLOTS
 from atfm_core.model.network import Network
 from atfm_core.model.timeline import Timeline
@@ -88,8 +89,13 @@ def build_resources(
     counts = [len(stated[kind]) for kind in KINDS]
     if not only and sum(counts) * timeline.slots > MAX_RESOURCE_SLOTS:
         raise InputError(
-            f"{sum(counts):,} resources × {timeline.slots:,} slots is past the limit of {MAX_RESOURCE_SLOTS:,}. "
-            "Use a longer slot_minutes, fewer days or a smaller network."
+            naming_settings(
+                "{resources:,} resources × {slots:,} slots is past the limit of {most:,}. "
+                "Use a longer {slot_minutes}, fewer days or a smaller network.",
+                resources=sum(counts),
+                slots=timeline.slots,
+                most=MAX_RESOURCE_SLOTS,
+            )
         )
     ends = np.cumsum(counts).tolist()
     rows = {kind: slice(end - count, end) for kind, count, end in zip(KINDS, counts, ends, strict=True)}

@@ -12,6 +12,7 @@ from atfm_core.model.problem import build_problem
 from atfm_core.model.taxi import scheduled_take_offs
 from atfm_core.planning.result import Result
 from atfm_core.scenario.scenario import Scenario
+from atfm_core.scenario.validation import route_check
 
 USUAL_FREEZE_MINUTES, LONGEST_FREEZE_MINUTES = 30, 1440
 
@@ -85,18 +86,15 @@ def pinned(
 def with_allocations(scenario: Scenario, allocations: pd.DataFrame) -> Scenario:
     """Those of flights that `scenario` lacks are dropped. So is a given route that no longer exists."""
     rows = allocations[allocations["flight"].isin(scenario.flights["flight"])].reset_index(drop=True)
-    try:
-        scenario = scenario.with_tables(allocations=rows)
-    except InputError as error:
-        for fault in error.faults:
-            row = (fault.row or 0) - 2
-            if fault.column != "route" or rows["frozen"][row]:
-                route = rows[fault.column][row]
-                raise InputError(
-                    f"{quoted(rows['flight'][row])} cannot be kept to {quoted(route)}: {fault.message}"
-                ) from None
-            rows.loc[row, "route"] = ""
-        scenario = scenario.with_tables(allocations=rows)
+    fault_of, ends = route_check(scenario.tables), scenario.flights.set_index("flight")[["origin", "destination"]]
+    for column in ("route", "pinned_route"):
+        routes = rows[rows[column] != ""].join(ends, on="flight")[["flight", "frozen", column, *ends.columns]]
+        for row, flight, is_frozen, route, origin, destination in routes.itertuples():
+            if fault := fault_of(route, origin, destination):
+                if is_frozen or column == "pinned_route":
+                    raise InputError(f"{quoted(flight)} cannot be kept to {quoted(route)}: {fault}")
+                rows.loc[row, column] = ""
+    scenario = scenario.with_tables(allocations=rows)
     if is_binding(rows):
         try:
             build_problem(scenario)

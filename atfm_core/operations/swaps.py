@@ -8,14 +8,12 @@ from atfm_core.files.times import TIME_FORMAT
 from atfm_core.methods.monitor import Monitor
 from atfm_core.methods.outcome import Outcome
 from atfm_core.model.plan import NO_LINK, standing_plan
-from atfm_core.model.problem import build_problem
 from atfm_core.operations.allocations import pinned, slots_given, with_allocations
-from atfm_core.planning.expected_loads import with_limits
 from atfm_core.planning.making import make_result
 from atfm_core.planning.passages import passages
 from atfm_core.planning.plan_tables import schedule_table, trajectory_table
 from atfm_core.planning.recount import recount
-from atfm_core.planning.result import Result, minute_loads_of, problem_of
+from atfm_core.planning.result import Result, minute_loads_of, problem_of, problem_within
 
 _MOST_REASONS = 3
 
@@ -69,7 +67,7 @@ def swap_slots(result: Result, one: str, other: str) -> Result:
         dict(zip(names, problem.timeline.times(departures).tolist(), strict=True)),
     )
     scenario = with_allocations(result.scenario, pinned(slots_given(result), flights, new_times, {}))
-    swapped = with_limits(build_problem(scenario), result.limits)
+    swapped = problem_within(scenario, result.limits)
     plan = standing_plan(swapped)
     plan.routes[~flights["flight"].isin(result.trajectories["flight"])] = NO_LINK
     if reasons := recount(swapped, schedule_table(swapped, plan), trajectory_table(swapped, plan)).problems:

@@ -1,21 +1,21 @@
 """Holding a result against its recount."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from atfm_core.common.errors import Fault, InputError
+from atfm_core.common.plan_warnings import PlanWarning
+from atfm_core.methods import may_break_limits
 from atfm_core.methods.monitor import relative_gap
-from atfm_core.model.problem import Problem, build_problem
-from atfm_core.planning.expected_loads import with_limits
 from atfm_core.planning.impacts import impact_figures, with_impacts
+from atfm_core.planning.margins import margin_of
 from atfm_core.planning.plan_tables import load_table, slot_values
 from atfm_core.planning.recount import Recount, recount
-from atfm_core.planning.result import Result
-from atfm_core.planning.summary import headline_figures
+from atfm_core.planning.result import Result, problem_within
+from atfm_core.planning.stored_warnings import recognised
+from atfm_core.planning.summary import headline_figures, plan_warnings
 
 
 def check(result: Result) -> Recount:
@@ -28,7 +28,7 @@ def check(result: Result) -> Recount:
         The recount. `ok` says whether the plan keeps the model and the summary and loads tell the truth about it,
         `problems` has a sentence for each thing that is wrong, and `cost` is what the plan really costs.
     """
-    problem = with_limits(build_problem(result.scenario), result.limits)
+    problem = problem_within(result.scenario, result.limits)
     found = recount(problem, result.schedule, result.trajectories)
     figures = headline_figures(result.schedule) | impact_figures(
         result.scenario, with_impacts(problem, result.schedule)
@@ -44,7 +44,7 @@ def check(result: Result) -> Recount:
     ]
     if (result.lower_bound or 0) > found.cost * (1 + 1e-9):
         errors.append("the summary's lower_bound is above the plan's cost.")
-    errors += _limit_errors(problem, result.limits)
+    errors += margin_of(problem.settings).own_limit_errors(problem, result.limits)
     loads = load_table(problem, found.load)
     for column in ("load", "limit", "capacity"):
         stated, true = (slot_values(problem, table, column) for table in (result.loads, loads))
@@ -53,24 +53,12 @@ def check(result: Result) -> Recount:
     return replace(found, errors=found.errors + tuple(errors))
 
 
-def _limit_errors(problem: Problem, table: pd.DataFrame) -> Iterator[str]:
-    """With margins from flights, each sector slot needs one limit, and none above its capacity."""
-    if (limits := problem.expected_limits) is None:
-        return
-    resources, timeline = problem.resources, problem.timeline
-    stated_slots = (timeline.minutes(table["end"]) - timeline.minutes(table["start"])).sum() / timeline.slot_minutes
-    most = resources.capacity[resources.rows["sector"]] + resources.sector_capacity_error.mean.clip(0) + 0.5
-    if lacking := int((~np.isfinite(limits)).sum()):
-        yield f"the limits table gives no limit for {lacking:,} sector slots."
-    elif stated_slots != limits.size:
-        yield "the limits table has periods that overlap, or that are not of this scenario."
-    elif too_high := int((limits > most + 0.01).sum()):
-        yield f"the limits table is above the capacity in {too_high:,} sector slots."
-
-
 def checked(result: Result, name: str) -> Result:
-    """`result`, if its files agree with one another and with the model; `as-filed` alone may break limits."""
+    """`result`, if its files agree with one another and with the model; only some methods may break limits."""
     found = check(result)
-    if broken := found.errors if result.method == "as-filed" else found.problems:
+    if broken := found.faults(may_break_limits(result.method)):
         raise InputError(Fault(f"this plan fails its recount: {broken[0]} `atfm check` lists all that is wrong.", name))
-    return result
+    if all(type(warning) is not PlanWarning for warning in result.warnings):
+        return result
+    # An earlier atfm stored only the sentences. Those that the recount gives again get their kinds and terms back.
+    return replace(result, summary=result.summary | {"warnings": recognised(result.warnings, plan_warnings(found))})

@@ -1,6 +1,6 @@
-"""With margins from flights: the recount's own sum of each sector's expected load, and the limits as a table."""
+"""With margins from flights: the recount's own sum of each sector's expected load."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -55,34 +55,3 @@ def _crossings(stays: pd.DataFrame) -> np.ndarray:
     ones = np.ones(len(flight), np.int64)
     ins, outs = np.array([flight, resource, enters, ones]), np.array([flight, resource, leaves, -ones])
     return np.hstack([ins[:, ~goes_on[:-1]], outs[:, ~goes_on[1:]]])
-
-
-def limit_table(problem: Problem) -> pd.DataFrame:
-    """A row for each sector and each run of slots with one limit on its expected load. Fixed margins have none."""
-    timeline, names = problem.timeline, problem.resources.names[problem.resources.rows["sector"]]
-    limits = np.zeros((0, timeline.slots)) if problem.expected_limits is None else problem.expected_limits
-    sectors, firsts = np.nonzero(np.diff(limits, prepend=-1))
-    ends = np.roll(firsts, -1)
-    return pd.DataFrame(
-        {
-            "sector": pd.array(names[sectors], "str"),
-            "start": timeline.times(firsts * timeline.slot_minutes),
-            "end": timeline.times(np.where(ends > 0, ends, timeline.slots) * timeline.slot_minutes),
-            "limit": limits[sectors, firsts],
-        }
-    )
-
-
-def with_limits(problem: Problem, table: pd.DataFrame) -> Problem:
-    """The reverse of `limit_table`. A slot that the table lacks has an infinite limit."""
-    if not problem.spreads:
-        return problem
-    timeline, names = problem.timeline, pd.Index(problem.resources.names[problem.resources.rows["sector"]])
-    limits = np.full((len(names), timeline.slots), np.inf)
-    firsts, ends = (
-        (timeline.minutes(table[end]) // timeline.slot_minutes).clip(0).astype(int) for end in ("start", "end")
-    )
-    for sector, first, end, limit in zip(names.get_indexer(table["sector"]), firsts, ends, table["limit"], strict=True):
-        if sector >= 0:
-            limits[sector, first:end] = limit
-    return replace(problem, expected_limits=limits)

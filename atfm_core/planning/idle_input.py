@@ -1,16 +1,18 @@
 """Rows of a scenario that cannot change its plan, as they touch no flight. Each is likely to be a slip."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from atfm_core.common.wording import counted, first_few, quoted
-from atfm_core.files.times import TIME_FORMAT
+from atfm_core.common.messages import Message, Moment, joined
+from atfm_core.common.plan_warnings import NoEffect
+from atfm_core.common.wording import counted, quoted
 from atfm_core.model.measures import Measure
 from atfm_core.model.network import NO_SECTOR
 from atfm_core.model.problem import Problem
+from atfm_core.planning.margins import margin_of
 
 _MOST_NAMED = 4
 _LONG_BEFORE = pd.Timedelta(days=2)
@@ -35,10 +37,12 @@ class _Reach:
 
     @property
     def outside_words(self) -> str:
-        first, last = (
-            f"{time:{TIME_FORMAT}}" for time in self.problem.scenario.flights["departure"].agg(["min", "max"])
+        first, last = self.problem.scenario.flights["departure"].agg(["min", "max"])
+        return Message(
+            "The flights depart from {first} to {last}. Is the date right?",
+            first=Moment.of(first, says_utc=False),
+            last=Moment.of(last),
         )
-        return f"The flights depart from {first} to {last} UTC. Is the date right?"
 
     def places(self, flows: np.ndarray) -> dict[str, np.ndarray]:
         """By kind: the links, sectors or points that some of `flows` may use."""
@@ -75,19 +79,28 @@ class _Reach:
         return bool(np.isin(measure.places, places["sector" if measure.kind == "entry" else measure.kind]).any())
 
 
-def _no_effect(noun: str, names: list[str], why: str) -> Iterator[str]:
+def _no_effect(noun: str, names: Sequence[str], why: str) -> Iterator[str]:
     if names:
         verb = "has" if len(names) == 1 else "have"
-        yield f"{counted(len(names), noun)} {verb} no effect: {first_few(names, _MOST_NAMED, '; ')}. {why}"
+        yield NoEffect(
+            "{rows} {verb} no effect: {named}. {why}",
+            rows=counted(len(names), noun),
+            verb=verb,
+            named=joined(names, "; ", _MOST_NAMED),
+            why=why,
+            noun=noun,
+            count=len(names),
+        )
 
 
-def _period(row: dict) -> str:
+def _with_period(name: str, row: dict) -> str:
     ends = (("from", row["start"]), ("until", row["end"]))
-    return " ".join(f"{word} {time:{TIME_FORMAT}}" for word, time in ends if pd.notna(time))
+    period = [part for word, time in ends if pd.notna(time) for part in (word, Moment.of(time, says_utc=False))]
+    return joined([name, *period])
 
 
 def _described(rows: pd.DataFrame) -> list[str]:
-    return [f"{row['kind']} {row['name']} {_period(row)}".strip() for row in rows.to_dict("records")]
+    return [_with_period(f"{row['kind']} {row['name']}", row) for row in rows.to_dict("records")]
 
 
 def _idle_events(reach: _Reach) -> Iterator[str]:
@@ -104,7 +117,7 @@ def _idle_measures(reach: _Reach) -> Iterator[str]:
     if (rows := reach.problem.scenario.measures).empty:
         return
     is_outside = reach.is_outside(rows)
-    names = [f"{quoted(row['measure'])} {_period(row)}" for row in rows[is_outside].to_dict("records")]
+    names = [_with_period(quoted(row["measure"]), row) for row in rows[is_outside].to_dict("records")]
     yield from _no_effect("measure", names, reach.outside_words)
     stated = zip(reach.problem.measures, is_outside, strict=False)  # the hourly rates follow these
     names = [quoted(measure.name) for measure, outside in stated if not outside and not reach.meets(measure)]
@@ -123,9 +136,9 @@ def _idle_uncertainty(reach: _Reach) -> Iterator[str]:
     rows = rows[~is_outside & ~is_fitted]
     is_unused = reach.is_unused(rows)
     yield from _no_effect("uncertainty row", _described(rows[is_unused]), "No flight can go there.")
-    if scenario.settings.margins == "flights":
-        why = "With margins from flights, the errors of the flights take the place of a sector's volume error."
-        yield from _no_effect("uncertainty row", _described(rows[~is_unused & (rows["kind"] == "sector_volume")]), why)
+    margin = margin_of(scenario.settings)
+    is_replaced = ~is_unused & rows["kind"].isin(margin.unused_errors)
+    yield from _no_effect("uncertainty row", _described(rows[is_replaced]), margin.why_unused)
 
 
 def _idle_allocations(problem: Problem) -> Iterator[str]:
@@ -133,7 +146,10 @@ def _idle_allocations(problem: Problem) -> Iterator[str]:
     if rows.empty:
         return
     is_stale = rows["not_before"] < flights["departure"].min() - _LONG_BEFORE
-    names = [f"{row.flight} not before {row.not_before:{TIME_FORMAT}}" for row in rows[is_stale].itertuples()]
+    names = [
+        joined([row.flight, "not before", Moment.of(row.not_before, says_utc=False)])
+        for row in rows[is_stale].itertuples()
+    ]
     yield from _no_effect("allocation", names, "That is days before any flight. Is the date right?")
     is_retimed = rows["pinned_departure"].notna() & (rows["pinned_departure"] != rows["departure"])
     is_pinned = is_retimed | ((rows["pinned_route"] != "") & (rows["pinned_route"] != rows["route"]))

@@ -13,6 +13,7 @@ from atfm_core.planning.checking import checked
 from atfm_core.planning.impacts import estimate_note, impact_figures, with_impacts
 from atfm_core.planning.result import Result, minute_loads_of, problem_of
 from atfm_core.planning.result_files import SUMMARY_FILE, open_result, read_result
+from atfm_core.planning.stored_warnings import from_details
 from atfm_core.planning.summary import RESULT_FORMAT_VERSION, Summary, lacks_true_peaks, with_true_peaks
 from atfm_core.scenario.airlines import with_airlines
 
@@ -24,7 +25,7 @@ def result_from_files(files: Files, name: str) -> Result:
     except ValidationError as error:
         raise InputError(Fault(f"{e['loc'][0]}: {e['msg']}.", SUMMARY_FILE) for e in error.errors()) from None
     stored.tables["loads"] = stored.tables["loads"].astype({"load": np.int64})
-    return _up_to_date(Result(stored.scenario, summary, **stored.tables))
+    return _up_to_date(Result(stored.scenario, from_details(summary), **stored.tables))
 
 
 def _up_to_date(result: Result) -> Result:

@@ -5,14 +5,15 @@ from importlib.metadata import version
 
 from atfm_core.common.errors import SolveError
 from atfm_core.common.version import __version__
+from atfm_core.methods import may_break_limits
 from atfm_core.methods.monitor import Monitor, relative_gap
 from atfm_core.methods.outcome import Outcome
-from atfm_core.model.problem import Problem, build_problem
-from atfm_core.planning.expected_loads import limit_table, with_limits
+from atfm_core.model.problem import Problem
 from atfm_core.planning.impacts import estimate_note, impact_figures
+from atfm_core.planning.margins import margin_of
 from atfm_core.planning.plan_tables import load_table, price_table, schedule_table, trajectory_table
 from atfm_core.planning.recount import recount
-from atfm_core.planning.result import Result
+from atfm_core.planning.result import Result, problem_within
 from atfm_core.planning.summary import RESULT_FORMAT_VERSION, Summary, headline_figures, plan_warnings, with_true_peaks
 from atfm_core.scenario.scenario import Scenario
 
@@ -23,7 +24,7 @@ def make_result(problem: Problem, method: str, outcome: Outcome, monitor: Monito
     """A method's plan as a result. Raises SolveError if the plan or its bound fails the recount."""
     schedule, trajectories = schedule_table(problem, outcome.plan), trajectory_table(problem, outcome.plan)
     found = recount(problem, schedule, trajectories)
-    broken = list(found.errors if method == "as-filed" else found.problems)
+    broken = list(found.faults(may_break_limits(method)))
     bound = outcome.lower_bound
     if bound is not None and bound > found.cost * (1 + _ROUNDING) + _ROUNDING:
         broken.append(f"its bound, {bound}, is above its cost, {found.cost}.")
@@ -44,27 +45,26 @@ def make_result(problem: Problem, method: str, outcome: Outcome, monitor: Monito
         **impact_figures(problem.scenario, schedule),
         estimate_note=estimate_note(problem.scenario),
         stages=list(outcome.stages),
-        warnings=[*outcome.warnings, *plan_warnings(found)],
         seconds=round(monitor.seconds, 3),
         versions={"atfm": __version__} | {name: version(name) for name in ("highspy", "pyomo", "numba", "numpy")},
     )
     loads = load_table(problem, found.load)
     return Result(
         problem.scenario,
-        with_true_peaks(summary.model_dump(), found.loads),
+        with_true_peaks(summary.model_dump() | {"warnings": [*outcome.warnings, *plan_warnings(found)]}, found.loads),
         schedule,
         trajectories,
         loads,
         price_table(problem, outcome.prices),
-        limit_table(problem),
+        margin_of(problem.settings).own_limits(problem),
     )
 
 
 def restated(result: Result, scenario: Scenario) -> Result:
     """The same plan as a result of `scenario`, which has the same limits. It is recounted there."""
-    problem = with_limits(build_problem(scenario), result.limits)
+    problem = problem_within(scenario, result.limits)
     found = recount(problem, result.schedule, result.trajectories)
-    if found.errors or (found.overloads and result.method != "as-filed"):
+    if found.faults(may_break_limits(result.method)):
         raise SolveError(f"A reused plan failed its recount, which is a bug in atfm: {found.problems[0]}")
     kept = {name: value for name, value in result.summary.items() if name != "true_peaks"}
     summary = with_true_peaks(kept | {"seconds": 0.0, "warnings": plan_warnings(found)}, found.loads)

@@ -7,14 +7,17 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from atfm_core.common.messages import Message, SettingName, joined, naming_settings
+from atfm_core.common.plan_warnings import MassCancellation
 from atfm_core.common.wording import counted, first_few
 from atfm_core.model.problem import Problem
 from atfm_core.planning.loads import visits
+from atfm_core.planning.margins import margin_of
 from atfm_core.planning.recount import Recount
 
 _MOST_NAMED, _MOST_CAUSES = 3, 3
 _PER_SLOT = {  # and what else gives each more room
-    "waypoint": "lower separation_minutes, or raise a stated capacity",
+    "waypoint": naming_settings("lower {separation_minutes}, or raise a stated capacity"),
     "departure": "raise departure_capacity",
     "arrival": "raise arrival_capacity",
 }
@@ -35,10 +38,17 @@ def mass_cancellation_warnings(found: Recount) -> list[str]:
         *_cheap_to_cancel(problem, cancelled),
     ]
     causes = sorted((cause for cause in causes if len(cause[0])), key=lambda cause: -len(cause[0]))[:_MOST_CAUSES]
-    words = [f"For {len(flights):,} of them, {why}" for flights, why in causes]
+    words = [Message("For {count:,} of them, {why}", count=len(flights), why=why) for flights, why in causes]
     if 2 * len({flight for flights, _ in causes for flight in flights.tolist()}) <= len(cancelled):
         words.append(_too_little_room(found, passes))
-    return [" ".join([f"The plan cancels {len(cancelled):,} of {counted(count, 'flight')}.", *words])]
+    return [
+        MassCancellation(
+            "The plan cancels {cancelled:,} of {all}. {why}",
+            cancelled=len(cancelled),
+            all=counted(count, "flight"),
+            why=joined(words),
+        )
+    ]
 
 
 def _filed_passes(problem: Problem, flights: np.ndarray) -> pd.DataFrame:
@@ -63,16 +73,15 @@ def _held_by_allocations(problem: Problem, cancelled: np.ndarray) -> Iterator[Ca
     flights = problem.flights
     yield cancelled[flights.grounded[cancelled]], "an earlier cancellation is frozen. Plan afresh to fly them."
     is_too_late = (flights.earliest_departure > flights.latest_departure)[cancelled]
-    why = "not_before is past the longest delay. Check that time, or raise max_departure_delay_minutes."
+    why = naming_settings(
+        "not_before is past the longest delay. Check that time, or raise {max_departure_delay_minutes}."
+    )
     yield cancelled[is_too_late], why
 
 
 def _shut_resources(problem: Problem, passes: pd.DataFrame) -> Iterator[Cause]:
     resources, settings = problem.resources, problem.settings
-    limit = resources.limit
-    if problem.expected_limits is not None:
-        limit = limit.copy()
-        limit[resources.rows["sector"]] = np.minimum(limit[resources.rows["sector"]], np.ceil(problem.expected_limits))
+    limit = np.minimum(resources.limit, np.ceil(margin_of(settings).limits(problem)))
     shut = passes[limit[passes["resource"], passes["slot"]] == 0]
     at = shut["resource"], shut["slot"]
     capacity, error = resources.capacity[at], resources.load_error
@@ -85,16 +94,29 @@ def _shut_resources(problem: Problem, passes: pd.DataFrame) -> Iterator[Cause]:
             why = f"a capacity of 0 closes {places}. Shorten the closure, or allow more delay or detour."
         elif kind in _PER_SLOT:
             enough = math.ceil(settings.slot_minutes * (group["needed"] / group["capacity"]).max() - 1e-9)
-            why = (
-                f"a slot of {counted(settings.slot_minutes, 'minute')} has no room for one flight at {places}: its "
-                f"capacity is {most:.2g}, and it takes {group['needed'].max():.2g}. "
-                f"Raise slot_minutes to {enough:,} or more, or {_PER_SLOT[kind]}."
+            why = naming_settings(
+                "a slot of {length} has no room for one flight at {places}: its capacity is {most:.2g}, and it takes "
+                "{needed:.2g}. Raise {slot_minutes} to {enough:,} or more, or {other_cure}.",
+                length=counted(settings.slot_minutes, "minute"),
+                places=places,
+                most=most,
+                needed=group["needed"].max(),
+                enough=enough,
+                other_cure=_PER_SLOT[kind],
             )
         elif level == 2:
-            why = f"the safety margin leaves no room in {places}. Lower beta_{kind} or the σ, or raise the capacity."
+            why = Message(
+                "the safety margin leaves no room in {places}. Lower {beta} or the σ, or raise the capacity.",
+                places=places,
+                beta=SettingName(f"beta_{kind}"),
+            )
         else:
-            spacing = ", or lower separation_nm" if kind == "link" else ""
-            why = f"there is room for less than one aircraft ({most:.2g}) in {places}. Raise the capacity{spacing}."
+            why = Message(
+                "there is room for less than one aircraft ({most:.2g}) in {places}. Raise the capacity{spacing}.",
+                most=most,
+                places=places,
+                spacing=naming_settings(", or lower {separation_nm}") if kind == "link" else "",
+            )
         yield group["flight"].unique(), why
 
 
@@ -119,11 +141,13 @@ def _shut_by_measures(problem: Problem, passes: pd.DataFrame) -> Iterator[Cause]
 def _cheap_to_cancel(problem: Problem, cancelled: np.ndarray) -> Iterator[Cause]:
     flights = problem.flights
     slot = (flights.departure_cost + flights.arrival_cost) * problem.settings.slot_minutes**2
-    why = "cancelling costs no more than one slot's delay. Raise cancellation_cost, or a priority of 0."
+    why = naming_settings(
+        "cancelling costs no more than one slot's delay. Raise {cancellation_cost}, or a priority of 0."
+    )
     yield cancelled[(flights.cancellation_cost <= slot)[cancelled]], why
 
 
-def _too_little_room(found: Recount, passes: pd.DataFrame) -> str:
+def _too_little_room(found: Recount, passes: pd.DataFrame) -> Message:
     """The limits that most of the cancelled flights would have met: resources that are full, and measures."""
     problem, at = found.loads.problem, (passes["resource"], passes["slot"])
     full = passes[(found.load[at] >= problem.resources.limit[at]) & (found.load[at] > 0)]
@@ -131,7 +155,8 @@ def _too_little_room(found: Recount, passes: pd.DataFrame) -> str:
     counts |= {problem.first_measure + number: len(met) for number, met in _under_measures(problem, passes) if len(met)}
     limits = [problem.describe(limit) for limit in sorted(counts, key=lambda limit: -counts[limit])]
     where = f", above all at {first_few(limits, _MOST_NAMED)}" if limits else ""
-    return (
-        f"No room was found within the delay allowed{where}. Raise capacities or rates, lower β, or raise "
-        "max_departure_delay_minutes, max_arrival_delay_minutes and cancellation_cost."
+    return naming_settings(
+        "No room was found within the delay allowed{where}. Raise capacities or rates, lower β, or raise "
+        "{max_departure_delay_minutes}, {max_arrival_delay_minutes} and {cancellation_cost}.",
+        where=where,
     )

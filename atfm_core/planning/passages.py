@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from atfm_core.common.messages import Message, Moment
 from atfm_core.common.wording import counted, quoted
-from atfm_core.files.times import TIME_FORMAT
 from atfm_core.model.measures import Measure, Rate
 from atfm_core.model.problem import Problem
 
@@ -44,8 +44,14 @@ def measure_overloads(problem: Problem, legs: pd.DataFrame, measure: Measure, *,
     for rate in measure.rates:
         for start, load in _crowded_windows(np.sort(minutes), np.sort(excused), rate, measure):
             within = f" in {counted(rate.minutes, 'minute')}" if rate.flights else ""
-            time = problem.timeline.times(start).item()
-            yield f"{measure.label} at {time:{TIME_FORMAT}}: {counted(load, 'flight')}{within}, limit {rate.flights}."
+            yield Message(
+                "{measure} at {time}: {flights}{within}, limit {limit}.",
+                measure=measure.label,
+                time=Moment.of(problem.timeline.times(start).item(), says_utc=False),
+                flights=counted(load, "flight"),
+                within=within,
+                limit=rate.flights,
+            )
 
 
 def _crowded_windows(

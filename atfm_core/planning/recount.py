@@ -10,12 +10,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from atfm_core.common.messages import Message, Moment
 from atfm_core.common.wording import quoted
-from atfm_core.files.times import TIME_FORMAT
 from atfm_core.model.plan import NO_LINK, Plan, named_routes
 from atfm_core.model.problem import Problem
 from atfm_core.model.timeline import round_to_step
 from atfm_core.planning.loads import Loads, Peaks, each_between
+from atfm_core.planning.margins import margin_of
 from atfm_core.planning.passages import measure_overloads, missed_connections
 from atfm_core.planning.plan_tables import trajectory_table
 from atfm_core.planning.true_peaks import true_peak_table
@@ -44,6 +45,9 @@ class Recount:
     @property
     def ok(self) -> bool:
         return not self.problems
+
+    def faults(self, may_break_limits: bool) -> tuple[str, ...]:
+        return self.errors if may_break_limits else self.problems
 
 
 def flown_legs(problem: Problem, trajectories: pd.DataFrame) -> pd.DataFrame:
@@ -149,7 +153,7 @@ def recount(problem: Problem, schedule: pd.DataFrame, trajectories: pd.DataFrame
         errors=tuple(errors),
         overloads=(
             *_overloads(loads, peaks),
-            *_expected_overloads(loads),
+            *margin_of(problem.settings).own_overloads(loads),
             *_closures(problem, entries[~by_fixed]),
             *_broken_measures(loads, excusing_fixed=True),
             *missed["words"][~both_fixed],
@@ -167,33 +171,20 @@ def recount(problem: Problem, schedule: pd.DataFrame, trajectories: pd.DataFrame
     )
 
 
-def _slot_names(problem: Problem) -> list[str]:
-    return pd.DatetimeIndex(problem.timeline.slot_starts).strftime(TIME_FORMAT).tolist()
-
-
 def _overloads(loads: Loads, peaks: Peaks) -> Iterator[str]:
     """A line for each slot that is over its limit, at its worst minute."""
     problem, (resources, slots) = loads.problem, np.nonzero(peaks.excess)
     minutes = peaks.minute[resources, slots]
-    times = pd.DatetimeIndex(problem.timeline.times(minutes)).strftime(TIME_FORMAT)
+    times = problem.timeline.times(minutes)
     for resource, time, load, limit in zip(
         resources, times, loads.at(resources, minutes), loads.limit_at(resources, minutes), strict=True
     ):
-        yield f"{problem.resources.describe(int(resource))} at {time}: load {load}, limit {limit:.0f}."
-
-
-def _expected_overloads(loads: Loads) -> Iterator[str]:
-    """A line for each slot whose expected load is over its limit, and over what fixed flights make it."""
-    problem, limits = loads.problem, loads.problem.expected_limits
-    if limits is None:
-        return
-    load, names = loads.expected.by_check, problem.resources.names[problem.resources.rows["sector"]]
-    over = np.where(load > np.maximum(limits[:, :, None], loads.fixed.expected.by_check), load, 0).max(axis=2)
-    times = _slot_names(problem)
-    for sector, slot in np.argwhere(over).tolist():
-        yield (
-            f"sector {names[sector]} at {times[slot]}: "
-            f"expected load {over[sector, slot]:.3f}, limit {limits[sector, slot]:.2f}."
+        yield Message(
+            "{place} at {time}: load {load}, limit {limit:.0f}.",
+            place=problem.resources.describe(int(resource)),
+            time=Moment.of(time, says_utc=False),
+            load=load,
+            limit=limit,
         )
 
 
@@ -203,10 +194,15 @@ def _broken_measures(loads: Loads, *, excusing_fixed: bool) -> Iterator[str]:
 
 
 def _closures(problem: Problem, entries: pd.DataFrame) -> Iterator[str]:
-    slots, names = _slot_names(problem), problem.scenario.flights["flight"].tolist()
+    slots, names = problem.timeline.slot_starts, problem.scenario.flights["flight"].tolist()
     describe = problem.resources.describe
     for flight, resource, slot in entries.itertuples(index=False):
-        yield f"{describe(resource)} at {slots[slot]} is closed, but {quoted(names[flight])} is in it."
+        yield Message(
+            "{place} at {time} is closed, but {flight} is in it.",
+            place=describe(resource),
+            time=Moment.of(slots[slot], says_utc=False),
+            flight=quoted(names[flight]),
+        )
 
 
 def _about(problem: Problem, flights: pd.Series | pd.Index, message: str) -> list[str]:

@@ -1,7 +1,7 @@
 """A plan with its figures and the scenario that it was made for."""
 
 import os
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from atfm_core.common.plan_warnings import PlanWarning
 from atfm_core.files.atomic import write_output
 from atfm_core.model.problem import Problem, build_problem
-from atfm_core.planning.expected_loads import with_limits
 from atfm_core.planning.loads import Loads, Peaks
+from atfm_core.planning.margins import margin_of
 from atfm_core.planning.plan_tables import slot_values
 from atfm_core.planning.recount import flown_legs, loads_of_legs
 from atfm_core.planning.result_files import RESULT_TABLES, StoredResult, result_files
+from atfm_core.planning.stored_warnings import recognised
 from atfm_core.scenario.scenario import Scenario
-
-_AS_GOOD_AS_FULL = 0.2  # aircraft under the limit on an expected load
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,6 +70,11 @@ class Result:
         """(cost − lower bound) / cost: the most by which a better plan could be cheaper, as a share."""
         return self.summary["gap"]
 
+    @property
+    def warnings(self) -> list[PlanWarning]:
+        """What the user of this plan should know. Each is a sentence, with a `kind` and `fields`."""
+        return recognised(self.summary["warnings"], [])
+
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Write the result and its scenario, for `load_result` to read back.
 
@@ -86,7 +91,7 @@ class Result:
 
     @cached_property
     def _problem(self) -> Problem:
-        return with_limits(build_problem(self.scenario), self.limits)
+        return problem_within(self.scenario, self.limits)
 
     @cached_property
     def _loads(self) -> Loads:
@@ -98,6 +103,11 @@ class Result:
     def __repr__(self) -> str:
         gap = "" if self.gap is None else f", gap {self.gap:.2%}"
         return f"<Result of {self.method} on {self.scenario.settings.title!r}: cost {self.cost:,.0f}{gap}>"
+
+
+def problem_within(scenario: Scenario, limits: pd.DataFrame) -> Problem:
+    """The scenario's model, with the `limits` of a result."""
+    return margin_of(scenario.settings).with_own_limits(build_problem(scenario), limits)
 
 
 def problem_of(result: Result) -> Problem:
@@ -115,25 +125,13 @@ def minute_loads_of(result: Result) -> Loads:
 
 
 def peaks_of(result: Result) -> Peaks:
-    """The worst of each slot's checked minutes. With margins from flights, a sector's load is its expected one."""
-    peaks, problem = result._loads.peaks(result.scenario.settings.counting), result._problem
-    if (limits := problem.expected_limits) is None:
-        return peaks
-    sectors, expected = problem.resources.rows["sector"], result._loads.expected.peak
-    load, excess, is_full = peaks.load.astype(float), peaks.excess.astype(float), peaks.is_full.copy()
-    load[sectors], excess[sectors] = expected.round(1), np.maximum(excess[sectors], expected - limits)
-    is_full[sectors] |= (expected > 0) & (expected > limits - _AS_GOOD_AS_FULL)
-    return replace(peaks, load=load, excess=excess, is_full=is_full)
+    """The worst of each slot's checked minutes, in the load that its limit is on."""
+    return margin_of(result.scenario.settings).peaks(result._loads)
 
 
 def limits_of(result: Result) -> np.ndarray:
     """[resource, slot]: what `peaks_of` is held against."""
-    problem = result._problem
-    if problem.expected_limits is None:
-        return problem.resources.limit
-    limits = problem.resources.limit.copy()
-    limits[problem.resources.rows["sector"]] = problem.expected_limits
-    return limits
+    return margin_of(result.scenario.settings).limits(result._problem)
 
 
 def promised_risk(result: Result) -> float:

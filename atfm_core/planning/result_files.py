@@ -15,6 +15,7 @@ from atfm_core.files.leftovers import recover_beside
 from atfm_core.files.sheets import open_sheet
 from atfm_core.files.sources import Files, Source, folder_files, read_source, zip_files
 from atfm_core.files.writing import csv_bytes
+from atfm_core.planning.stored_warnings import with_details
 from atfm_core.planning.summary import RESULT_FORMAT_VERSION
 from atfm_core.scenario.reading import scenario_from_files
 from atfm_core.scenario.scenario import Scenario
@@ -86,7 +87,7 @@ def result_files(result: StoredResult) -> dict[str, bytes]:
         t.file: csv_bytes(result.tables[t.name]) for t in RESULT_TABLES if t.required or len(result.tables[t.name])
     }
     scenario = {f"scenario/{name}": data for name, data in scenario_files(result.scenario).items()}
-    return {SUMMARY_FILE: json_bytes(result.summary)} | tables | scenario
+    return {SUMMARY_FILE: json_bytes(with_details(result.summary))} | tables | scenario
 
 
 def open_result(path: Path) -> Files:

@@ -7,10 +7,15 @@ import numpy as np
 import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field
 
+from atfm_core.common.messages import Advice, SettingName, joined
+from atfm_core.common.plan_warnings import ClosedByMargin, FixedFlightsOverload, PinCancelled, SpareAircraftAssumed
 from atfm_core.common.wording import counted, first_few
+from atfm_core.methods import may_break_limits
 from atfm_core.methods.outcome import StageGain
+from atfm_core.model.problem import Problem
 from atfm_core.planning.idle_input import idle_input_warnings
 from atfm_core.planning.loads import Loads
+from atfm_core.planning.margins import margin_of
 from atfm_core.planning.mass_cancellation import mass_cancellation_warnings
 from atfm_core.planning.recount import Recount, closure_entries
 from atfm_core.planning.true_peaks import true_peak_table, true_peak_words
@@ -98,7 +103,7 @@ def headline_figures(schedule: pd.DataFrame) -> dict[str, Any]:
 
 def lacks_true_peaks(summary: dict[str, Any], settings: Settings) -> bool:
     """Only a plan that was made to keep its limits slot by slot can pass them unnoticed."""
-    return settings.counting == "slot" and summary["method"] != "as-filed" and "true_peaks" not in summary
+    return settings.counting == "slot" and not may_break_limits(summary["method"]) and "true_peaks" not in summary
 
 
 def with_true_peaks(summary: dict[str, Any], loads: Loads) -> dict[str, Any]:
@@ -116,32 +121,47 @@ def with_true_peaks(summary: dict[str, Any], loads: Loads) -> dict[str, Any]:
 
 
 def plan_warnings(found: Recount) -> list[str]:
-    resources, warnings = found.loads.problem.resources, []
-    shut_by_margin = ((resources.limit == 0) & (resources.capacity >= 1)).any(axis=1)
-    if (limits := found.loads.problem.expected_limits) is not None:
-        sectors = resources.rows["sector"]
-        shut_by_margin[sectors] = ((limits == 0) & (resources.capacity[sectors] >= 1)).any(axis=1)
+    loads = found.loads
+    return [
+        *_margin_warnings(loads.problem),
+        *([_fixed_flights_warning(found)] if found.exempt_overloads else []),
+        *_cancellation_warnings(loads),
+        *mass_cancellation_warnings(found),
+        *idle_input_warnings(loads.problem),
+    ]
+
+
+def _margin_warnings(problem: Problem) -> Iterator[str]:
+    resources = problem.resources
+    is_shut = ((margin_of(problem.settings).limits(problem) == 0) & (resources.capacity >= 1)).any(axis=1)
     for kind, rows in resources.rows.items():
-        if names := resources.names[rows][shut_by_margin[rows]].tolist():
-            warnings.append(
-                f"The safety margin alone brings the limit to 0 for {kind} {first_few(names, _MOST_NAMED)}. "
-                f"Lower beta_{kind} or the σ to open it."
+        if names := resources.names[rows][is_shut[rows]].tolist():
+            yield ClosedByMargin(
+                "The safety margin alone brings the limit to 0 for {resource_kind} {named}. "
+                "Lower {beta} or the σ to open it.",
+                resource_kind=kind,
+                named=first_few(names, _MOST_NAMED),
+                beta=SettingName(f"beta_{kind}"),
+                names=names,
             )
-    if overloads := [line.removesuffix(".") for line in found.exempt_overloads]:
-        if found.loads.problem.flights.frozen.any():
-            warnings.append(_frozen_warning(found.loads, overloads))
-        else:
-            warnings.append(f"Exempt flights alone overload {first_few(overloads, _MOST_NAMED, '; ')}.")
-    warnings += [*_cancellation_warnings(found.loads), *mass_cancellation_warnings(found)]
-    return warnings + idle_input_warnings(found.loads.problem)
 
 
-def _frozen_warning(loads: Loads, overloads: list[str]) -> str:
-    names = loads.problem.scenario.flights["flight"].iloc[np.unique(closure_entries(loads.fixed)["flight"])].tolist()
+def _fixed_flights_warning(found: Recount) -> str:
+    problem, count = found.loads.problem, len(found.exempt_overloads)
+    overloads = [joined([line]).as_a_clause() for line in found.exempt_overloads]
+    if not problem.flights.frozen.any():
+        return FixedFlightsOverload(
+            "Exempt flights alone overload {where}.", where=joined(overloads, "; ", _MOST_NAMED), count=count
+        )
+    names = problem.scenario.flights["flight"].iloc[np.unique(closure_entries(found.loads.fixed)["flight"])].tolist()
     closed = f" These fly into closed airspace, and need a controller's help: {first_few(names, _MOST_NAMED)}."
-    return (
-        f"Frozen flights keep their plan, though that breaks a limit {counted(len(overloads), 'time')}, "
-        f"as with {overloads[0]} (UTC).{closed if names else ''}"
+    return FixedFlightsOverload(
+        "Frozen flights keep their plan, though that breaks a limit {often}, as with {first}{zone}.{closed}",
+        often=counted(count, "time"),
+        first=overloads[0],
+        zone=Advice(" (UTC)"),
+        closed=closed if names else "",
+        count=count,
     )
 
 
@@ -150,9 +170,17 @@ def _cancellation_warnings(loads: Loads) -> Iterator[str]:
     flies = np.bincount(loads.legs["flight"], minlength=len(names)) > 0
     first, second = problem.connections.first, problem.connections.second
     if stranded := names.iloc[second[flies[second] & ~flies[first]]].tolist():
-        yield f"A spare aircraft is assumed for {first_few(stranded, _MOST_NAMED)}, whose inbound flight is cancelled."
+        yield SpareAircraftAssumed(
+            "A spare aircraft is assumed for {named}, whose inbound flight is cancelled.",
+            named=first_few(stranded, _MOST_NAMED),
+            flights=stranded,
+        )
     allocations = problem.scenario.allocations
     has_a_pin = allocations["pinned_departure"].notna() | (allocations["pinned_route"] != "")
     is_pinned = names.isin(allocations["flight"][has_a_pin]) & ~problem.flights.fixed
     if dropped := names[is_pinned & ~flies].tolist():
-        yield f"Cancelled, as no room was found for what was pinned: {first_few(dropped, _MOST_NAMED)}."
+        yield PinCancelled(
+            "Cancelled, as no room was found for what was pinned: {named}.",
+            named=first_few(dropped, _MOST_NAMED),
+            flights=dropped,
+        )

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from atfm_core.common.plan_warnings import OverBetweenSlots
 from atfm_core.common.wording import counted
 from atfm_core.planning.loads import Loads
 
@@ -30,14 +31,19 @@ def true_peak_table(loads: Loads) -> pd.DataFrame:
     return table.sort_values(["over_by", "minutes_over"], ascending=False)
 
 
-def true_peak_words(loads: Loads, table: pd.DataFrame) -> str:
+def true_peak_words(loads: Loads, table: pd.DataFrame) -> OverBetweenSlots:
     """How far the true peaks pass the limits, for a `true_peak_table` that has rows."""
     worst = [
         f"{loads.problem.resources.describe(resource)} reaches {row['true_peak']} against a limit of {row['limit']}"
         for resource, row in table.head(_MOST_NAMED).iterrows()
     ]
-    return (
+    places, minutes = len(table), int(table["minutes_over"].sum())
+    return OverBetweenSlots(
         "This plan keeps its limits only at the start of each slot, as the paper counts. In between, it passes them at "
-        f"{counted(len(table), 'place')} for {counted(int(table['minutes_over'].sum()), 'minute')} in all: "
-        f"{'; '.join(worst)}."
+        "{where} for {how_long} in all: {worst}.",
+        where=counted(places, "place"),
+        how_long=counted(minutes, "minute"),
+        worst="; ".join(worst),
+        places=places,
+        minutes=minutes,
     )

@@ -8,14 +8,18 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from atfm_core.common.messages import Message
 from atfm_core.methods import METHODS, method_label
 from atfm_core.methods.monitor import Monitor
 from atfm_core.model.measures import Measure
 from atfm_core.model.problem import Problem, build_problem
 from atfm_core.operations.allocations import is_binding
+from atfm_core.operations.slots.causes import causes_of
 from atfm_core.operations.slots.slot_list import slot_list
 from atfm_core.planning.impacts import without_change_prices
 from atfm_core.planning.making import make_result
+from atfm_core.planning.margins import margin_of
+from atfm_core.planning.margins.margin import Margin, ShownLoad
 from atfm_core.planning.passages import measure_overloads
 from atfm_core.planning.result import Result, limits_of, load_of, minute_loads_of, peaks_of, problem_of
 from atfm_core.planning.true_peaks import true_peak_table
@@ -44,14 +48,18 @@ class Briefing:
         return problem_of(self.result)
 
     @property
+    def margin(self) -> Margin:
+        return margin_of(self.result.scenario.settings)
+
+    @property
     def provenance(self) -> str:
         """What the plan was asked to keep to, and how good it is known to be, in one line."""
         result, settings = self.result, self.result.scenario.settings
         parts = [confidence_words(settings)]
         if tuning := result.summary.get("tuning"):
             parts.append(f"Tuned to a risk of {percent(tuning['risk'])}{'' if tuning['reached'] else ' (not reached)'}")
-        elif settings.margins == "flights":
-            parts.append("Margins from flight errors")
+        elif self.margin.provenance:
+            parts.append(self.margin.provenance)
         if result.method != "optimal":
             parts.append(method_label(result.method))
         if result.status in _CUT_SHORT:
@@ -136,8 +144,8 @@ class Briefing:
         """[resource, slot]. With margins from flights, a sector's is on its expected load."""
         return limits_of(self.result)
 
-    def limits_expected_load(self, resource: int) -> bool:
-        return self.problem.spreads is not None and self.problem.resources.kinds[resource] == "sector"
+    def shown_load(self, resource: int) -> ShownLoad:
+        return self.margin.shown_load(self.problem.resources.kinds[resource])
 
     @property
     def legs(self) -> pd.DataFrame:
@@ -161,9 +169,8 @@ class Briefing:
     @cached_property
     def pressure(self) -> pd.DataFrame:
         """A row for each sector and each other resource with traffic, by its number; the most pressed first."""
-        resources, peaks, filed = self.problem.resources, peaks_of(self.filed), self.filed_load
-        if self.problem.spreads:  # a sector's limit is then on its expected load
-            filed = np.where((resources.kinds == "sector")[:, None], peaks.load, filed)
+        resources, peaks = self.problem.resources, peaks_of(self.filed)
+        filed = self.margin.load_by_slot(minute_loads_of(self.filed), self.filed_load)
         worst = np.argmax(filed - np.minimum(self.limit, 1e6), axis=1)
         table = pd.DataFrame(
             {
@@ -208,8 +215,12 @@ class Briefing:
         return without_change_prices(self.result.scenario, self.result.schedule)
 
     @cached_property
+    def causes(self) -> dict[str, Message]:
+        return causes_of(self.result)
+
+    @cached_property
     def slots(self) -> pd.DataFrame:
-        return slot_list(self.result)
+        return slot_list(self.result, self.causes)
 
     @cached_property
     def against_baselines(self) -> pd.DataFrame:

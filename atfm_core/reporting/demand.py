@@ -11,6 +11,7 @@ from atfm_core.model.measures import Measure
 from atfm_core.model.problem import Problem
 from atfm_core.model.timeline import Timeline
 from atfm_core.planning.loads import Loads
+from atfm_core.planning.margins import margin_of
 from atfm_core.planning.passages import passages
 
 PERIODS = (15, 30, 60)  # minutes
@@ -43,13 +44,10 @@ def occupancy(loads: Loads, resource: int) -> Demand:
     checked = minutes if problem.settings.counting == "minute" else minutes // slot * slot
     load = loads.at(np.full(len(minutes), resource), checked).astype(float)
     stay = load.sum() / max(loads.flights_through[resource], 1)
-    limit = _by_minute(problem.timeline, resources.limit[resource])
-    is_over = load > limit
-    if problem.expected_limits is not None and resources.kinds[resource] == "sector":
-        sector = resource - resources.rows["sector"].start
-        load = _by_minute(problem.timeline, loads.expected.by_check[sector].ravel())
-        limit = _by_minute(problem.timeline, problem.expected_limits[sector])
-        is_over |= load > limit
+    is_over = load > _by_minute(problem.timeline, resources.limit[resource])
+    shown = margin_of(problem.settings).through_the_day(loads, resource, load)
+    load, limit = (_by_minute(problem.timeline, each) for each in shown)
+    is_over |= load > limit
     surplus = np.nansum((load - limit).clip(min=0)) / max(stay, 1)
     return Demand(False, load, limit, _by_minute(problem.timeline, resources.capacity[resource]), is_over, surplus)
 

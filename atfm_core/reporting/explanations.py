@@ -5,12 +5,12 @@ import pandas as pd
 
 from atfm_core.common.wording import first_few, listed
 from atfm_core.model.problem import Problem
-from atfm_core.operations.slots.causes import EARLIER_PLAN, LATE_INBOUND, PINNED
+from atfm_core.operations.slots.causes import EarlierSlot, HeldByLimit, LateInbound, Pinned
 from atfm_core.planning.loads import Loads, each_between
 from atfm_core.planning.passages import passages
 from atfm_core.planning.result import minute_loads_of
 from atfm_core.reporting.briefing import Briefing
-from atfm_core.reporting.place_names import cause_names, limit_name
+from atfm_core.reporting.place_names import cause_name, limit_name
 
 _MOST_CAUSES_NAMED = 3
 
@@ -52,8 +52,7 @@ def obstacles(briefing: Briefing, flight: int) -> pd.DataFrame:
         )
         .sort_values(["first", "resource"])
     )
-    if problem.spreads:
-        runs = pd.concat([runs, _expected_obstacles(loads, filed, flown)]).sort_values(["first", "resource"])
+    runs = pd.concat([runs, *briefing.margin.own_obstacles(loads, filed, flown)]).sort_values(["first", "resource"])
     at = runs["resource"].to_numpy()
     table = pd.DataFrame(
         {
@@ -100,26 +99,6 @@ def _full_measures(briefing: Briefing, flight: int) -> pd.DataFrame:
     )
 
 
-def _expected_obstacles(loads: Loads, filed: Loads, flown: Loads) -> pd.DataFrame:
-    """A row for each sector whose expected load has no room for the flight's share, at the worst such check."""
-    problem, own = loads.problem, filed.expected.by_check
-    assert problem.expected_limits is not None
-    others = loads.expected.by_check - flown.expected.by_check
-    excess = others + own - problem.expected_limits[:, :, None]
-    sectors, slots, checks = at = np.nonzero((own > 0) & (excess > 0))
-    full = pd.DataFrame(
-        {
-            "resource": problem.resources.rows["sector"].start + sectors,
-            "state": "full",
-            "limit": problem.expected_limits[sectors, slots],
-            "other_flights": others[at].round(2),
-            "minute": loads.expected.minutes[slots, checks],
-        }
-    ).iloc[np.argsort(-excess[at])]
-    worst = {column: (column, "first") for column in ("state", "limit", "other_flights")}
-    return full.groupby("resource", as_index=False).agg(**worst, first=("minute", "min"), last=("minute", "max"))
-
-
 def _places_met(problem: Problem, limits: pd.Index, state: object) -> str:
     names = list(dict.fromkeys(limit_name(problem, limit) for limit in limits))
     words = listed(names) if len(names) <= _MOST_CAUSES_NAMED else first_few(names, _MOST_CAUSES_NAMED)
@@ -134,19 +113,19 @@ def verdict(briefing: Briefing, flight: int) -> str:
         return f"{name} is exempt and flies as filed." if is_exempt else f"{name} flies as filed."
     problem, states = briefing.problem, obstacles(briefing, flight)["state"]
     met = [_places_met(problem, limits.index.unique(), state) for state, limits in states.groupby(states, sort=False)]
-    cause, sentences = briefing.slots.set_index("callsign")["cause"][name], [f"{name} {listed(changes)}."]
+    cause, sentences = briefing.causes.get(name), [f"{name} {listed(changes)}."]
     if met:
         sentences.append(f"As filed it would meet {'; and '.join(met)}.")
     if problem.flights.frozen[flight]:
         sentences.append("It is frozen, so it keeps the plan that it had.")
-    elif cause.startswith(LATE_INBOUND):
-        sentences.append(
-            f"It waits for its aircraft, which comes in late as {cause.removeprefix(LATE_INBOUND).strip()}."
-        )
-    elif cause in (PINNED, EARLIER_PLAN):
-        sentences.append("Its time is pinned." if cause == PINNED else "It stays close to the slot that it was given.")
-    elif cause and [cause] != [problem.describe(limit) for limit in states.index.unique()]:
-        sentences.append(f"Its most penalising limit is {cause_names(problem, [cause])[cause]}.")
+    elif isinstance(cause, LateInbound):
+        sentences.append(f"It waits for its aircraft, which comes in late as {cause.fields['flight']}.")
+    elif isinstance(cause, Pinned):
+        sentences.append("Its time is pinned.")
+    elif isinstance(cause, EarlierSlot):
+        sentences.append("It stays close to the slot that it was given.")
+    elif cause and not (isinstance(cause, HeldByLimit) and {cause.fields["limit"]} == set(states.index)):
+        sentences.append(f"Its most penalising limit is {cause_name(problem, cause)}.")
     elif not met:
         is_given = name in set(problem.scenario.allocations["flight"])
         why = "it stays close to the plan that it was given" if is_given else "this method left it unused"

@@ -38,12 +38,25 @@ def _joined(earlier: Demand, later: Demand) -> Demand:
     return Demand(True, earlier.load, limit, limit, earlier.is_over | later.is_over, surplus)
 
 
-def series_name(problem: Problem, number: int) -> str:
+def series_name(problem: Problem, number: int, *, brief: bool = False) -> str:
     first, *others = series_of(problem, number)
     if not others:
         return limit_name(problem, number)
     measure = problem.measures[first - problem.first_measure]
-    if len(measure.places) > 1 or measure.origins is not None or measure.destinations is not None:
+    if not _is_of_one_whole_place(measure):
         return f"{measure.name}, and {len(others)} more"
     place = place_names(problem).resource(measure.kind, first_place(problem, measure))
-    return f"{place}, under {len(others) + 1} measures"
+    return place if brief else f"{place}, under {len(others) + 1} measures"
+
+
+def _is_of_one_whole_place(measure: Measure) -> bool:
+    return len(measure.places) == 1 and measure.origins is None and measure.destinations is None
+
+
+def is_named_by_kind(problem: Problem, number: int) -> bool:
+    """Whether its `series_name` says which flights it counts, as "Arrivals at Singapore" does."""
+    if (position := number - problem.first_measure) < 0:
+        return problem.resources.kinds[number] in ("departure", "arrival")
+    measure, is_all_day_rate = problem.measures[position], position >= len(problem.scenario.measures)
+    is_series = len(series_of(problem, number)) > 1 and _is_of_one_whole_place(measure)
+    return measure.kind != "waypoint" and (is_all_day_rate or is_series)

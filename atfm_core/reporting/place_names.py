@@ -1,15 +1,17 @@
 """What people call a place: its city or its full name first, and then its code."""
 
 import threading
-from collections.abc import Iterable
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from cachetools import cached
 
+from atfm_core.common.messages import Message
 from atfm_core.common.places import city_of
+from atfm_core.common.wording import capitalised
 from atfm_core.model.measures import Measure
 from atfm_core.model.problem import Problem
+from atfm_core.operations.slots.causes import HeldByLimit
 from atfm_core.scenario.scenario import Scenario
 
 _AT = {"departure": "Departures at", "arrival": "Arrivals at", "entry": "Entries into"}
@@ -77,10 +79,6 @@ def limit_name(problem: Problem, number: int) -> str:
     return names.resource(measure.kind, place) + (", by the hour" if has_both else "")
 
 
-def cause_names(problem: Problem, causes: Iterable[str]) -> dict[str, str]:
-    """The causes of a slot list, which name places by their codes, as they read on screen."""
-    limits = {problem.describe(number): number for number in range(problem.first_connection)}
-    return {
-        cause: limit_name(problem, limits[cause]) if cause in limits else cause[:1].upper() + cause[1:]
-        for cause in causes
-    }
+def cause_name(problem: Problem, cause: Message) -> str:
+    """A slot list names places by their codes. This is how its cause reads on screen."""
+    return limit_name(problem, cause.fields["limit"]) if isinstance(cause, HeldByLimit) else capitalised(cause)

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from atfm_core.common.wording import counted
+from atfm_core.planning.margins import MARGINS
 from atfm_core.scenario.setting_words import is_confidence, setting_label, setting_words, value_words
 
 _OVERLOADS, _DELAY = "sector_violations", "mean_departure_delay_minutes"
@@ -71,13 +72,9 @@ def _of_two_settings(table: pd.DataFrame, names: list[str]) -> str:
 
 
 def _of_margins(table: pd.DataFrame) -> str:
-    """Margins from flights aim just under the promise, so only a risk that is surely above it breaks theirs."""
     risk, sentences = "worst_sector_overload_probability", []
-    for margins, words, evidence in (
-        ("fixed", "The paper's fixed margins", risk),
-        ("flights", "Margins from flight errors", f"{risk}_low"),
-    ):
-        if len(points := table[table["margins"] == margins]):
-            kept = int((points[evidence] <= points["promised_risk"]).sum())
-            sentences.append(f"{words} keep the promised risk in {kept} of {counted(len(points), 'plan')}.")
+    for name, margin in MARGINS.items():
+        if len(points := table[table["margins"] == name]):
+            kept = int((margin.risk_that_counts(points[risk], points[f"{risk}_low"]) <= points["promised_risk"]).sum())
+            sentences.append(f"{margin.title} keep the promised risk in {kept} of {counted(len(points), 'plan')}.")
     return " ".join(sentences)

@@ -1,13 +1,14 @@
 """Holding a plan's replayed risk against the risk that it was promised to have."""
 
+from atfm_core.methods import may_break_limits
+from atfm_core.planning.margins import margin_of
 from atfm_core.planning.result import Result, promised_risk
 
 
 def broken_promise(result: Result, risk: float, low: float) -> str:
     """A sentence if the worst slot's `risk` is above the promise; `low` is the lower end of its interval."""
     promised = promised_risk(result)
-    # Margins from flights aim just under the promise, so a short replay often lands a little above it by chance.
-    evidence = low if result.scenario.settings.margins == "flights" else risk
+    evidence = margin_of(result.scenario.settings).risk_that_counts(risk, low)
     if result.method == "as-filed" or evidence <= promised:
         return ""
     return (
@@ -18,4 +19,4 @@ def broken_promise(result: Result, risk: float, low: float) -> str:
 
 def can_be_cured(result: Result) -> bool:
     """Whether margins from flights are still to be tried."""
-    return result.scenario.settings.margins == "fixed"
+    return not margin_of(result.scenario.settings).is_set_by_replay and not may_break_limits(result.method)

@@ -11,6 +11,7 @@ from pathlib import Path
 import pandas as pd
 
 from atfm_core.common.errors import Fault, InputError
+from atfm_core.common.messages import Advice, Message
 from atfm_core.common.paths import SAMPLES
 from atfm_core.common.wording import did_you_mean, listed, quoted
 from atfm_core.files.cells import TextTable
@@ -27,10 +28,10 @@ from atfm_core.scenario.settings import FORMAT_VERSION, Settings
 from atfm_core.scenario.writing import LEFT_OUT, OUTLINES_FILE, SETTINGS_FILE
 
 _SET_ASIDE = "kept only as text: "
-COUNTED_BY_SLOT = (
+COUNTED_BY_SLOT = Message(
     "This was saved by an earlier atfm, which kept limits only at the start of each slot, and it opens that way. "
-    "To keep them at every minute, change “Limits hold” under “Slots and windows” in the dashboard, "
-    "or give a command --set counting=minute."
+    "To keep them at every minute, change “Limits hold” under “Slots and windows”{elsewhere}.",
+    elsewhere=Advice(" in the dashboard, or give a command --set counting=minute"),
 )
 
 

@@ -11,6 +11,7 @@ from typing import Self
 import pandas as pd
 
 from atfm_core.common.errors import Fault, InputError
+from atfm_core.common.messages import SettingChoice, TableFile, naming_settings
 from atfm_core.common.size_limits import MAX_FLIGHTS
 from atfm_core.common.wording import did_you_mean, quoted
 from atfm_core.files.cells import TextTable, match_headers, text_table, type_table
@@ -63,7 +64,13 @@ class Scenario:
 
     def __post_init__(self) -> None:
         if self.settings.error_distribution == "empirical" and self.quantiles.empty:
-            raise InputError("error_distribution = 'empirical' needs quantiles.csv. Fit it to a history first.")
+            raise InputError(
+                naming_settings(
+                    "{error_distribution} = {choice} needs {table}. Fit it to a history first.",
+                    choice=SettingChoice("empirical"),
+                    table=TableFile(TABLES["quantiles"].file),
+                )
+            )
 
     def with_settings(self, /, **changes: object) -> Self:
         """A copy with other settings. Under a new `slot_minutes`, capacities that are stated per slot are scaled.

@@ -6,7 +6,8 @@ from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
 
-from atfm_core.common.errors import Fault, InputError
+from atfm_core.common.errors import Fault, InputError, message_of
+from atfm_core.common.messages import Message, SettingName, naming_settings
 from atfm_core.common.wording import did_you_mean, quoted
 
 FORMAT_VERSION = 2
@@ -181,7 +182,7 @@ class Settings(BaseModel):
     @classmethod
     def _divides_the_slot(cls, step: int, info: ValidationInfo) -> int:
         if (slot := info.data.get("slot_minutes")) and slot % step:
-            raise ValueError(f"must divide slot_minutes ({slot})")
+            raise ValueError(naming_settings("must divide {slot_minutes} ({slot})", slot=slot))
         return step
 
     @property
@@ -225,6 +226,10 @@ def _explain(detail: Mapping[str, Any]) -> str:
         return f"unknown setting {quoted(name)}.{did_you_mean(name, Settings.model_fields)}"
     if name in BETAS:
         cause = "must be a probability above 0 and below 1, such as 0.9"
-    else:
-        cause = detail["msg"].removeprefix("Value error, ").replace("Input should", "must").split(", unable")[0]
-    return f"{name} = {quoted(detail['input'])} {cause}."
+    elif detail["type"] == "value_error":
+        cause = message_of(detail["ctx"]["error"])
+    else:  # pydantic's own words
+        cause = detail["msg"].replace("Input should", "must").split(", unable")[0]
+    return Message(
+        "{setting} = {value} {cause}.", setting=SettingName(name), value=quoted(detail["input"]), cause=cause
+    )

@@ -1,8 +1,8 @@
 """Checks across cells and tables: duplicates, unknown names, impossible periods, pairs with no route."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
-from functools import cache, partial
+from collections.abc import Callable, Collection, Iterator, Mapping
+from functools import cache, cached_property
 from itertools import pairwise
 from zoneinfo import available_timezones
 
@@ -132,8 +132,7 @@ class Validation:
         if allocations.empty and (flights["route"] == "").all():
             return
         ends = flights.drop_duplicates("flight").set_index("flight")[["origin", "destination"]]
-        points = self.names["airports"] | self.names["waypoints"]
-        allocations, check = allocations.join(ends, on="flight", how="inner"), cache(partial(self._route_fault, points))
+        allocations, check = allocations.join(ends, on="flight", how="inner"), cache(self.route_fault)
         cells = (
             ("flights", flights, "route"),
             ("allocations", allocations, "route"),
@@ -144,7 +143,13 @@ class Validation:
                 if message := check(route, origin, destination):
                     yield self._fault(table, row, column, message)
 
-    def _route_fault(self, known: set[str], route: str, origin: str, destination: str) -> str:
+    @cached_property
+    def _points(self) -> set[str]:
+        return self.names["airports"] | self.names["waypoints"]
+
+    def route_fault(self, route: str, origin: str, destination: str) -> str:
+        """Why that is no path between the two airports, or nothing if it is one."""
+        known = self._points
         points = split_names(route, known)
         if unknown := [point for point in points if point not in known]:
             return f"unknown waypoint or airport {quoted(unknown[0])}.{self._hint(unknown[0], known)}"
@@ -235,3 +240,8 @@ def reachable_airports(directed: pd.DataFrame, airports: set[str], origins: set[
         found = breadth_first_order(graph, points.get_loc(origin) + count, return_predecessors=False)[1:]
         reachable[origin] = {origin, *names[found[is_airport[found]]]}
     return reachable
+
+
+def route_check(tables: Mapping[str, pd.DataFrame]) -> Callable[[str, str, str], str]:
+    """`Validation.route_fault`, on tables that are valid."""
+    return cache(Validation(tables, {}, ()).route_fault)

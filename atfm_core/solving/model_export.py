@@ -11,6 +11,7 @@ from atfm_core.methods.link_flow.export import model_file
 from atfm_core.methods.link_flow.model import MODEL_NAME
 from atfm_core.methods.link_flow.scope import beyond_the_ilp
 from atfm_core.model.problem import build_problem
+from atfm_core.planning.margins import margin_of
 from atfm_core.planning.result import problem_of
 from atfm_core.scenario.scenario import Scenario
 from atfm_core.solving.solve import solve
@@ -38,7 +39,7 @@ def export_model(scenario: Scenario, path: str | os.PathLike[str]) -> Path:
         raise InputError("the scenario has no flight to decide on, so the model would be empty.")
     check_own_file(path, MODEL_NAME)
     # Limits from flights are known only once a plan has been replayed.
-    problem = problem_of(solve(scenario)) if scenario.settings.margins == "flights" else build_problem(scenario)
+    problem = problem_of(solve(scenario)) if margin_of(scenario.settings).is_set_by_replay else build_problem(scenario)
     if left_out := beyond_the_ilp(problem):
         warnings.warn(
             f"The paper's ILP cannot state {listed(left_out)}, so the model is written without.", stacklevel=2

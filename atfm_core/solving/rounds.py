@@ -7,14 +7,15 @@ from typing import Self
 
 import numpy as np
 
-from atfm_core.files.times import TIME_FORMAT
+from atfm_core.common.messages import Message, Moment, joined
+from atfm_core.common.plan_warnings import RiskNotReached
 from atfm_core.methods.monitor import Monitor
 from atfm_core.methods.outcome import Outcome, Start
 from atfm_core.model.plan import filed_plan
 from atfm_core.model.problem import Problem
 from atfm_core.planning.checking import check
-from atfm_core.planning.expected_loads import with_limits
 from atfm_core.planning.making import make_result, restated
+from atfm_core.planning.margins import margin_of
 from atfm_core.planning.result import Result, problem_of
 from atfm_core.risk.slot_risks import SlotRisks
 from atfm_core.solving.expected_limits import limits_for, with_room_for_one
@@ -69,7 +70,7 @@ def solve_to_the_promise(
     """The cheapest plan found whose replayed risk is within 1 − β_S; or else the safest, with a warning."""
     target, trials = Target.of(problem), []
     if earlier and _can_go_on_from(earlier, problem, method):
-        problem = with_limits(problem, earlier.limits)
+        problem = margin_of(problem.settings).with_own_limits(problem, earlier.limits)
         start: Start | None = carried_over(earlier, problem)
         trials.append(_Trial(restated(earlier, problem.scenario), SlotRisks.of(earlier, target.draws)))
     else:
@@ -117,7 +118,7 @@ def _first_limits(
     sketches = most_sketches if method in ("optimal", "link-flow") else 0
     for number in range(sketches + 1):
         monitor.report("Setting the margins")
-        rough = make_result(problem, "as-filed", outcome, monitor)  # which may pass its limits
+        rough = make_result(problem, "sketch", outcome, monitor)
         risks = SlotRisks.of(
             rough, target.draws if number == most_sketches else max(target.draws // 5, _FEWEST_DRAWS // 2)
         )
@@ -182,5 +183,18 @@ def _shortfall(trial: _Trial, target: Target, interruption: str | None, solves: 
                 kind = "frozen" if problem.flights.frozen.any() else "exempt"
                 why = f"its load there is {kind} flights, which cannot be moved"
             start = problem.timeline.slot_starts[slot].item()
-            places.append(f"sector {names[sector]} at {start:{TIME_FORMAT}} UTC has {risk[sector, slot]:.2%}, as {why}")
-    return f"A risk of {100 * target.promise:g}% was not reached: {'; '.join(places)}. This is the safest plan found."
+            places.append(
+                Message(
+                    "sector {sector} at {start} has {risk:.2%}, as {why}",
+                    sector=names[sector],
+                    start=Moment.of(start),
+                    risk=risk[sector, slot],
+                    why=why,
+                )
+            )
+    return RiskNotReached(
+        "A risk of {percent:g}% was not reached: {places}. This is the safest plan found.",
+        percent=100 * target.promise,
+        places=joined(places, "; "),
+        promise=target.promise,
+    )

@@ -11,6 +11,7 @@ from atfm_core.methods.outcome import Outcome, Start
 from atfm_core.model.plan import NO_LINK, Plan, named_routes, standing_plan
 from atfm_core.model.problem import Problem
 from atfm_core.planning.making import make_result
+from atfm_core.planning.margins import margin_of
 from atfm_core.planning.plan_tables import price_values
 from atfm_core.planning.recount import flown_legs, in_corridor
 from atfm_core.planning.result import Result
@@ -59,7 +60,8 @@ def carried_over(earlier: Result, problem: Problem) -> Start:
     plan.routes[kept["flight"]] = NO_LINK
     plan.routes[kept["flight"], kept.groupby("flight").cumcount()] = kept["link"]
     prices = price_values(problem, earlier.prices)
-    if is_same_problem(earlier.scenario, problem.scenario) and not problem.spreads:  # whose limits may have moved
+    limits_may_have_moved = margin_of(problem.settings).is_set_by_replay
+    if is_same_problem(earlier.scenario, problem.scenario) and not limits_may_have_moved:
         return Start(plan, prices, lower_bound=earlier.lower_bound)
     return Start(plan, prices, stalled_at=earlier.gap if earlier.status == "stalled" else None)
 

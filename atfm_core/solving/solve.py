@@ -1,4 +1,4 @@
-"""From a scenario to a result. With margins from flights that takes replays, which is why it is not in `planning`."""
+"""From a scenario to a result."""
 
 from collections.abc import Callable
 
@@ -6,6 +6,7 @@ from atfm_core.common.compiled import watching_compilation
 from atfm_core.methods import find_method
 from atfm_core.methods.monitor import Monitor, Progress
 from atfm_core.model.problem import build_problem
+from atfm_core.planning.margins import margin_of
 from atfm_core.planning.result import Result
 from atfm_core.scenario.scenario import Scenario
 from atfm_core.solving.rounds import solve_to_the_promise
@@ -60,7 +61,7 @@ def solve_with_previews(
     monitor.report()
     problem = build_problem(scenario)
     with watching_compilation(monitor.compilation_started, monitor.compilation_ended):
-        if scenario.settings.margins == "flights":
+        if margin_of(scenario.settings).is_set_by_replay:
             result = solve_to_the_promise(problem, method, monitor, start, preview)
         else:
             result = solve_problem(problem, method, monitor, carried_over(start, problem) if start else None, preview)

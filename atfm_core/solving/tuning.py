@@ -8,8 +8,9 @@ from numbers import Real
 import numpy as np
 
 from atfm_core.common.errors import InputError
+from atfm_core.common.messages import Message, Moment
+from atfm_core.common.plan_warnings import RiskNotReached
 from atfm_core.common.wording import quoted
-from atfm_core.files.times import TIME_FORMAT
 from atfm_core.planning.result import Result, problem_of
 from atfm_core.planning.summary import TuningRecord
 from atfm_core.risk.replays.tally import share_interval
@@ -58,9 +59,10 @@ def tune(
     tell(f"Judging the plan on {draws:,} fresh draws")
     worst = worst_slot(result, draws)
     warnings = result.summary["warnings"]
-    has_failed = any("was not reached" in warning for warning in warnings)
+    has_failed = any(isinstance(warning, RiskNotReached) for warning in warnings)
     if not has_failed and (doubt := _doubt(worst, float(risk))):
-        has_failed, warnings = True, [f"A risk of {100 * risk:g}% was not reached: {doubt}.", *warnings]
+        words = "A risk of {percent:g}% was not reached: {doubt}."
+        has_failed, warnings = True, [RiskNotReached(words, percent=100 * risk, doubt=doubt, promise=risk), *warnings]
     record = TuningRecord(
         risk=float(risk),
         reached=not has_failed,
@@ -79,7 +81,12 @@ def tune(
 def _doubt(worst: WorstSlot, risk: float) -> str:
     """Why the fresh draws do not bear out the risk, if they do not."""
     if worst.risk > risk:
-        return f"on fresh draws, sector {worst.sector} at {worst.start:{TIME_FORMAT}} UTC has {worst.risk:.2%}"
+        return Message(
+            "on fresh draws, sector {sector} at {start} has {risk:.2%}",
+            sector=worst.sector,
+            start=Moment.of(worst.start),
+            risk=worst.risk,
+        )
     if risk < share_interval(np.zeros(()), worst.draws)[2]:
         return f"{worst.draws:,} draws cannot show a risk so small"
     return ""

@@ -74,13 +74,8 @@ def demand(briefing: Briefing, number: int, minutes: int, zone: str) -> None:
             "A rate holds over any span of its length, not just over those of the clock. So a bar may stand a little "
             "above the line and be allowed, or below it and be **bunched** (▼): too many flights within a part of it."
         )
-    elif briefing.limits_expected_load(number):
-        st.caption(
-            "The **expected load** counts each flight by its chance of being in the sector. The **limit** leaves the "
-            "room below the **capacity** that the real load needs, which varies with how surely the flights are inside."
-        )
     else:
-        st.caption("The **limit** is the **capacity** less the margin that your confidence asks for.")
+        st.caption(briefing.shown_load(number).explanation)
 
 
 def all_places(briefing: Briefing, places: pd.DataFrame, zone: str) -> None:

@@ -7,12 +7,14 @@ import pandas as pd
 import streamlit as st
 
 from atfm_core.common.errors import InputError
+from atfm_core.common.wording import capitalised
 from atfm_core.dashboard import replanning
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.widgets import literal, moment_in_utc, show_table
 from atfm_core.files.time_zones import in_zone
 from atfm_core.planning.result import problem_of
 from atfm_core.reporting.briefing import Briefing
+from atfm_core.reporting.screen_words import about_the_tables
 
 
 def pin_or_swap(session: Session, briefing: Briefing, shown: pd.DataFrame) -> None:
@@ -46,7 +48,7 @@ def _attempt(change: Callable[[], None]) -> None:
     try:
         change()
     except InputError as error:
-        st.error(literal(str(error)[0].upper() + str(error)[1:]))
+        st.error(literal(capitalised(about_the_tables(error))))
     else:
         st.rerun()
 

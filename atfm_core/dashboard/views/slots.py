@@ -14,7 +14,7 @@ from atfm_core.operations.slots.messages import slot_messages
 from atfm_core.operations.slots.slot_list import changes, changes_since_given
 from atfm_core.reporting.briefing import Briefing
 from atfm_core.reporting.comparison import Comparison
-from atfm_core.reporting.place_names import cause_names
+from atfm_core.reporting.place_names import cause_name
 
 _SHOWN = [  # what matters most comes first, as a narrow window cuts off the rest
     "callsign",
@@ -68,7 +68,8 @@ def _as_shown(briefing: Briefing, slots: pd.DataFrame) -> pd.DataFrame:
         "Rerouted": slots["rerouted"],
         "Leaves early": slots["delay_minutes"] < 0,
     }
-    causes = slots["cause"].replace(cause_names(briefing.problem, slots["cause"].unique()))
+    names = {flight: cause_name(briefing.problem, cause) for flight, cause in briefing.causes.items()}
+    causes = slots["callsign"].map(names).fillna("").astype("str")
     shown = slots.assign(
         action=np.select(list(actions.values()), list(actions), "As filed"),
         cause=causes.mask(actions["Cancelled"], "Cancelled: " + causes),

@@ -5,11 +5,12 @@ from contextlib import suppress
 
 import streamlit as st
 
-from atfm_core.common.errors import InputError
+from atfm_core.common.errors import InputError, message_of
 from atfm_core.common.wording import quoted
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.views.sweep_task import SweepTask
 from atfm_core.dashboard.widgets import literal, show_error
+from atfm_core.planning.margins import MARGINS
 from atfm_core.scenario.setting_words import is_confidence, is_share, setting_label
 from atfm_core.scenario.settings import MARGIN_LABELS, Settings
 from atfm_core.studies.sweeps.points import SWEEPABLE
@@ -32,7 +33,7 @@ def is_quick(session: Session) -> bool:
     return (
         len(session.draft.base.flights) <= _MOST_FLIGHTS_OF_A_QUICK_DAY
         and session.method in _QUICK_METHODS
-        and setting("margins") == "fixed"
+        and not MARGINS[setting("margins")].is_set_by_replay
         and setting("gap") >= usual.gap
         and setting("patience") <= usual.patience
     )
@@ -88,7 +89,7 @@ def sweep_form(session: Session) -> None:
     try:
         _replace_task(session, vary | {name: _numbers(name, text) for name, text in texts.items()}, True)
     except InputError as error:
-        message = str(error)
+        message = message_of(error)
         for name in texts:
             message = re.sub(rf"\b{name}\b(?= =| has)", setting_label(name), message)
         st.error(literal(message))

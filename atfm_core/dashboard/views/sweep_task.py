@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from atfm_core.common.errors import InputError, SolveError
+from atfm_core.common.errors import InputError, SolveError, message_of
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.solver_pool import POOL
 from atfm_core.studies.sweeps.sweep import Sweep
@@ -74,7 +74,7 @@ class SweepTask:
                     self._solve_points(must_pause)
                 time.sleep(_POLL_SECONDS)
         except (InputError, SolveError) as error:
-            self.error = str(error)
+            self.error = message_of(error)
         finally:
             self.done.set()
 

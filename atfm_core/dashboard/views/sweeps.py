@@ -17,6 +17,7 @@ from atfm_core.dashboard.views.sweep_task import SweepTask
 from atfm_core.dashboard.watching import live_row
 from atfm_core.dashboard.widgets import csv_button, headline, show_chart, show_error, show_table, side_by_side
 from atfm_core.planning.impacts import cost_unit
+from atfm_core.planning.margins import margin_of
 from atfm_core.reporting.sweep_findings import finding
 from atfm_core.scenario.setting_words import setting_label, value_words
 from atfm_core.studies.sweeps.sweep import Sweep
@@ -185,7 +186,7 @@ def _details(session: Session, task: SweepTask, table: pd.DataFrame) -> None:
 
 
 def _broken_promises(sweep: Sweep, table: pd.DataFrame) -> None:
-    is_fixed = [sweep.points[number].scenario.settings.margins == "fixed" for number in table.index]
+    is_fixed = [not margin_of(sweep.points[number].scenario.settings).is_set_by_replay for number in table.index]
     is_broken = (table["worst_sector_overload_probability"] > table["promised_risk"]) & np.array(is_fixed)
     if is_broken.any() and sweep.store.method != "as-filed" and "margins" not in sweep.names:
         st.warning(

@@ -14,6 +14,7 @@ import streamlit as st
 from cachetools import LRUCache, cached
 
 from atfm_core.common.errors import InputError
+from atfm_core.common.wording import capitalised
 from atfm_core.dashboard.map.spot import chosen
 from atfm_core.dashboard.session import Session, current
 from atfm_core.dashboard.widgets import literal, moment_in_utc
@@ -24,6 +25,7 @@ from atfm_core.planning.loads import Loads
 from atfm_core.planning.recount import loads_of_plan
 from atfm_core.planning.result import minute_loads_of
 from atfm_core.reporting.place_names import limit_name
+from atfm_core.reporting.screen_words import about_the_tables
 from atfm_core.scenario.scenario import Scenario
 from atfm_core.studies.what_ifs.kinds import WhatIf
 
@@ -86,8 +88,7 @@ def previewing() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        words = str(error)
-        st.warning(literal(words[0].upper() + words[1:]))
+        st.warning(literal(capitalised(about_the_tables(error))))
 
 
 def before_and_after(rows: dict[str, tuple[str, str]]) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from atfm_core.common.compiled import compiled
 from atfm_core.common.errors import InputError
+from atfm_core.common.messages import MethodName, SettingChoice, naming_settings
 from atfm_core.methods.demand import Demand
 from atfm_core.methods.flat import FlatProblem
 from atfm_core.methods.link_flow.commodities import Commodity, empty_commodities
@@ -96,12 +97,21 @@ def refuse_if_too_large(problem: Problem, commodities: list[Commodity], most: in
         return
     settings = problem.settings
     moves_by_minutes = settings.minutes_between_departures < settings.slot_minutes
-    first_remedy = "Set counting to 'slot', as the paper counts. Or lower" if moves_by_minutes else "Lower"
+    by_slot = naming_settings("Set {counting} to {slot}, as the paper counts. Or lower", slot=SettingChoice("slot"))
     raise InputError(
-        f"link-flow would need about {variables:,} variables, and its limit here is {most:,}. "
-        f"{first_remedy} max_detour_minutes (now {settings.max_detour_minutes}) or max_departure_delay_minutes "
-        f"(now {settings.max_departure_delay_minutes}), raise time_step_minutes "
-        f"(now {settings.time_step_minutes}), or use the method 'optimal'."
+        naming_settings(
+            "the method {method} would need about {variables:,} variables, and its limit here is {most:,}. "
+            "{first_remedy} {max_detour_minutes} (now {detour}) or {max_departure_delay_minutes} (now {delay}), "
+            "raise {time_step_minutes} (now {step}), or use the method {other}.",
+            method=MethodName("link-flow"),
+            variables=variables,
+            most=most,
+            first_remedy=by_slot if moves_by_minutes else "Lower",
+            detour=settings.max_detour_minutes,
+            delay=settings.max_departure_delay_minutes,
+            step=settings.time_step_minutes,
+            other=MethodName("optimal"),
+        )
     )
 
 

@@ -7,6 +7,8 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
 
+from atfm_core.common.messages import MethodName
+from atfm_core.common.plan_warnings import BeyondTheIlp
 from atfm_core.common.wording import listed
 from atfm_core.methods.booking import repair
 from atfm_core.methods.demand import Demand
@@ -43,9 +45,12 @@ def link_flow(problem: Problem, monitor: Monitor, start: Start | None) -> Outcom
         return _solve_the_ilp(problem, monitor)
     with monitor.withholding_plans():
         outcome = _solve_the_ilp(within_the_ilp(problem), monitor)
-    warning = (
-        f"The paper's ILP cannot state {listed(left_out)}. It was solved without, and its plan was then mended flight "
-        "by flight, so no gap is proved. The method 'optimal' takes everything into account."
+    warning = BeyondTheIlp(
+        "The paper's ILP cannot state {named}. It was solved without, and its plan was then mended flight by flight, "
+        "so no gap is proved. The method {other} takes everything into account.",
+        named=listed(left_out),
+        other=MethodName("optimal"),
+        parts=left_out,
     )
     status = monitor.interruption or "complete"
     return Outcome(repair(Demand.of(problem), outcome.plan), status, warnings=(warning,))

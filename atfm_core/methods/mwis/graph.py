@@ -5,6 +5,7 @@ import numpy as np
 from scipy import sparse
 
 from atfm_core.common.errors import InputError
+from atfm_core.common.messages import MethodName, naming_settings
 from atfm_core.methods.demand import Demand
 from atfm_core.methods.monitor import Monitor
 from atfm_core.methods.mwis.competition import contested_cells
@@ -37,8 +38,13 @@ def dependency_graph(demand: Demand, monitor: Monitor) -> nx.Graph:
         one, other = sparse.triu(reach[first : first + _SUB_FLOWS_AT_A_TIME] @ users, k=first + 1).nonzero()
         if (edges := edges + len(one)) > MOST_EDGES:
             raise InputError(
-                f"mwis would need a graph of more than {MOST_EDGES:,} edges. "
-                "Lower max_departure_delay_minutes or use the method 'optimal'."
+                naming_settings(
+                    "the method {method} would need a graph of more than {edges:,} edges. "
+                    "Lower {max_departure_delay_minutes} or use the method {other}.",
+                    method=MethodName("mwis"),
+                    edges=MOST_EDGES,
+                    other=MethodName("optimal"),
+                )
             )
         graph.add_edges_from(zip((one + first).tolist(), other.tolist(), strict=True))
     return graph

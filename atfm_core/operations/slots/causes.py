@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from atfm_core.common.messages import Message
 from atfm_core.model.counter_tables import cell_limits, planning_counters
 from atfm_core.model.counters import Counters, cell_shares, route_intervals
 from atfm_core.model.plan import NO_LINK, Plan
@@ -11,8 +12,31 @@ from atfm_core.planning.result import Result, problem_of
 from atfm_core.solving.running import carried_over
 
 NO_CAUSE = -1
-EARLIER_PLAN, PINNED, LATE_INBOUND = "slot kept from the earlier plan", "pinned", "late inbound aircraft"
 _FLIGHTS_AT_A_TIME = 100
+
+
+class HeldByLimit(Message):
+    """`limit` is the number of a resource or a measure."""
+
+
+class HeldByEvent(Message):
+    """`limit` is the number of a resource that is closed, and `event` the name of what closes it."""
+
+
+class LateInbound(Message):
+    """The flight waits for its aircraft, which comes in as `flight`."""
+
+
+class AircraftNeeded(Message):
+    """The flight cannot wait, as its aircraft goes on as `flight`."""
+
+
+class EarlierSlot(Message):
+    """No limit holds the flight back, but a change of its slot would cost more than it saves."""
+
+
+class Pinned(Message):
+    """A user set its time."""
 
 
 def most_penalising(result: Result) -> np.ndarray:
@@ -52,35 +76,33 @@ def most_penalising(result: Result) -> np.ndarray:
     return causes
 
 
-def cause_words(result: Result) -> pd.Series:
-    """By flight's name. One that no limit holds back may still be late because of an earlier plan."""
-    problem, names, causes = problem_of(result), result.scenario.flights["flight"], most_penalising(result)
-    words = pd.Series([_words(problem, flight, cause) for flight, cause in enumerate(causes.tolist())], names, "str")
+def causes_of(result: Result) -> dict[str, Message]:
+    """By name, for each flight that has one. One that no limit holds back may be late because of an earlier plan."""
+    problem, names, limits = problem_of(result), result.scenario.flights["flight"], most_penalising(result)
+    causes = {
+        names[flight]: _cause(problem, flight, int(limits[flight])) for flight in np.flatnonzero(limits >= 0).tolist()
+    }
     events = result.scenario.events.query("capacity == 0 and note != ''")
-    for event, resource in zip(events.itertuples(), problem.resources.find_all(events), strict=True):
+    for event, resource in zip(events.itertuples(), problem.resources.find_all(events).tolist(), strict=True):
         start, end = problem.timeline.minutes([event.start, event.end])
         could_meet = (problem.flights.scheduled < end) & (problem.flights.due + problem.shifts[-1] > start)
-        words[(causes == resource) & could_meet] = event.note  # a storm's name says more than a link's
-    allocations, schedule = result.scenario.allocations.set_index("flight"), result.schedule.set_index("flight")
-    is_held = ((schedule["departure_delay_minutes"] > 0) | (schedule["status"] == "cancelled")).reindex(names)
-    words[is_held & (words == "") & names.isin(allocations.index).to_numpy()] = EARLIER_PLAN
-    words[is_held & allocations["pinned_departure"].reindex(names).notna()] = PINNED
-    return words
+        cause = HeldByEvent("{event}", event=event.note, limit=resource)  # a storm's name says more than a link's
+        causes |= dict.fromkeys(names[(limits == resource) & could_meet], cause)
+    given, schedule = result.scenario.allocations, result.schedule
+    is_held = (schedule["departure_delay_minutes"] > 0) | (schedule["status"] == "cancelled")
+    given = given[given["flight"].isin(schedule["flight"][is_held])]
+    causes = dict.fromkeys(given["flight"], EarlierSlot("slot kept from the earlier plan")) | causes
+    return causes | dict.fromkeys(given["flight"][given["pinned_departure"].notna()], Pinned("pinned"))
 
 
-def _words(problem: Problem, flight: int, cause: int) -> str:
-    if cause == NO_CAUSE:
-        return ""
-    if cause < problem.first_connection:
-        return problem.describe(cause)
-    names, connections, number = (
-        problem.scenario.flights["flight"],
-        problem.connections,
-        cause - problem.first_connection,
-    )
-    if flight == connections.second[number]:
-        return f"{LATE_INBOUND} {names[connections.first[number]]}"
-    return f"aircraft needed for {names[connections.second[number]]}"
+def _cause(problem: Problem, flight: int, limit: int) -> Message:
+    if limit < problem.first_connection:
+        return HeldByLimit("{place}", place=problem.describe(limit), limit=limit)
+    names, number = problem.scenario.flights["flight"], limit - problem.first_connection
+    first, second = problem.connections.first[number], problem.connections.second[number]
+    if flight == second:
+        return LateInbound("late inbound aircraft {flight}", flight=names[first])
+    return AircraftNeeded("aircraft needed for {flight}", flight=names[second])
 
 
 def _batches(flights: np.ndarray) -> list[np.ndarray]:

@@ -1,20 +1,23 @@
 """The slot list, alone or against an earlier one."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
 from atfm_core.common.errors import InputError
+from atfm_core.common.messages import Message, TableFile
 from atfm_core.common.wording import did_you_mean, quoted
-from atfm_core.operations.slots.causes import cause_words
+from atfm_core.operations.slots.causes import causes_of
 from atfm_core.planning.result import Result
 
 # A take-off may be this early or late, in Europe and in Asia-Pacific alike.
 EARLY, LATE = pd.Timedelta(minutes=5), pd.Timedelta(minutes=10)
 
 
-def slot_list(result: Result) -> pd.DataFrame:
+def slot_list(result: Result, causes: Mapping[str, Message] | None = None) -> pd.DataFrame:
     """A row for each flight, in the order of the schedule. A cancelled one has no CTOT. Times are UTC."""
-    schedule = result.schedule
+    schedule, causes = result.schedule, causes_of(result) if causes is None else causes
     off_block = schedule.get("scheduled_off_block", schedule["scheduled_departure"])
     slots = pd.DataFrame(
         {
@@ -28,7 +31,7 @@ def slot_list(result: Result) -> pd.DataFrame:
             "window_opens_utc": schedule["departure"] - EARLY,
             "window_closes_utc": schedule["departure"] + LATE,
             "delay_minutes": schedule["departure_delay_minutes"],
-            "cause": schedule["flight"].map(cause_words(result)).astype("str"),
+            "cause": pd.array([str(causes.get(name, "")) for name in schedule["flight"]], "str"),
             "rerouted": schedule["rerouted"],
             "route": schedule["route"],
         }
@@ -64,7 +67,9 @@ def changes_since_given(result: Result, slots: pd.DataFrame) -> pd.DataFrame:
 def of_airline(airline: str, *lists: pd.DataFrame) -> list[pd.DataFrame]:
     """Its part of each slot list. Its name may be in any letter case."""
     if not (known := sorted({name for slots in lists for name in slots["airline"]} - {""})):
-        raise InputError("the flights have no airlines. Add the column airline to flights.csv.")
+        raise InputError(
+            Message("the flights have no airlines. Add the column airline to {table}.", table=TableFile("flights.csv"))
+        )
     if airline.casefold() not in map(str.casefold, known):
         raise InputError(f"no flight is of the airline {quoted(airline)}.{did_you_mean(airline, known)}")
     return [slots[slots["airline"].str.casefold() == airline.casefold()] for slots in lists]

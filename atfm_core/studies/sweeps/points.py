@@ -13,6 +13,7 @@ from atfm_core.common.errors import Fault, InputError
 from atfm_core.common.size_limits import MAX_SWEEP_POINTS
 from atfm_core.common.wording import did_you_mean, quoted
 from atfm_core.model.problem import build_problem
+from atfm_core.planning.margins import margin_of
 from atfm_core.scenario.scenario import Scenario
 from atfm_core.scenario.settings import BETAS, Settings
 
@@ -77,7 +78,7 @@ def same_solves(points: list[Point]) -> list[list[Point]]:
         resources = build_problem(point.scenario).resources
         limits = hashlib.sha256(resources.limit.tobytes() + (resources.capacity == 0).tobytes()).digest()
         # Limits from flights are not known before the solve, and any setting of the replay may move them.
-        passed_over = _NOT_FOR_THE_SOLVER if point.scenario.settings.margins == "fixed" else ()
+        passed_over = () if margin_of(point.scenario.settings).is_set_by_replay else _NOT_FOR_THE_SOLVER
         rest = point.scenario.fingerprint([], [name for name in Settings.model_fields if name not in passed_over])
         groups.setdefault((rest, limits), []).append(point)
     return list(groups.values())

@@ -33,7 +33,7 @@ class Draft:
                 scenario = what_if.apply(scenario)
             except InputError as error:
                 raise InputError(
-                    Fault(str(fault), f"What-if {quoted(what_if.name)}") for fault in error.faults
+                    Fault(fault.in_full, f"What-if {quoted(what_if.name)}") for fault in error.faults
                 ) from None
         return scenario if self.allocations is None else with_allocations(scenario, self.allocations)
 

@@ -8,18 +8,11 @@ import pandas as pd
 
 from atfm_core.model.measures import Measure
 from atfm_core.model.problem import Problem
-from atfm_core.model.resources import NormalError, chance_limit, sector_error
 from atfm_core.planning.loads import Loads
+from atfm_core.planning.margins import margin_of
+from atfm_core.planning.margins.margin import Room
 from atfm_core.planning.passages import measure_overloads, minutes_in_force, passages
 from atfm_core.studies.what_ifs.kinds import CapacityChange, Storm
-
-
-class Room(NamedTuple):
-    """Of one resource, in the tightest slot of a period."""
-
-    capacity: float
-    limit: float | None  # None where it follows from the flights, and no solve has measured them yet
-    is_rough: bool = False
 
 
 class CapacityEffect(NamedTuple):
@@ -54,29 +47,8 @@ def capacity_effect(filed: Loads, change: CapacityChange) -> CapacityEffect:
     then = change.applied_to(now, problem.settings.slot_minutes)
     minutes = np.arange(problem.timeline.length_minutes).reshape(problem.timeline.slots, -1)[slots].ravel()
     peak = filed.at(np.full(len(minutes), resource), minutes).max()
-    return CapacityEffect(_room(problem, resource, slots, now), _room(problem, resource, slots, then), int(peak))
-
-
-def _room(problem: Problem, resource: int, slots: slice, capacity: np.ndarray) -> Room:
-    resources, kind = problem.resources, problem.resources.kinds[resource]
-    if kind == "sector" and problem.settings.margins == "flights" and capacity.all():
-        return _expected_room(problem, resource, slots, capacity)
-    error = NormalError(resources.load_error.mean[resource, slots], resources.load_error.sigma[resource, slots])
-    if kind == "sector":
-        own, cells = resources.sector_capacity_error, (resource - resources.rows["sector"].start, slots)
-        error = sector_error(error, NormalError(own.mean[cells], own.sigma[cells]))
-    limit = chance_limit(capacity, error.mean, error.sigma, getattr(problem.settings, f"beta_{kind}", 0.5))
-    return Room(float(capacity[limit.argmin()]), float(limit.min()))
-
-
-def _expected_room(problem: Problem, resource: int, slots: slice, capacity: np.ndarray) -> Room:
-    """A margin from flights grows about as the root of the load, so a solved limit gives a rough new one."""
-    stated, sector = problem.resources.capacity[resource, slots], resource - problem.resources.rows["sector"].start
-    if problem.expected_limits is None or not (limit := problem.expected_limits[sector, slots]).all():
-        return Room(float(capacity.min()), None)
-    spread = (stated - limit) / np.sqrt(limit)
-    limit = (np.sqrt(spread**2 / 4 + capacity) - spread / 2) ** 2
-    return Room(float(capacity[limit.argmin()]), float(limit.min()), not np.array_equal(capacity, stated))
+    room = margin_of(problem.settings).room
+    return CapacityEffect(room(problem, resource, slots, now), room(problem, resource, slots, then), int(peak))
 
 
 def measure_effect(filed: Loads, measure: Measure) -> MeasureEffect:
