@@ -1,8 +1,11 @@
 """Air traffic flow management under uncertainty.
 
 >>> import atfm_core as atfm
->>> result = atfm.solve(atfm.load("asean").with_settings(beta_sector=0.95))
->>> result.save("out")
+>>> result = atfm.solve(atfm.load("grid").with_settings(beta_sector=0.95, gap=0.05))
+>>> result.gap <= 0.05
+True
+>>> result.save("out").name
+'out'
 """
 
 from importlib import import_module
@@ -12,13 +15,16 @@ from atfm_core.common.version import __version__ as __version__
 
 __all__ = [
     "InputError",
+    "PlanWarning",
     "Progress",
     "Replay",
     "Result",
     "Scenario",
     "SolveError",
+    "SolverParameters",
     "calibrate",
     "check",
+    "evaluate",
     "export_model",
     "import_schedule",
     "load",
@@ -34,8 +40,10 @@ __all__ = [
 if TYPE_CHECKING:
     from atfm_core.calibration.calibration import calibrate
     from atfm_core.common.errors import InputError, SolveError
+    from atfm_core.common.plan_warnings import PlanWarning
     from atfm_core.importing.importer import import_schedule
     from atfm_core.methods.monitor import Progress
+    from atfm_core.methods.optimal.parameters import SolverParameters
     from atfm_core.operations.replan import replan
     from atfm_core.operations.swaps import swap_slots
     from atfm_core.planning.checking import check
@@ -44,6 +52,7 @@ if TYPE_CHECKING:
     from atfm_core.risk.replays.replay import Replay, replay
     from atfm_core.scenario.reading import load
     from atfm_core.scenario.scenario import Scenario
+    from atfm_core.solving.evaluation import evaluate
     from atfm_core.solving.model_export import export_model
     from atfm_core.solving.solve import solve
     from atfm_core.solving.tuning import tune
@@ -52,13 +61,16 @@ if TYPE_CHECKING:
 # Names load on first use, so that `atfm --help` does not wait for pandas and numba.
 _MODULES = {
     "InputError": "common.errors",
+    "PlanWarning": "common.plan_warnings",
     "Progress": "methods.monitor",
     "Replay": "risk.replays.replay",
     "Result": "planning.result",
     "Scenario": "scenario.scenario",
     "SolveError": "common.errors",
+    "SolverParameters": "methods.optimal.parameters",
     "calibrate": "calibration.calibration",
     "check": "planning.checking",
+    "evaluate": "solving.evaluation",
     "export_model": "solving.model_export",
     "import_schedule": "importing.importer",
     "load": "scenario.reading",

@@ -28,7 +28,7 @@ def baseline(scenario: Scenario, wanted_cost: float) -> Result:
     A cell that HiGHS's plan overloads gets a row, and HiGHS goes again.
     """
     monitor, problem = Monitor(scenario.settings.time_limit_seconds), build_problem(scenario)
-    demand, parameters = Demand.of(problem), SolverParameters.suited_to(scenario.settings)
+    demand, parameters = Demand.of(problem), SolverParameters.suited_to(problem)
     best = Incumbent(demand, monitor, filed_plan(problem))
     with ThreadPoolExecutor(2) as threads:
         relaxation = Relaxation(demand, parameters, threads, None)

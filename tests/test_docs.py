@@ -1,6 +1,8 @@
+import doctest
 import inspect
 import re
 from dataclasses import is_dataclass
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -60,3 +62,17 @@ def test_the_flight_on_the_page_of_concepts_gets_what_the_page_says():
     waiting, planned = (atfm_core.solve(scenario, method) for method in ("fcfs", "optimal"))
     assert (waiting.cost, planned.cost, planned.schedule["route"].iloc[-1]) == (72, 16, "AAA P R Q BBB")
     assert set(planned.loads.query("name == 'MID'")["limit"]) == {5}
+
+
+WITH_EXAMPLES = [
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+    for path in sorted((ROOT / "atfm_core").rglob("*.py"))
+    if ">>> " in path.read_text(encoding="utf-8")
+]
+
+
+@pytest.mark.parametrize("module", WITH_EXAMPLES)
+def test_the_examples_in_docstrings_run(module, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    outcome = doctest.testmod(import_module(module), extraglobs={"atfm": atfm_core})
+    assert outcome.attempted and not outcome.failed

@@ -10,9 +10,7 @@ from atfm_core.charts.measures import measure_chart
 from atfm_core.charts.plan_headings import plan_headings
 from atfm_core.charts.still_map import still_map
 from atfm_core.charts.style import Chart
-from atfm_core.common.errors import InputError
-from atfm_core.common.wording import quoted
-from atfm_core.files.time_zones import is_zone
+from atfm_core.files.time_zones import checked_zone
 from atfm_core.planning.impacts import cost_meaning, cost_unit
 from atfm_core.planning.result import promised_risk
 from atfm_core.reporting import explanations, fairness
@@ -30,8 +28,7 @@ _SECTORS_SHOWN = 4
 
 def report_html(briefing: Briefing, zone: str = "UTC", comparison: Comparison | None = None) -> bytes:
     """With a comparison, whose later run is this plan, the page starts with what changed."""
-    if not is_zone(zone):
-        raise InputError(f"unknown time zone {quoted(zone)}; give one such as Asia/Singapore.")
+    checked_zone(zone)
     result, scenario = briefing.result, briefing.result.scenario
     sectors = briefing.pressure.query("kind == 'sector'").index[:_SECTORS_SHOWN]
     changed = result.schedule.query("cost > 0 or rerouted or status == 'cancelled'").sort_values(

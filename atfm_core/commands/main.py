@@ -16,6 +16,7 @@ app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_mar
 for command in (
     serve.dashboard,
     plans.solve,
+    plans.evaluate,
     plans.check,
     replanning.replan,
     replanning.swap,

@@ -1,16 +1,17 @@
-"""`atfm solve` and `atfm check`."""
+"""`atfm solve`, `atfm evaluate` and `atfm check`."""
 
 import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from atfm_core.commands import options
 from atfm_core.commands.terminal import STOPPED_EXIT_CODE, status_line, stop_on_ctrl_c, warn
 from atfm_core.common.errors import MOST_FAULTS_SHOWN
+from atfm_core.common.plan_warnings import WindowsWidened
 
 if TYPE_CHECKING:
     from atfm_core.planning.result import Result
@@ -32,6 +33,33 @@ def solve(
 
     loaded = options.open_scenario(scenario, beta, changes, date_order, encoding)
     plan_and_save(partial(solve, loaded, method), out, started, draws)
+
+
+def evaluate(
+    scenario: options.ScenarioName,
+    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A table of flight, departure, [route, status].")],
+    out: options.OptionalOut = None,
+    name: Annotated[str | None, typer.Option(metavar="N", help="What to call it. By default, the file's name.")] = None,
+    draws: options.DrawsAfterSolving = None,
+    beta: options.Beta = None,
+    changes: options.SettingChanges = None,
+    date_order: options.DateOrderChoice = None,
+    encoding: options.Encoding = None,
+) -> None:
+    """Make a result of anyone's plan. Exits 1 if it breaks a limit."""
+    started = time.perf_counter()
+    from atfm_core.planning.checking import check
+    from atfm_core.solving.evaluation import evaluate
+
+    loaded = options.open_scenario(scenario, beta, changes, date_order, encoding)
+    reading: dict[str, Any] = {"name": name, "date_order": date_order, "encoding": encoding}
+    result = plan_and_save(lambda **_: evaluate(loaded, plan, **reading), out, started, draws)
+    warn(result.scenario.notes[len(loaded.notes) :])
+    if result.summary["broken_limits"]:
+        _fail_with(check(result).problems)
+    if any(isinstance(warning, WindowsWidened) for warning in result.warnings):
+        raise typer.Exit(1)
+    print("The plan keeps every limit.")
 
 
 def plan_and_save(
@@ -126,9 +154,13 @@ def check(result: options.ResultPath) -> None:
         if loaded.scenario.settings.counting == "slot" and len(found.true_peaks):
             warn([true_peak_words(found.loads, found.true_peaks)])
         return
-    print(f"The plan breaks the model in {len(found.problems):,} place(s):")
-    for line in found.problems[:MOST_FAULTS_SHOWN]:
+    _fail_with(found.problems)
+
+
+def _fail_with(problems: tuple[str, ...]) -> None:
+    print(f"The plan breaks the model in {len(problems):,} place(s):")
+    for line in problems[:MOST_FAULTS_SHOWN]:
         print(f"  {line}")
-    if len(found.problems) > MOST_FAULTS_SHOWN:
-        print(f"  and {len(found.problems) - MOST_FAULTS_SHOWN:,} more")
+    if len(problems) > MOST_FAULTS_SHOWN:
+        print(f"  and {len(problems) - MOST_FAULTS_SHOWN:,} more")
     raise typer.Exit(1)

@@ -1,6 +1,5 @@
 """The kinds of warning that a plan can carry. Each is a `str`, with `fields` that say what it is about.
 
->>> import atfm_core as atfm
 >>> result = atfm.solve(atfm.load("grid").with_settings(sector_volume_sigma=100), "fcfs")
 >>> [warning.kind for warning in result.warnings]
 ['ClosedByMargin', 'MassCancellation']
@@ -46,6 +45,10 @@ class FixedFlightsOverload(PlanWarning):
 
 class LimitsBroken(PlanWarning):
     """A plan from outside breaks the scenario's limits `count` times."""
+
+
+class WindowsWidened(PlanWarning):
+    """A plan from outside has flights beyond the scenario's hours, so its result has these `settings`."""
 
 
 class OverBetweenSlots(PlanWarning):

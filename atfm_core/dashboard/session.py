@@ -18,6 +18,7 @@ from atfm_core.common.wording import first_few
 from atfm_core.dashboard.controls import Controls
 from atfm_core.dashboard.jobs import solve_job
 from atfm_core.dashboard.solver_pool import POOL
+from atfm_core.methods import is_own_plan
 from atfm_core.operations.allocations import USUAL_FREEZE_MINUTES
 from atfm_core.parallel.workers import Job
 from atfm_core.planning.result import Result
@@ -174,10 +175,9 @@ class Session:
         """Whether the sidebar has moved on since the plan on show was solved."""
         with suppress(InputError):
             if self.briefing:
-                return (self.briefing.result.scenario, self.briefing.result.method) != (
-                    self.draft.scenario,
-                    self.method,
-                )
+                result = self.briefing.result
+                is_of_the_method = result.method == self.method or is_own_plan(result.method)
+                return result.scenario != self.draft.scenario or not is_of_the_method
         return True
 
     def recall_or_solve(self) -> None:
@@ -270,7 +270,8 @@ class Session:
         """Put a finished run on show, and set the sidebar to what it was solved with."""
         self._stop_job()
         draft = self._in_terms_of_source(run)
-        self.draft, self.method, self.message, self.notes = draft or run.draft, run.result.method, "", ()
+        self.draft, self.message, self.notes = draft or run.draft, "", ()
+        self.method = self.method if is_own_plan(run.result.method) else run.result.method
         self.edition += 1
         if run.source != self.source:
             self._finished = ()

@@ -10,6 +10,9 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
+from atfm_core.common.errors import InputError
+from atfm_core.common.wording import quoted
+
 RepeatedHour = Literal["first", "second"]
 
 
@@ -66,3 +69,9 @@ def local_hours(times: pd.Series, zones: pd.Series) -> pd.Series:
         local = in_zone(group, zone or "UTC")
         hours[group.index] = (local.hour + local.minute / 60).to_numpy()
     return hours
+
+
+def checked_zone(zone: str) -> str:
+    if not is_zone(zone):
+        raise InputError(f"unknown time zone {quoted(zone)}; give one such as Asia/Singapore.")
+    return zone

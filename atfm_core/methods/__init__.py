@@ -55,6 +55,10 @@ def method_label(method: str) -> str:
     return METHODS[method].label if method in METHODS else method
 
 
+def is_own_plan(method: str) -> bool:
+    """Whether none of our methods made it: it is a user's own, or a rough sketch."""
+    return method not in METHODS
+
+
 def may_break_limits(method: str) -> bool:
-    """A plan that none of our methods made, such as a rough sketch or a user's own, is taken as it is."""
-    return method not in METHODS or not METHODS[method].keeps_limits
+    return is_own_plan(method) or not METHODS[method].keeps_limits

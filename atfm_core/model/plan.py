@@ -86,6 +86,11 @@ def fixed_plan(problem: Problem) -> Plan:
     return plan
 
 
+def differ(routes: np.ndarray, named: np.ndarray) -> np.ndarray:
+    """By row. A plan from outside may have more columns, but each of the `named` ends in a NO_LINK."""
+    return (routes[:, : named.shape[1]] != named).any(axis=1)
+
+
 def leg_minutes(problem: Problem, flights: np.ndarray | slice, routes: np.ndarray) -> np.ndarray:
     """The time that each of `flights` takes on each leg of its route, with 0 past the end."""
     minutes = problem.network.minutes[problem.aircraft[flights][:, None], routes]
@@ -98,8 +103,8 @@ def route_costs(problem: Problem, flights: np.ndarray | slice, routes: np.ndarra
     if not prices.charges_for_detours and not named.is_given.any():
         return np.zeros(len(routes))
     detour = prices.reroute + prices.airborne[problem.aircraft[flights]] * (minutes - named.fastest_minutes[flow])
-    costs = np.where((routes != named.filed[flow]).any(axis=1), detour, 0)
-    costs += np.where(named.is_given[flow] & (routes != named.standing[flow]).any(axis=1), prices.change, 0)
+    costs = np.where(differ(routes, named.filed[flow]), detour, 0)
+    costs += np.where(named.is_given[flow] & differ(routes, named.standing[flow]), prices.change, 0)
     return np.where(routes[:, 0] == NO_LINK, 0, problem.flights.priority[flights] * costs)
 
 

@@ -1,7 +1,8 @@
 """A scenario as arrays: the one problem that every method solves."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -46,6 +47,7 @@ class Problem:
     route_prices: RoutePrices
     spreads: Spreads | None = None  # with margins from flights
     expected_limits: np.ndarray | None = None  # [sector, slot]: on the expected load, once a replay has set them
+    solver_parameters: dict[str, Any] = field(default_factory=dict)  # those that the user has chosen
 
     @property
     def settings(self) -> Settings:

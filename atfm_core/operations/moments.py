@@ -6,8 +6,9 @@ from datetime import datetime, timedelta
 import pandas as pd
 
 from atfm_core.common.errors import InputError
+from atfm_core.common.messages import joined
 from atfm_core.common.wording import quoted
-from atfm_core.files.cells import cell_text
+from atfm_core.files.cells import cell_text, refusal
 from atfm_core.files.times import TIME_FORMAT, parse_moment, without_offset
 
 
@@ -18,9 +19,7 @@ def moment_among(given: datetime | str, departures: pd.Series) -> datetime:
     try:
         moment = without_offset(parse_moment(text, None, f"{departures.min():%Y-%m-%d}" if is_clock else ""))
     except ValueError as error:
-        raise InputError(
-            f"{quoted(text)} {error}".removesuffix(".") + ". Give a time such as '2026-01-05 12:00'."
-        ) from None
+        raise InputError(joined([refusal(text, error), "Give a time such as '2026-01-05 12:00'."])) from None
     if not is_clock:
         return moment
     first, last = departures.min(), departures.max()

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from datetime import datetime
 
 from atfm_core.common.errors import InputError
+from atfm_core.methods import may_break_limits
 from atfm_core.methods.monitor import Progress
 from atfm_core.operations.allocations import (
     USUAL_FREEZE_MINUTES,
@@ -55,6 +56,12 @@ def replan(
     Raises:
         InputError: `now` is not of this day, or a pin is not possible.
         SolveError: The solver failed.
+
+    Examples:
+        >>> morning = atfm.solve(atfm.load("shuttles"), "fcfs")
+        >>> later = atfm.replan(morning, now=morning.schedule["departure"].median())
+        >>> later.summary["frozen"] > 0, later.summary["moved"]
+        (True, 0)
     """
     scenario = scenario or result.scenario
     flights = scenario.flights
@@ -67,5 +74,5 @@ def replan(
         for flight, time in (times or {}).items()
     }
     allocations = pinned(frozen_until(slots_given(result), scenario, moment), flights, pinned_times, routes or {})
-    method = method or ("optimal" if result.method == "as-filed" else result.method)
+    method = method or ("optimal" if may_break_limits(result.method) else result.method)
     return solve(with_allocations(scenario, allocations), method, start=result, progress=progress, stop=stop)

@@ -27,6 +27,12 @@ def check(result: Result) -> Recount:
     Returns:
         The recount. `ok` says whether the plan keeps the model and the summary and loads tell the truth about it,
         `problems` has a sentence for each thing that is wrong, and `cost` is what the plan really costs.
+
+    Examples:
+        >>> atfm.check(atfm.solve(atfm.load("grid"), "fcfs")).ok
+        True
+        >>> atfm.check(atfm.solve(atfm.load("grid"), "as-filed")).ok
+        False
     """
     problem = problem_within(result.scenario, result.limits)
     found = recount(problem, result.schedule, result.trajectories)
@@ -37,6 +43,8 @@ def check(result: Result) -> Recount:
         "cost": found.cost,
         "gap": relative_gap(found.cost, result.lower_bound),
     }
+    if "broken_limits" in result.summary:
+        figures["broken_limits"] = len(found.overloads)
     errors = [
         f"the summary gives {name} as {result.summary.get(name)}, but the recount finds {value}."
         for name, value in figures.items()
@@ -61,4 +69,6 @@ def checked(result: Result, name: str) -> Result:
     if all(type(warning) is not PlanWarning for warning in result.warnings):
         return result
     # An earlier atfm stored only the sentences. Those that the recount gives again get their kinds and terms back.
-    return replace(result, summary=result.summary | {"warnings": recognised(result.warnings, plan_warnings(found))})
+    return replace(
+        result, summary=result.summary | {"warnings": recognised(result.warnings, plan_warnings(found, result.method))}
+    )

@@ -52,6 +52,11 @@ def load_result(path: PathLike) -> Result:
 
     Raises:
         InputError: A file is missing or damaged, or a newer atfm wrote it.
+
+    Examples:
+        >>> result = atfm.solve(atfm.load("grid"), "fcfs")
+        >>> atfm.load_result(result.save("plan.zip")).cost == result.cost
+        True
     """
     return result_from_files(open_result(Path(path).expanduser()), str(path))
 

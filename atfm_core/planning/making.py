@@ -5,7 +5,7 @@ from importlib.metadata import version
 
 from atfm_core.common.errors import SolveError
 from atfm_core.common.version import __version__
-from atfm_core.methods import may_break_limits
+from atfm_core.methods import is_own_plan, may_break_limits
 from atfm_core.methods.monitor import Monitor, relative_gap
 from atfm_core.methods.outcome import Outcome
 from atfm_core.model.problem import Problem
@@ -44,6 +44,7 @@ def make_result(problem: Problem, method: str, outcome: Outcome, monitor: Monito
         **headline_figures(schedule),
         **impact_figures(problem.scenario, schedule),
         estimate_note=estimate_note(problem.scenario),
+        broken_limits=len(found.overloads) if is_own_plan(method) else None,
         stages=list(outcome.stages),
         seconds=round(monitor.seconds, 3),
         versions={"atfm": __version__} | {name: version(name) for name in ("highspy", "pyomo", "numba", "numpy")},
@@ -51,7 +52,9 @@ def make_result(problem: Problem, method: str, outcome: Outcome, monitor: Monito
     loads = load_table(problem, found.load)
     return Result(
         problem.scenario,
-        with_true_peaks(summary.model_dump() | {"warnings": [*outcome.warnings, *plan_warnings(found)]}, found.loads),
+        with_true_peaks(
+            summary.model_dump() | {"warnings": [*outcome.warnings, *plan_warnings(found, method)]}, found.loads
+        ),
         schedule,
         trajectories,
         loads,
@@ -67,5 +70,5 @@ def restated(result: Result, scenario: Scenario) -> Result:
     if found.faults(may_break_limits(result.method)):
         raise SolveError(f"A reused plan failed its recount, which is a bug in atfm: {found.problems[0]}")
     kept = {name: value for name, value in result.summary.items() if name != "true_peaks"}
-    summary = with_true_peaks(kept | {"seconds": 0.0, "warnings": plan_warnings(found)}, found.loads)
+    summary = with_true_peaks(kept | {"seconds": 0.0, "warnings": plan_warnings(found, result.method)}, found.loads)
     return replace(result, scenario=scenario, summary=summary, loads=load_table(problem, found.load))

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from atfm_core.model.plan import NO_LINK, Plan, flight_costs, leg_minutes, named_routes
+from atfm_core.model.plan import NO_LINK, Plan, differ, flight_costs, leg_minutes, named_routes
 from atfm_core.model.problem import Problem
 from atfm_core.model.taxi import with_gate_times
 from atfm_core.planning.impacts import with_impacts
@@ -31,7 +31,7 @@ def schedule_table(problem: Problem, plan: Plan) -> pd.DataFrame:
         departure_delay_minutes=np.where(flown, plan.departures - flights.scheduled, np.nan),
         arrival_delay_minutes=np.where(flown, np.maximum(0, arrivals - flights.due), np.nan),
         route=pd.array(_route_names(problem, plan.routes), "str"),
-        rerouted=flown & (plan.routes != named_routes(problem).filed[flights.flow]).any(axis=1),
+        rerouted=flown & differ(plan.routes, named_routes(problem).filed[flights.flow]),
         cost=flight_costs(problem, plan),
         # Algorithm 1, line 18
         departure_window_start=pd.Series(times(plan.departures - half_slot)).where(flown),

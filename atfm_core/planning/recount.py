@@ -27,7 +27,7 @@ class Recount:
     """What a plan really does. It keeps the model if `ok`."""
 
     errors: tuple[str, ...]  # trajectories and figures that are wrong
-    overloads: tuple[str, ...]  # limits and closures that are broken
+    overloads: tuple[str, ...]  # limits, closures and windows that are broken
     exempt_overloads: tuple[str, ...]  # those that exempt and frozen flights cause alone, which the model allows
     cost: float
     load: np.ndarray  # [resource, slot]
@@ -139,7 +139,8 @@ def recount(problem: Problem, schedule: pd.DataFrame, trajectories: pd.DataFrame
     legs, fixed = flown_legs(problem, trajectories), problem.flights.fixed
     trips = _trips(problem, legs)
     errors = [*_roster_errors(problem, schedule, trajectories), *_leg_errors(problem, legs)]
-    errors += _trip_errors(problem, trips)
+    is_astray = (trips[["origin", "destination"]] != problem.flow_ends.T[problem.flights.flow[trips.index]]).any(axis=1)
+    errors += _about(problem, trips.index[is_astray], "does not fly from its origin to its destination")
     errors += _schedule_errors(problem, schedule, trajectories, trips)
 
     loads, counting = loads_of_legs(problem, legs), problem.settings.counting
@@ -152,6 +153,7 @@ def recount(problem: Problem, schedule: pd.DataFrame, trajectories: pd.DataFrame
     return Recount(
         errors=tuple(errors),
         overloads=(
+            *_broken_flight_rules(problem, legs, trips),
             *_overloads(loads, peaks),
             *margin_of(problem.settings).own_overloads(loads),
             *_closures(problem, entries[~by_fixed]),
@@ -230,12 +232,13 @@ def _leg_errors(problem: Problem, legs: pd.DataFrame) -> Iterator[str]:
     yield from _about(
         problem, legs["flight"][legs["leaves"] - legs["enters"] != minutes], "takes the wrong time on a link"
     )
+
+
+def _broken_flight_rules(problem: Problem, legs: pd.DataFrame, trips: pd.DataFrame) -> Iterator[str]:
+    """Each flight's own limits: its corridor, its window, and its plan if it may not be moved."""
+    legs = legs[legs["link"] >= 0]
     yield from _about(problem, legs["flight"][~in_corridor(problem, legs)], "leaves its corridor")
-
-
-def _trip_errors(problem: Problem, trips: pd.DataFrame) -> Iterator[str]:
     flights, settings, flown = problem.flights, problem.settings, trips.index
-    origin, destination = problem.flow_ends[:, flights.flow[flown]]
     shift, is_frozen = trips["departure"] - flights.scheduled[flown], flights.frozen[flown]
     as_filed = (shift == 0) & (trips["arrival"] - trips["departure"] == flights.filed_minutes[flown])
     as_given = (trips["departure"] == flights.given[flown]) & trips["on_standing_route"] & ~flights.grounded[flown]
@@ -249,8 +252,6 @@ def _trip_errors(problem: Problem, trips: pd.DataFrame) -> Iterator[str]:
         "is exempt but is delayed or takes a slower route": flights.fixed[flown] & ~as_filed,
     }
     rules = {
-        "does not fly from its origin to its destination": (trips["origin"] != origin)
-        | (trips["destination"] != destination),
         **{message: broken & ~is_frozen for message, broken in unless_frozen.items()},
         "is frozen but does not keep its plan": is_frozen & ~as_given,
     }

@@ -4,11 +4,13 @@ import os
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from atfm_core.common.notebooks import summary_html
 from atfm_core.common.plan_warnings import PlanWarning
 from atfm_core.files.atomic import write_output
 from atfm_core.model.problem import Problem, build_problem
@@ -18,6 +20,7 @@ from atfm_core.planning.plan_tables import slot_values
 from atfm_core.planning.recount import flown_legs, loads_of_legs
 from atfm_core.planning.result_files import RESULT_TABLES, StoredResult, result_files
 from atfm_core.planning.stored_warnings import recognised
+from atfm_core.planning.summary import STATUS_WORDS
 from atfm_core.scenario.scenario import Scenario
 
 
@@ -75,6 +78,27 @@ class Result:
         """What the user of this plan should know. Each is a sentence, with a `kind` and `fields`."""
         return recognised(self.summary["warnings"], [])
 
+    # Charts and slots are the work of the layers above this one, so they are fetched by name, on first use.
+
+    @cached_property
+    def plot(self) -> Any:
+        """Plotly figures: `map()`, `demand(name)`, `most_pressed()`, `risk(sector)`, `delays()` and `fairness()`.
+
+        >>> atfm.solve(atfm.load("grid"), "fcfs").plot.delays().layout.title.text
+        'Delays'
+        """
+        return resolve_name("atfm_core.charts.plots:Plots")(self)
+
+    @cached_property
+    def slots(self) -> pd.DataFrame:
+        """A row for each flight: its calculated take-off time (CTOT), with its window, its delay and the cause.
+
+        >>> slots = atfm.solve(atfm.load("grid"), "fcfs").slots
+        >>> len(slots), "ctot_utc" in slots
+        (72, True)
+        """
+        return resolve_name("atfm_core.operations.slots.slot_list:slot_list")(self)
+
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Write the result and its scenario, for `load_result` to read back.
 
@@ -103,6 +127,18 @@ class Result:
     def __repr__(self) -> str:
         gap = "" if self.gap is None else f", gap {self.gap:.2%}"
         return f"<Result of {self.method} on {self.scenario.settings.title!r}: cost {self.cost:,.0f}{gap}>"
+
+    def _repr_html_(self) -> str:
+        figures = {
+            "Method": f"{self.method}: {STATUS_WORDS.get(self.status, self.status)}",
+            "Cost": f"{self.cost:,.0f}",
+            "Proven gap": "none" if self.gap is None else f"{self.gap:.2%}",
+            "Flights": "{flights:,}".format(**self.summary),
+            "Delayed": "{delayed:,}, by {total_delay_minutes:,} min in all".format(**self.summary),
+            "Rerouted": "{rerouted:,}".format(**self.summary),
+            "Cancelled": "{cancelled:,}".format(**self.summary),
+        }
+        return summary_html(f"A plan for {self.scenario.settings.title}", figures, self.warnings)
 
 
 def problem_within(scenario: Scenario, limits: pd.DataFrame) -> Problem:

@@ -7,10 +7,16 @@ import numpy as np
 import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field
 
-from atfm_core.common.messages import Advice, SettingName, joined
-from atfm_core.common.plan_warnings import ClosedByMargin, FixedFlightsOverload, PinCancelled, SpareAircraftAssumed
+from atfm_core.common.messages import Advice, Moment, SettingName, joined
+from atfm_core.common.plan_warnings import (
+    ClosedByMargin,
+    FixedFlightsOverload,
+    LimitsBroken,
+    PinCancelled,
+    SpareAircraftAssumed,
+)
 from atfm_core.common.wording import counted, first_few
-from atfm_core.methods import may_break_limits
+from atfm_core.methods import is_own_plan
 from atfm_core.methods.outcome import StageGain
 from atfm_core.model.problem import Problem
 from atfm_core.planning.idle_input import idle_input_warnings
@@ -85,6 +91,7 @@ class Summary(BaseModel):
     versions: dict[str, str]
     stages: list[StageGain] = Field([], exclude_if=lambda stages: not stages)
     true_peaks: _TruePeaks | None = Field(None, exclude_if=lambda record: record is None)
+    broken_limits: int | None = Field(None, exclude_if=lambda count: count is None)
     margin_rounds: int | None = Field(None, exclude_if=lambda rounds: rounds is None)
     tuning: TuningRecord | None = Field(None, exclude_if=lambda record: record is None)
 
@@ -103,7 +110,7 @@ def headline_figures(schedule: pd.DataFrame) -> dict[str, Any]:
 
 def lacks_true_peaks(summary: dict[str, Any], settings: Settings) -> bool:
     """Only a plan that was made to keep its limits slot by slot can pass them unnoticed."""
-    return settings.counting == "slot" and not may_break_limits(summary["method"]) and "true_peaks" not in summary
+    return settings.counting == "slot" and summary["method"] != "as-filed" and "true_peaks" not in summary
 
 
 def with_true_peaks(summary: dict[str, Any], loads: Loads) -> dict[str, Any]:
@@ -120,15 +127,23 @@ def with_true_peaks(summary: dict[str, Any], loads: Loads) -> dict[str, Any]:
     return summary | {"warnings": summary["warnings"] + warnings, "true_peaks": figures}
 
 
-def plan_warnings(found: Recount) -> list[str]:
+def plan_warnings(found: Recount, method: str) -> list[str]:
     loads = found.loads
     return [
+        *([_limits_broken(found.overloads)] if found.overloads and is_own_plan(method) else []),
         *_margin_warnings(loads.problem),
         *([_fixed_flights_warning(found)] if found.exempt_overloads else []),
         *_cancellation_warnings(loads),
         *mass_cancellation_warnings(found),
         *idle_input_warnings(loads.problem),
     ]
+
+
+def _limits_broken(overloads: tuple[str, ...]) -> str:
+    words = "This plan breaks the scenario's limits {often}. The first: {first}{zone}."
+    first = joined(overloads[:1]).as_a_clause()
+    zone = Advice(" (UTC)") if any(isinstance(part, Moment) for part in first.parts) else ""
+    return LimitsBroken(words, often=counted(len(overloads), "time"), first=first, zone=zone, count=len(overloads))
 
 
 def _margin_warnings(problem: Problem) -> Iterator[str]:

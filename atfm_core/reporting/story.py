@@ -37,10 +37,12 @@ def this_plan(briefing: Briefing) -> str:
         sum(map(len, trouble.minutes_by_place.values())) for trouble in (briefing.filed_trouble, briefing.trouble)
     )
     price = _price(briefing.result.summary)
-    if not before:
+    if not before and not after:
         return f"This plan has {price}." if price else "Every flight goes as filed."
     if not after:
         outcome = "clears it" if before == 1 else "clears them"
+    elif briefing.result.summary.get("broken_limits"):
+        outcome = f"leaves **{counted(after, 'place')}** over,"
     else:
         fixed = "frozen" if briefing.problem.flights.frozen.any() else "exempt"
         outcome = f"leaves **{counted(after, 'place')}** over, where {fixed} flights cannot be moved,"

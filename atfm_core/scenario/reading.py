@@ -51,6 +51,10 @@ def load(
 
     Raises:
         InputError: With everything that is wrong, each fault with its file, row and column.
+
+    Examples:
+        >>> len(atfm.load("grid").flights)
+        72
     """
     path = Path(source).expanduser()
     if date_order not in (None, "dmy", "mdy"):

@@ -12,12 +12,14 @@ import pandas as pd
 
 from atfm_core.common.errors import Fault, InputError
 from atfm_core.common.messages import SettingChoice, TableFile, naming_settings
+from atfm_core.common.notebooks import summary_html
 from atfm_core.common.size_limits import MAX_FLIGHTS
 from atfm_core.common.wording import did_you_mean, quoted
 from atfm_core.files.cells import TextTable, match_headers, text_table, type_table
-from atfm_core.files.times import DateOrder
+from atfm_core.files.times import TIME_FORMAT, DateOrder
 from atfm_core.scenario.outlines import Outlines
 from atfm_core.scenario.schema import NEW_TABLES, TABLES
+from atfm_core.scenario.setting_words import TABLE_LABELS, confidence_words
 from atfm_core.scenario.settings import NEW_SETTINGS, Settings
 from atfm_core.scenario.validation import Validation
 from atfm_core.scenario.writing import save_scenario
@@ -83,6 +85,10 @@ class Scenario:
 
         Raises:
             InputError: A name is unknown, or a value is out of its range.
+
+        Examples:
+            >>> atfm.load("grid").with_settings(beta=0.95).settings.beta_link
+            0.95
         """
         settings = self.settings.changed(changes)
         if settings.slot_minutes == self.settings.slot_minutes:
@@ -115,6 +121,11 @@ class Scenario:
 
         Raises:
             InputError: With everything that is wrong. Rows are numbered as their file would be, from 2.
+
+        Examples:
+            >>> scenario = atfm.load("grid")
+            >>> len(scenario.with_tables(flights=scenario.flights.head(10)).flights)
+            10
         """
         for name in tables.keys() - TABLES.keys():
             raise InputError(f"unknown table {quoted(name)}.{did_you_mean(name, TABLES)}")
@@ -166,6 +177,12 @@ class Scenario:
     def __repr__(self) -> str:
         sizes = ", ".join(f"{len(table):,} {name}" for name, table in self.tables.items() if len(table))
         return f"<Scenario {self.settings.title!r}: {sizes}>"
+
+    def _repr_html_(self) -> str:
+        figures = {TABLE_LABELS[name]: f"{len(table):,}" for name, table in self.tables.items() if len(table)}
+        if len(departures := self.flights["departure"]):
+            figures["Departures (UTC)"] = f"{departures.min():{TIME_FORMAT}} to {departures.max():{TIME_FORMAT}}"
+        return summary_html(self.settings.title, figures | {"Planned to": confidence_words(self.settings)}, self.notes)
 
 
 def _is_empty(values: pd.Series) -> bool:

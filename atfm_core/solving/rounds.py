@@ -103,6 +103,15 @@ def solve_to_the_promise(
     return _chosen(trials, number + 1, target, monitor, monitor.interruption)
 
 
+def with_limits_of_the_promise(problem: Problem, outcome: Outcome, monitor: Monitor) -> Problem:
+    """For a plan that is not ours to change: limits that it passes in just those slots where it breaks the promise."""
+    target = Target.of(problem)
+    risks = SlotRisks.of(make_result(problem, "sketch", outcome, monitor), target.draws)
+    limits = with_room_for_one(problem, limits_for(problem, risks, target.promise), target.promise)
+    lowered = np.minimum(limits, _just_under(risks.expected))
+    return replace(problem, expected_limits=np.where(risks.risk > target.promise, lowered, limits))
+
+
 def _can_go_on_from(earlier: Result, problem: Problem, method: str) -> bool:
     is_alike = earlier.method == method != "as-filed" and is_same_problem(earlier.scenario, problem.scenario)
     return is_alike and check(earlier).ok

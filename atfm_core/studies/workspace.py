@@ -18,13 +18,14 @@ from typing import Any, Literal
 from pydantic import AwareDatetime, BaseModel, ValidationError
 
 from atfm_core.common.errors import Fault, InputError
+from atfm_core.common.messages import joined
 from atfm_core.common.wording import counted
 from atfm_core.files.atomic import write_file
 from atfm_core.files.documents import json_bytes, read_versioned_json
 from atfm_core.files.sources import Files, Source, read_file, read_source, zip_files
 from atfm_core.files.times import DateOrder
-from atfm_core.files.writing import zip_bytes
-from atfm_core.methods import method_label
+from atfm_core.files.writing import csv_bytes, zip_bytes
+from atfm_core.methods import is_own_plan, method_label
 from atfm_core.planning.checking import checked
 from atfm_core.planning.loading import result_from_files
 from atfm_core.planning.result import Result, files_of
@@ -62,7 +63,10 @@ class Run:
 
     @property
     def id(self) -> str:
-        return self.saved_as or run_id(self.result.scenario, self.result.method)
+        result, method = self.result, self.result.method
+        if is_own_plan(method) and not self.saved_as:  # its name does not decide its plan
+            method += csv_bytes(result.schedule[["departure", "route"]]).decode()
+        return self.saved_as or run_id(result.scenario, method)
 
     @property
     def usual_name(self) -> str:
@@ -129,12 +133,13 @@ class Workspace:
 
     def contents(self) -> tuple[dict[str, Label], list[str]]:
         """The label of each item, the newest first; and what is wrong with the files that cannot be opened."""
-        labels, problems = {}, []
+        labels: dict[str, Label] = {}
+        problems: list[str] = []
         for path in self.folder.glob("*.zip") if os.path.isdir(self.folder) else ():
             try:
                 labels[path.stem] = self.label(path.stem)
             except InputError as error:
-                problems.append(f"{error} It was left alone.")
+                problems.append(joined([error.in_full, "It was left alone."]))
         return dict(sorted(labels.items(), key=lambda item: item[1].saved, reverse=True)), problems
 
     def names(self, kind: str) -> dict[str, str]:

@@ -76,7 +76,7 @@ def _solve_the_ilp(problem: Problem, monitor: Monitor) -> Outcome:
 def _priced(best: Incumbent) -> Duals | None:
     """The prices of the LP over trajectories, unless the solve is interrupted."""
     best.monitor.report("Pricing")
-    relaxation = Relaxation(best.demand, SolverParameters.suited_to(best.demand.problem.settings), None, None)
+    relaxation = Relaxation(best.demand, SolverParameters.suited_to(best.demand.problem), None, None)
     while not best.monitor.interruption:
         if relaxation.is_settled(_LP_TOLERANCE):
             return relaxation.best

@@ -5,11 +5,14 @@ which a typical flight pays to wait one slot; the *typical price* of a row in th
 typical price times the checked minutes of a slot.
 """
 
-from typing import Annotated, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from atfm_core.scenario.settings import Settings
+from atfm_core.common.errors import Fault, InputError
+from atfm_core.common.wording import did_you_mean, quoted
+from atfm_core.model.problem import Problem
 
 Count = Annotated[int, Field(ge=1)]
 Positive = Annotated[float, Field(gt=0)]
@@ -18,7 +21,14 @@ Schedule = tuple[Positive, Positive]  # at a run's first level and at its last; 
 
 
 class SolverParameters(BaseModel):
-    """These decide how fast a good plan is found. They never alter which plans are allowed, or a bound's truth."""
+    """These decide how fast a good plan is found. They never alter which plans are allowed, or a bound's truth.
+
+    Those that you do not name keep the values that suit the scenario. A bad name or value raises `InputError`.
+
+    >>> quick = atfm.SolverParameters(passes=200, most_windows=0)
+    >>> atfm.solve(atfm.load("grid"), parameters=quick).summary["parameters"]
+    {'passes': 200, 'most_windows': 0}
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
 
@@ -157,22 +167,35 @@ class SolverParameters(BaseModel):
     proof_effort: Count = 100
     """How often HiGHS may check in on it, times the number of the round."""
 
-    @classmethod
-    def suited_to(cls, settings: Settings, *, is_replanning: bool = False) -> Self:
-        """The defaults suit departures that move by minutes. Whole slots are far coarser steps, and need others."""
-        moves_by_slots = settings.minutes_between_departures >= settings.slot_minutes
-        changes = _FOR_WHOLE_SLOTS if moves_by_slots else {}
-        if settings.margins == "flights":
-            changes = {"option_margin": _NARROW_OPTION_MARGIN} | changes | _FOR_EXPECTED_LOADS
-        return cls.model_validate(_FOR_REPLANNING | changes if is_replanning else changes)
+    def __init__(self, **values: Any) -> None:
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            raise InputError(Fault(_explain(detail)) for detail in error.errors()) from None
 
-    @model_validator(mode="after")
-    def _in_order(self) -> Self:
-        if not self.levels <= self.fewest_passes <= self.passes or self.brief_levels > self.brief_passes:
-            raise ValueError("a level needs at least one pass, and fewest_passes must not be above passes")
-        if self.first_lp_steps > self.most_lp_steps:
-            raise ValueError("first_lp_steps must not be above most_lp_steps")
-        return self
+    @classmethod
+    def suited_to(cls, problem: Problem, *, is_replanning: bool = False) -> Self:
+        """The defaults suit departures that move by minutes. Whole slots are far coarser steps, and need others."""
+        moves_by_slots = problem.settings.minutes_between_departures >= problem.settings.slot_minutes
+        changes = _FOR_WHOLE_SLOTS if moves_by_slots else {}
+        if problem.spreads:
+            changes = {"option_margin": _NARROW_OPTION_MARGIN} | changes | _FOR_EXPECTED_LOADS
+        chosen = cls(**(_FOR_REPLANNING if is_replanning else {}) | changes | problem.solver_parameters)
+        # A bound gives way to what it bounds, and each level has at least one pass.
+        in_order = {
+            "fewest_passes": max(min(chosen.fewest_passes, chosen.passes), chosen.levels),
+            "passes": max(chosen.passes, chosen.levels),
+            "brief_passes": max(chosen.brief_passes, chosen.brief_levels),
+            "first_lp_steps": min(chosen.first_lp_steps, chosen.most_lp_steps),
+        }
+        return chosen.model_copy(update=in_order)
+
+
+def _explain(detail: Mapping[str, Any]) -> str:
+    name = str(detail["loc"][0])
+    if detail["type"] == "extra_forbidden":
+        return f"unknown parameter {quoted(name)}.{did_you_mean(name, SolverParameters.model_fields)}"
+    return f"{name} = {quoted(detail['input'])}: {detail['msg']}."
 
 
 # A flight has few options here, so runs can be longer and look at more of them. The bound is also close enough to

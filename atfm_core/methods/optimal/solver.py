@@ -23,7 +23,7 @@ log = logging.getLogger(__name__)
 def optimal(problem: Problem, monitor: Monitor, start: Start | None) -> Outcome:
     """Integer flows on trajectories, with a bound that holds over all corridor routes."""
     demand = Demand.of(problem)
-    parameters = SolverParameters.suited_to(problem.settings, is_replanning=bool(problem.flights.retiming_cost.any()))
+    parameters = SolverParameters.suited_to(problem, is_replanning=bool(problem.flights.retiming_cost.any()))
     best = Incumbent(demand, monitor, start.plan if start else standing_plan(problem))
     if start and start.lower_bound:
         best.prove(start.lower_bound - demand.fixed_cost)
@@ -46,7 +46,7 @@ def optimal(problem: Problem, monitor: Monitor, start: Start | None) -> Outcome:
 
 def sketch(problem: Problem, monitor: Monitor, start: Start | None) -> Outcome:
     """The LP's answer, roughly solved and rounded. It may pass its limits a little, but shows where flights will go."""
-    demand, parameters = Demand.of(problem), SolverParameters.suited_to(problem.settings)
+    demand, parameters = Demand.of(problem), SolverParameters.suited_to(problem)
     if not len(demand.flights):
         return Outcome(demand.base_plan)
     with ThreadPoolExecutor(CHAINS) as threads:

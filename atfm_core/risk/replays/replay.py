@@ -114,6 +114,11 @@ def replay(
 
     Raises:
         InputError: An argument is out of its range, or names a setting that is not one of the replay's.
+
+    Examples:
+        >>> planned, filed = (atfm.solve(atfm.load("grid"), method) for method in ("fcfs", "as-filed"))
+        >>> atfm.replay(planned, draws=100).sector_violations < atfm.replay(filed, draws=100).sector_violations
+        True
     """
     if noise not in _NOISES:
         raise InputError(f"the noise must be 'flights' or 'counts', not {quoted(noise)}.")

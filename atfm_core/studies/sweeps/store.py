@@ -1,6 +1,7 @@
 """Where finished points are kept. On disk each is written whole as it finishes, so a crash loses none."""
 
 import hashlib
+import inspect
 import os
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -8,6 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import cloudpickle
 import pandas as pd
 
 from atfm_core.common.errors import InputError
@@ -20,6 +22,7 @@ from atfm_core.planning.result import Result, files_of
 from atfm_core.planning.result_files import open_result
 from atfm_core.risk.replays.replay import FIGURES
 from atfm_core.scenario.scenario import Scenario
+from atfm_core.solving.evaluation import OwnMethod
 from atfm_core.studies.sweeps.points import Point
 
 SWEEP_FORMAT_VERSION = 2
@@ -39,7 +42,7 @@ def _plan_key(scenario: Scenario, method: str) -> tuple[str, str]:
 @dataclass(eq=False)
 class PointStore:
     folder: Path | None  # None keeps everything in memory
-    method: str
+    method: str | OwnMethod
     draws: int
     _results: dict[int, Result] = field(default_factory=dict)
 
@@ -52,9 +55,19 @@ class PointStore:
             check_destination(self.folder, SWEEP_FILE)
             write_file(self.folder / SWEEP_FILE, json_bytes({"format_version": SWEEP_FORMAT_VERSION}))
 
+    @cached_property
+    def _method_key(self) -> str:
+        """A user's function goes by its code and by what it holds, so that one that was edited is run again."""
+        if isinstance(self.method, str):
+            return self.method
+        digest = hashlib.sha256(cloudpickle.dumps(self.method))
+        with suppress(OSError, TypeError):  # one from a module is pickled by its name alone
+            digest.update(Path(inspect.getfile(getattr(self.method, "func", self.method))).read_bytes())
+        return digest.hexdigest()
+
     def file(self, point: Point) -> str:
         """Named after all that decides the point's figures, so that only the same work is ever skipped."""
-        digest = hashlib.sha256(f"{point.scenario.fingerprint()} {self.method} {self.draws}".encode()).hexdigest()
+        digest = hashlib.sha256(f"{point.scenario.fingerprint()} {self._method_key} {self.draws}".encode()).hexdigest()
         return f"points/{digest[:16]}.zip"
 
     def figures(self, point: Point) -> Figures | None:
@@ -73,7 +86,7 @@ class PointStore:
             return None
         with suppress(InputError):
             return replace(load_checked_result(self.folder / self.file(point)), scenario=point.scenario)
-        path = self._version_1_points.get(_plan_key(point.scenario, self.method))
+        path = self._version_1_points.get(_plan_key(point.scenario, self._method_key))
         return load_result(path) if path else None
 
     @cached_property

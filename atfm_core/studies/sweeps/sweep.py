@@ -19,6 +19,7 @@ from atfm_core.parallel.workers import Job, WorkerDiedError, WorkerPool
 from atfm_core.planning.result import Result
 from atfm_core.risk.replays.replay import check_draws
 from atfm_core.scenario.scenario import Scenario
+from atfm_core.solving.evaluation import OwnMethod
 from atfm_core.studies.sweeps.points import Point, same_solves, sweep_points
 from atfm_core.studies.sweeps.store import Figures, PointStore
 from atfm_core.studies.sweeps.work import solve_group
@@ -33,9 +34,10 @@ class Sweep:
     """
 
     def __init__(
-        self, scenario: Scenario, vary: Mapping[str, Any], method: str, draws: int, folder: Path | None
+        self, scenario: Scenario, vary: Mapping[str, Any], method: str | OwnMethod, draws: int, folder: Path | None
     ) -> None:
-        find_method(method)
+        if not callable(method):
+            find_method(method)
         check_draws(draws)
         self.scenario, self.names, self.points = scenario, list(vary), sweep_points(scenario, vary)
         self.store = PointStore(folder, method, draws)
@@ -68,7 +70,8 @@ class Sweep:
 
     @cached_property
     def _groups(self) -> list[list[Point]]:
-        return same_solves(self.points)
+        is_own = callable(self.store.method)  # which may read any setting
+        return [[point] for point in self.points] if is_own else same_solves(self.points)
 
     def run(
         self, pool: WorkerPool | ClusterPool, stop: Callable[[], bool], spare_workers: int = 0
@@ -132,7 +135,7 @@ def sweep(
     scenario: Scenario,
     /,
     *,
-    method: str = "optimal",
+    method: str | OwnMethod = "optimal",
     draws: int = 1000,
     out: str | os.PathLike[str] | None = None,
     cluster: str | None = None,
@@ -144,7 +147,7 @@ def sweep(
 
     Args:
         scenario: What each point is a variant of.
-        method: As in `solve`.
+        method: As in `solve`. A function of your own is sent to the workers by cloudpickle.
         draws: How many days to replay at each point.
         out: A folder. Each point is written there as it finishes, and a second run skips it.
         cluster: The address of a Dask scheduler, whose workers then do the work.
