@@ -4,6 +4,7 @@ import pickle
 import pytest
 
 import atfm_core as atfm
+from atfm_core.methods.optimal import solver
 from atfm_core.planning.loading import load_checked_result
 from atfm_core.reporting.screen_words import about_the_tables
 from tests.support.scenarios import events, line
@@ -61,12 +62,10 @@ def test_each_public_chart_has_a_title_and_data(grid_result):
         plot.risk(f"{sector}x")
 
 
-def test_parameters_reach_the_search_and_bad_ones_are_named():
-    scenario = atfm.load("grid").with_settings(beta=0.9)
-    stages = [
-        {gain["stage"] for gain in atfm.solve(scenario, parameters=atfm.SolverParameters(**chosen)).summary["stages"]}
-        for chosen in ({"passes": 40}, {"passes": 40, "most_windows": 0})
-    ]
-    assert stages[1] < stages[0]
+def test_parameters_reach_the_search_and_bad_ones_are_named(monkeypatch):
+    searches, search = [], solver.Search
+    monkeypatch.setattr(solver, "Search", lambda *arguments: searches.append(search(*arguments)) or searches[-1])
+    atfm.solve(line().with_settings(counting="slot"), parameters=atfm.SolverParameters(passes=40))
+    assert (searches[0].passes, searches[0].parameters.levels) == (40, 16)  # the levels are those that suit slots
     with pytest.raises(atfm.InputError, match="Did you mean 'passes'"):
         atfm.SolverParameters(pases=3)

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from loky import cpu_count
+from loky import cpu_count, wrap_non_picklable_objects
 
 from atfm_core.common.errors import SolveError
 from atfm_core.methods import find_method
@@ -120,7 +120,10 @@ class Sweep:
     def _job(self, group: list[Point], start: Result | None, stop: Callable[[], bool]) -> Job:
         solved = next((self.result(point.number) for point in group if point.number in self.figures), None)
         solved = solved or self.store.earlier_plan(group[0])
-        arguments = [point.scenario for point in self._left(group)], self.store.method, self.store.draws, start, solved
+        method = self.store.method
+        if callable(method):  # one from a notebook or a script has no name by which a worker could import it
+            method = wrap_non_picklable_objects(method, keep_wrapper=False)
+        arguments = [point.scenario for point in self._left(group)], method, self.store.draws, start, solved
         return Job(solve_group, arguments, is_wanted=lambda: not stop(), background=True)
 
     def _keep(self, points: list[Point], finished: list[tuple[Result, Figures]]) -> None:
