@@ -12,6 +12,7 @@ from atfm_core.common.paths import SAMPLES
 from atfm_core.common.wording import counted
 from atfm_core.dashboard.help import help_button
 from atfm_core.dashboard.navigation import open_scenario_tab
+from atfm_core.dashboard.papers_ilp import ilp_switch
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.widgets import literal, show_error, zone_choices
 from atfm_core.methods import METHODS
@@ -52,6 +53,7 @@ def sidebar(session: Session) -> None:
         _betas(session)
         _margins_picker(session)
         _solve_button(session)
+        ilp_switch(session)
         _zone_picker(session)
         # Drawn only when open: forty inputs would slow every page down.
         if (settings := st.expander("More settings", key="more-settings", on_change="rerun")).open:

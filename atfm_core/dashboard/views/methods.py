@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import pandas as pd
 import streamlit as st
 
 from atfm_core.charts.plan_headings import plan_headings
@@ -12,6 +13,7 @@ from atfm_core.dashboard.solver_pool import POOL
 from atfm_core.dashboard.watching import live_row
 from atfm_core.dashboard.widgets import csv_button, literal, show_error, show_table
 from atfm_core.methods import METHODS
+from atfm_core.methods.optimal.stages import BY_HIGHS
 from atfm_core.parallel.workers import Job
 from atfm_core.planning.result import Result
 from atfm_core.planning.summary import STATUS_WORDS
@@ -36,14 +38,40 @@ _WHAT_COMPARES = (
     "flight. Even so, only their rough size compares: the paper did not publish its flights, it counted by slot on 78 "
     "waypoints, and it ran Gurobi. Its MWIS times leave out building the matrices; ours include everything."
 )
+_WHAT_HIGHS_DOES = (
+    "**Link flow** gives HiGHS the whole problem: the paper's ILP for all flights at once, written in Pyomo. Variables "
+    "that prices show to be too dear are left out until the gap needs them. *Solve the paper's ILP* in the sidebar "
+    "runs it.\n\n**Optimal**, the default, finds its bound and its plans with its own pricing and search. HiGHS gets "
+    "only small integer programs, to combine plans, solve windows of the day and close a proof, and on a large day "
+    "these save little or nothing. The other methods do not use HiGHS."
+)
+_STAGE_COLUMNS = {
+    "stage": ("Stage", ""),
+    "solver": ("Solved by", ""),
+    "runs": ("Runs", ",d"),
+    "seconds": ("Time (s)", ".2f"),
+    "cost_saved": ("Cost saved", ",.0f"),
+    "bound_raised": ("Bound raised", ",.0f"),
+}
 
 
 def methods_side_by_side(session: Session) -> None:
     with st.container():
         _our_methods(session)
+    _what_highs_does(session)
     st.markdown("**What the paper reports for its ASEAN days**")
     show_table(published.TABLE_1)
     st.caption(_WHAT_COMPARES)
+
+
+def _what_highs_does(session: Session) -> None:
+    st.markdown("**What HiGHS does**")
+    st.markdown(_WHAT_HIGHS_DOES)
+    if session.briefing and (stages := session.briefing.result.summary.get("stages")):
+        table = pd.DataFrame(stages)
+        table["solver"] = ["HiGHS" if stage in BY_HIGHS else "atfm" for stage in table["stage"]]
+        st.caption("The stages of the plan on show. Savings count from a first plan, booked flight by flight.")
+        show_table(table[list(_STAGE_COLUMNS)], columns=_STAGE_COLUMNS)
 
 
 def _our_methods(session: Session) -> None:

@@ -14,6 +14,7 @@ PRICING, SEARCHING, COMBINING, WINDOWS, PROVING = (
     "Solving windows",
     "Proving",
 )
+BY_HIGHS = (COMBINING, WINDOWS, PROVING)
 
 log = logging.getLogger(__name__)
 
