@@ -2,6 +2,7 @@
 PYTHON ?= $(firstword $(foreach name,python3 python3.13 python3.12 python3.11 python,$(shell \
 	$(name) -c 'import sys; sys.version_info >= (3, 11) and print(sys.executable)' 2>/dev/null)))
 BIN := .venv/bin
+MAP := atfm_core/dashboard/map
 
 .PHONY: run test test-oldest lint format benchmark clean system-chromium
 
@@ -22,6 +23,7 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+	DENO_NO_UPDATE_CHECK=1 $(BIN)/deno check --no-remote --config $(MAP)/deno.json $(MAP)
 
 format: .venv/installed-dev
 	$(BIN)/ruff check --fix .

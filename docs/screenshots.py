@@ -13,6 +13,7 @@ from tests.support.browser import Visitor, dashboard, launch
 IMAGES = Path(__file__).with_name("images")
 WINDOW, TALL_WINDOW = {"width": 1280, "height": 760}, {"width": 1280, "height": 1050}
 _MINUTES_A_FRAME, _FRAMES_OF_PLAY = 4, 24
+_A_MIXED_MINUTE = 800  # some sectors are full, and some have room
 
 
 def picture(visitor: Visitor, wait_ms: int = 1500) -> Image.Image:
@@ -82,6 +83,13 @@ def margin(visitor: Visitor) -> None:
     visitor.page.locator(".st-key-chart-load").screenshot(path=IMAGES / "margin.png")
 
 
+def tilted(visitor: Visitor) -> None:
+    visitor.page.get_by_text("Tilted", exact=True).click()
+    expect(visitor.page.get_by_test_id("stDeckGlJsonChart")).to_be_visible()
+    visitor.page.get_by_role("slider", name="Time").fill(str(_A_MIXED_MINUTE))
+    take(visitor, "guide-tilted")
+
+
 def usa(visitor: Visitor) -> None:
     expect(visitor.metric("Risk of overload")).to_contain_text("%")
     take(visitor, "usa")
@@ -90,7 +98,8 @@ def usa(visitor: Visitor) -> None:
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, dashboard(Path(folder)) as server, sync_playwright() as playwright:
         browser = launch(playwright)
-        for address, play in (("", guide), ("", tour), ("capacity?margins=flights", margin), ("?sample=usa", usa)):
+        plays = {guide: "", tour: "", tilted: "map", margin: "capacity?margins=flights", usa: "?sample=usa"}
+        for play, address in plays.items():
             visitor = Visitor(browser, **WINDOW)
             visitor.visit(f"{server.url}/{address}")
             play(visitor)

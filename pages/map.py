@@ -4,7 +4,7 @@ import streamlit as st
 
 from atfm_core.charts.map_scene import Scene
 from atfm_core.dashboard import shell
-from atfm_core.dashboard.map import maps
+from atfm_core.dashboard.map import maps, tilted
 from atfm_core.dashboard.map.spot import choose, chosen
 from atfm_core.dashboard.navigation import script_of
 from atfm_core.dashboard.session import current
@@ -19,8 +19,10 @@ with st.container(key="map-page", gap="xsmall"):
         scene = Scene(briefing, map_tools.flight_filter(briefing))
         is_placing = map_tools.storm_button(session)
         map_tools.exports(scene)
+        is_tilted = map_tools.tilt_switch(is_placing)
         if briefing.what_ifs:
             st.page_link(script_of("compare"), label="Who pays?", icon=":material/arrow_forward:")
+    is_tilted = is_tilted and tilted.is_possible()
     with st.container(key="map-and-panel", horizontal=True, wrap=False, gap="small"):
         canvas, spot = st.container(key="map-canvas"), chosen()
         if is_placing or spot:
@@ -30,4 +32,7 @@ with st.container(key="map-page", gap="xsmall"):
                 elif spot:
                     map_panel.spot_panel(session, briefing, spot)
         with canvas:
-            maps.player(scene, spot.place if spot else None, storm, move_storm if is_placing else choose)
+            if is_tilted:
+                tilted.tilted_player(scene)
+            else:
+                maps.player(scene, spot.place if spot else None, storm, move_storm if is_placing else choose)

@@ -1,10 +1,9 @@
 """Putting the canvas on a page, and hearing of clicks on it."""
 
-import re
+import json
 from collections.abc import Callable
 from datetime import timedelta
 from functools import cache
-from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Literal
 
@@ -21,22 +20,23 @@ from atfm_core.model.problem import Problem
 Height = int | Literal["stretch"]
 
 _FOLDER = Path(__file__).with_name("browser")
-_IMPORT = re.compile(r'^import \{[^}]*\} from "\./(.+)";\n', re.MULTILINE)
 
 
 @cache
 def _sources() -> dict[str, str]:
-    """Streamlit takes one script, so the modules are joined, each after those it imports. They share one scope."""
     modules = {path.name: path.read_text("utf-8") for path in sorted(_FOLDER.glob("*.js"))}
-    order = TopologicalSorter({name: _IMPORT.findall(text) for name, text in modules.items()}).static_order()
-    script = "\n".join(_IMPORT.sub("", modules[name]) for name in order)
+    linker = _FOLDER.with_name("link.js").read_text("utf-8")
+    script = f'{linker}\nexport default await link({json.dumps(modules)}, "main.js");'
     return {"js": script} | {kind: (_FOLDER / f"map.{kind}").read_text("utf-8") for kind in ("html", "css")}
 
 
 def mount(
     scene: Scene, data: Json, *, height: Height, key: str, on_click: Callable[[Spot], None] | None = None
-) -> None:
-    """`data` is what to draw on the scene's ground: see `browser/main.js`. The view is kept under `key`."""
+) -> Json | None:
+    """`data` is what to draw on the scene's ground: see `browser/main.js`. The view is kept under `key`.
+
+    Returns what a tilted map last told of its clock and its room: see `browser/tilted.js`.
+    """
     briefing, sources = scene.briefing, _sources()
 
     def clicked() -> None:
@@ -46,7 +46,7 @@ def mount(
     shared = {"ground": payload.ground(scene), "clock": payload.clock(briefing, current().zone)}
     canvas = st.components.v2.component("atfm_map", html=sources["html"], css=sources["css"], js=sources["js"])
     data = data | shared | {"key": key, "takesClicks": on_click is not None}
-    canvas(key=key, data=data, height=height, on_click_change=clicked)
+    return canvas(key=key, data=data, height=height, on_click_change=clicked, on_told_change=lambda: None).get("told")
 
 
 def _names(problem: Problem, kind: str) -> list[str]:

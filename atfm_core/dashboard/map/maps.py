@@ -15,6 +15,8 @@ from atfm_core.planning.result import peaks_of
 from atfm_core.reporting.briefing import Briefing
 from atfm_core.studies.what_ifs.kinds import Storm
 
+PLAYER = "day-map"  # the flat and the tilted view share this key, and so their clock
+
 
 def overview_map(briefing: Briefing, *, filed: bool, height: Height) -> None:
     """The whole day at a glance. `height` includes the legend; "stretch" fills the container."""
@@ -36,18 +38,22 @@ def storm_map(briefing: Briefing, storm: Storm, height: Height, on_click: Callab
 
 def player(scene: Scene, place: Place | None, storm: Storm | None, on_click: Callable[[Spot], None]) -> None:
     """The day in motion, filling its container. `place` is picked out, and `storm` is one that is not yet added."""
-    data = _whole_day(scene) | {
-        "filedDay": payload.whole_day(replace(scene, filed=True)),
-        "motion": payload.motion(scene),
-        "opening": opening(scene, storm),
-    }
+    data = playing(scene, storm)
     if storm:
         data |= _placing(scene, storm)
     elif place:
         data["selected"] = selection(scene.briefing.problem, place)
     else:
         data["hint"] = "Click a place for its load, or to try a what-if there"
-    mount(scene, data, height="stretch", key="day-map", on_click=on_click)
+    mount(scene, data, height="stretch", key=PLAYER, on_click=on_click)
+
+
+def playing(scene: Scene, storm: Storm | None = None) -> Json:
+    return _whole_day(scene) | {
+        "filedDay": payload.whole_day(replace(scene, filed=True)),
+        "motion": payload.motion(scene),
+        "opening": opening(scene, storm),
+    }
 
 
 def opening(scene: Scene, storm: Storm | None = None) -> Json:

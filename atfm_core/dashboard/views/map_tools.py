@@ -56,6 +56,12 @@ def storm_button(session: Session) -> bool:
     return is_possible and is_placing()
 
 
+def tilt_switch(is_placing_a_storm: bool) -> bool:
+    """Returns whether the map is to be tilted. A storm is placed on the flat one."""
+    is_on = st.toggle("Tilted", key="map-tilted", disabled=is_placing_a_storm, persist_state="session")
+    return is_on and not is_placing_a_storm
+
+
 def exports(scene: Scene) -> None:
     with st.popover("Save", icon=":material/download:"):
         if st.button("Picture of the day", type="tertiary", icon=":material/image:"):

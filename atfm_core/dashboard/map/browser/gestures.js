@@ -22,7 +22,7 @@ export function listenForGestures(canvas, map) {
     if (travelled < PIXELS_OF_A_DRAG) travelled = Math.hypot(to[0] - from[0], to[1] - from[1]);
     if (travelled < PIXELS_OF_A_DRAG) return;
     const other = [...pressed].find(([id]) => id !== event.pointerId)?.[1];
-    const spread = ([left, top]) => Math.hypot(left - other[0], top - other[1]) || 1;
+    const spread = (at) => Math.hypot(at[0] - other[0], at[1] - other[1]) || 1;
     map.hover(null);
     map.move((camera) => (other ? camera.zoom(spread(to) / spread(from), ...other) : camera.pan(to[0] - from[0], to[1] - from[1])));
     pressed.set(event.pointerId, to);

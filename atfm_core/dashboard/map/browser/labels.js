@@ -22,6 +22,8 @@ const overlap = (a, b) => a.left < b.left + b.width && b.left < a.left + a.width
 
 // The names that depend on the view alone. They hold their places while the day plays.
 export class Labels {
+  camera; font; spots; fixed;
+
   constructor(pen, view, covered) {
     Object.assign(this, { camera: view.camera, font: view.font, spots: new Map(), fixed: [] });
     const { camera, ground, palette } = view;

@@ -1,6 +1,7 @@
 // What the symbols mean. Only those that this day can show are listed.
 
 import { fill, freshPen, paintDart, paintEventEdge, paintFull, paintOver, paintStorm, paintWarning, stroke, traceCircle, traceDart, traceLine } from "./marks.js";
+import { faded } from "./palette.js";
 import { FULL, LATE_MINUTES, OVER } from "./scene.js";
 
 export const [SWATCH_WIDTH, SWATCH_HEIGHT] = [22, 16];
@@ -21,6 +22,30 @@ const flow = (colour, dashes) => (pen, palette) => {
 function storm(pen, palette) {
   traceCircle(pen, 11, 8, 6);
   paintStorm(pen, palette);
+}
+
+const block = (colour, top) => (pen, palette) => {
+  pen.rect(5, top, 12, 15 - top);
+  fill(pen, faded(palette[colour], 0.7));
+};
+
+function limitLine(pen, palette) {
+  traceLine(pen, 2, 8, 20, 8);
+  stroke(pen, palette.ink, 1.5);
+}
+
+function tiltedEntries({ day, minute, tilted }) {
+  const arc = (pen, palette) => {
+    pen.ellipse(11, 14, 9, 11, 0, Math.PI, 0);
+    stroke(pen, palette[day.isFiled ? "faint" : "planned"], 2);
+  };
+  return [
+    [`Height is ${minute === null ? "the day's worst " : ""}load against limit`, block("block", 9)],
+    ["Full", block("full", 5)],
+    ["Over its limit", block("over", 1)],
+    ["The limit", limitLine],
+    [`Flights ${minute === null ? "in the day" : "in the air"}, on up to ${tilted.mostArcs} busiest flows (wider is more)`, arc],
+  ];
 }
 
 // Entries are [words, what paints the swatch].
@@ -44,7 +69,7 @@ export function legendEntries({ day, moved, minute, side, preview, isFewFlights,
 }
 
 export function showLegend(list, view) {
-  list.replaceChildren(...legendEntries(view).map(([words, paint]) => {
+  list.replaceChildren(...(view.tilted ? tiltedEntries : legendEntries)(view).map(([words, paint]) => {
     const [item, swatch] = [document.createElement("li"), document.createElement("canvas")];
     paint(freshPen(swatch, SWATCH_WIDTH, SWATCH_HEIGHT), view.palette);
     item.append(swatch, words);

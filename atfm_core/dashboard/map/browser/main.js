@@ -3,6 +3,7 @@
 //   filedDay, motion      to play the day, with `opening`: { minute, reason }. A new reason moves the clock.
 //   moved                 the links that flights were moved onto and off
 //   selected, preview     the chosen place, and a storm that is not yet added
+//   tilted                { mostArcs }, if pydeck draws the map, under the stage
 //   key, title, hint, takesClicks, isPlacing, isFewFlights, isMarking
 
 import { Camera, clamp, latitude } from "./camera.js";
@@ -16,6 +17,7 @@ import { paletteOf } from "./palette.js";
 import { pixelOfPlace, placeAt, wordsAt } from "./picking.js";
 import { savePicture } from "./picture.js";
 import { aircraftAt, eventsAt, OVER, overloadsAt, readDay, readEvent, readGround, readMotion, sectorsAt, unpack } from "./scene.js";
+import { Teller } from "./tilted.js";
 import { Timeline } from "./timeline.js";
 import { counted, slotOf } from "./words.js";
 
@@ -23,17 +25,21 @@ const mounted = new WeakMap();
 // By key. Streamlit builds a map afresh when things above it come or go, and the visitor's view must outlive that.
 const remembered = new Map();
 
-export default function ({ parentElement, data, setTriggerValue }) {
+export default function ({ parentElement, data, setStateValue, setTriggerValue }) {
   const root = parentElement.querySelector(".map");
   if (!root) return undefined; // the page moved on while the script loaded
   if (!mounted.has(root)) mounted.set(root, new FlowMap(root));
   const map = mounted.get(root);
-  map.update(data, (click) => setTriggerValue("click", click));
+  map.update(data, (click) => setTriggerValue("click", click), (news) => setStateValue("told", news));
   return () => root.isConnected || map.close();
 }
 
 class FlowMap {
+  root; stage; sky; groundCanvas; views; tools; hint; tip; legend; // elements
+  data; send; tell; ground; palette; font; days; motion; moved; preview; // from the latest update
+  labels;
   pointer = null;
+  teller = new Teller();
   isLaidOut = false;
   isGroundPainted = false;
 
@@ -63,13 +69,14 @@ class FlowMap {
 
   close() {
     this.watcher.disconnect();
+    this.teller.close();
     cancelAnimationFrame(this.frame);
   }
 
-  update(data, send) {
+  update(data, send, tell) {
     const ground = readGround(data.ground);
     Object.assign(this, {
-      data, send, ground,
+      data, send, tell, ground,
       palette: paletteOf(this.root),
       font: getComputedStyle(this.root).fontFamily,
       days: { planned: readDay(data.day), filed: data.filedDay && readDay(data.filedDay) },
@@ -90,11 +97,14 @@ class FlowMap {
       const isInTheDay = minute !== null && minute >= this.motion.first && minute <= this.motion.last;
       this.timeline.minute = isInTheDay ? minute : clamp(data.opening.minute, this.motion.first, this.motion.last);
       if (!isInTheDay) this.timeline.wasSet = false;
+      this.timeline.isAllDay = isInTheDay && Boolean(kept.isAllDay);
       kept.moment = data.clock.start + this.timeline.minute;
-      const hasReroutes = this.motion.moved.onto.some(Boolean);
+      const hasReroutes = !data.tilted && this.motion.moved.onto.some(Boolean);
       this.views.querySelector('[data-view="reroutes"]').hidden = !hasReroutes;
       if (kept.shown === "reroutes" && !hasReroutes) kept.shown = "planned";
     }
+    this.root.classList.toggle("tilted", Boolean(data.tilted));
+    if (!data.tilted) this.teller.close();
     this.views.hidden = this.timeline.root.hidden = !this.motion;
     this.tools.querySelector('[data-tool="whole"]').hidden = JSON.stringify(ground.home) === JSON.stringify(ground.whole);
     Object.assign(this.hint, { textContent: data.hint ?? "", hidden: !data.hint });
@@ -112,12 +122,12 @@ class FlowMap {
     return {
       ground, day, motion, side, minute, preview,
       camera: this.camera, palette: this.palette, font: this.font, clock: data.clock,
-      selected: data.selected, isFewFlights: data.isFewFlights, isMarking: data.isMarking,
+      tilted: data.tilted, selected: data.selected, isFewFlights: data.isFewFlights, isMarking: data.isMarking,
       moved: motion && this.kept.shown === "reroutes" ? motion.moved : this.moved,
       sectors: sectorsAt(day, side, slot),
       overloads: overloadsAt(day, slot),
       events: [...eventsAt(day, minute), ...(preview ? [preview] : [])],
-      aircraft: minute === null ? [] : aircraftAt(ground, motion, side, minute),
+      aircraft: minute === null || data.tilted ? [] : aircraftAt(ground, motion, side, minute),
     };
   }
 
@@ -140,11 +150,22 @@ class FlowMap {
   }
 
   draw() {
-    const { camera, timeline } = this;
+    const { timeline } = this;
     if (timeline.isPlaying) timeline.advance();
     const view = this.currentView();
     if (!this.isLaidOut || (view.minute === null) !== (this.view.minute === null)) this.drawSurroundings(view);
     this.view = view;
+    if (view.tilted) this.teller.tell(view, this.kept.shown, this.tell);
+    else this.paint(view);
+    if (this.motion) {
+      timeline.showTime();
+      Object.assign(this.kept, { moment: this.data.clock.start + timeline.minute, isAllDay: timeline.isAllDay });
+    }
+    if (timeline.isPlaying) this.redraw();
+  }
+
+  paint(view) {
+    const { camera } = this;
     if (!this.isGroundPainted) {
       const pen = freshPen(this.groundCanvas, camera.width, camera.height);
       const covered = [this.views, this.tools, this.hint].map((each) => ({ left: each.offsetLeft, top: each.offsetTop, width: each.offsetWidth, height: each.offsetHeight }));
@@ -155,14 +176,9 @@ class FlowMap {
     paintSky(pen, view);
     this.drawn.labels = this.labels.paint(pen, view);
     this.showTip();
-    if (this.motion) {
-      timeline.showTime();
-      this.kept.moment = this.data.clock.start + timeline.minute;
-    }
     const over = view.sectors.filter(({ state }) => state === OVER).length;
     const summary = view.sectors.length ? `: ${counted(over, "sector")} over the limit` : "";
     this.sky.setAttribute("aria-label", `Map, ${view.day.isFiled ? "as filed" : "as planned"}${summary}`);
-    if (timeline.isPlaying) this.redraw();
   }
 
   // The legend and the timeline take their room first, and the map gets the rest.

@@ -64,7 +64,7 @@ export function paintGround(pen, view) {
 }
 
 // Each direction keeps to its right, as on a road.
-function paintFlows(pen, view, links, flows, { colour, opacity = 1, busiest, dashes, hasArrows }) {
+function paintFlows(pen, view, links, flows, { colour, opacity = 1, busiest = undefined, dashes = [], hasArrows = false }) {
   const { camera, ground } = view;
   const most = Math.max((camera.width * camera.height) / PIXELS_A_FLOW, 400);
   const used = links.filter((link) => flows[link] > 0).sort((a, b) => flows[b] - flows[a]).slice(0, most);

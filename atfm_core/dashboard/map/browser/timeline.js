@@ -11,6 +11,8 @@ const [TRACK_HEIGHT, PLOT_HEIGHT, LANE_HEIGHT, MOST_LANES] = [52, 36, 18, 3];
 const PIXELS_A_LETTER = 5.6;
 
 export class Timeline {
+  root; play; slider; speed; allDay; plot; lanes; time; date; // elements
+  onChange; clock; first; last; counts;
   minute = 0;
   isAllDay = false;
   isPlaying = false;
