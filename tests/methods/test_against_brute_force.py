@@ -42,7 +42,7 @@ def test_the_integer_program_alone_reaches_the_optimum_from_poor_prices(seed, co
 
 @seeds_and_countings(range(200, 220))
 def test_every_methods_plan_recounts(seed, counting):
-    scenario = random_scenario(seed, most_flights=12, counting=counting).with_settings(gap=0.02)
+    scenario = random_scenario(seed, most_flights=12, counting=counting)
     oracle = Oracle(scenario)
     for method in METHODS:
         result = atfm.solve(scenario, method)

@@ -7,7 +7,7 @@ from atfm_core.methods import METHODS
 from tests.support.bounds import solved_with_proof
 from tests.support.managed_days import PARTS, oracle_for, random_managed_day
 
-SEEDS = range(4)
+SEEDS = range(6)
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -94,19 +94,20 @@ def test_the_summary_accounts_for_the_cost_and_the_bound_and_ends_in_highs(asean
     assert sum(gain["cost_saved"] for gain in stages.values()) == first_plan.cost - asean_result.cost
 
 
-def test_the_master_problem_goes_through_pyomo(monkeypatch):
+@pytest.mark.parametrize("counting", ["minute", "slot"])
+def test_the_master_problem_goes_through_pyomo(monkeypatch, counting):
     models, solver = [], integer_program.HighsSolver
     monkeypatch.setattr(
         integer_program, "HighsSolver", lambda model, *rest: models.append(model) or solver(model, *rest)
     )
-    atfm.solve(sample("asean", counting="slot"))
+    atfm.solve(sample("asean", counting=counting))
     assert models
     assert len(models[0].capacity) > 0
 
 
 def test_progress_has_falling_costs_and_rising_bounds():
     reports = []
-    result = atfm.solve(sample("asean", beta=0.8), progress=reports.append)
+    result = atfm.solve(sample("asean"), progress=reports.append)
     costs = [report.cost for report in reports if report.cost is not None]
     bounds = [report.lower_bound for report in reports if report.lower_bound is not None]
     assert costs == sorted(costs, reverse=True)

@@ -117,7 +117,7 @@ def test_each_flight_gets_a_window_of_half_a_slot_each_way():
     assert (f"{row.departure_window_start:%H:%M}", f"{row.departure_window_end:%H:%M}") == ("07:55", "08:05")
 
 
-@seeds_and_countings(range(500, 521))
+@seeds_and_countings(range(500, 545))
 def test_sub_flows_are_joined_exactly_where_they_can_compete(seed, counting):
     scenario = random_scenario(seed, counting=counting)
     oracle, problem = Oracle(scenario), build_problem(scenario)

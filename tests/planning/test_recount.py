@@ -56,7 +56,7 @@ def test_a_departure_between_two_steps_is_found(result, settings):
 
 def test_the_true_peaks_of_a_plan_by_slot_are_those_of_a_count_at_every_minute():
     places_over = 0
-    for seed in range(12):
+    for seed in range(30):
         scenario = random_scenario(seed, most_flights=12, counting="slot").with_settings(time_step_minutes=1)
         scenario = scenario.with_tables(flights=scenario.flights.assign(exempt=False))
         result, oracle, excesses = atfm.solve(scenario, "fcfs"), Oracle(scenario), defaultdict(list)
@@ -67,7 +67,7 @@ def test_the_true_peaks_of_a_plan_by_slot_are_those_of_a_count_at_every_minute()
         found = {(row.kind, row.name): (row.over_by, row.minutes_over) for row in peaks}
         assert found == {place: (max(each), len(each)) for place, each in excesses.items()}, seed
         places_over += len(found)
-    assert places_over >= 5
+    assert places_over > 10
 
 
 def test_holding_in_the_air_is_found(result):

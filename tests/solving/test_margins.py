@@ -67,14 +67,14 @@ def test_the_expected_load_is_the_mean_under_the_replays_own_errors(distribution
     assert expected.by_check[0].ravel() == pytest.approx(mean, abs=0.08)
 
 
-@seeds_and_countings(range(600, 612))
+@seeds_and_countings(range(600, 624))
 def test_the_plan_is_the_cheapest_within_its_stored_limits(seed, counting):
     result = atfm.solve(small(seed, counting, most_flights=4))
     least = oracle_of(result).least_cost()
     assert (result.cost, result.status) == (pytest.approx(least), "optimal")
 
 
-@seeds_and_countings(range(630, 633))
+@seeds_and_countings(range(630, 636))
 @pytest.mark.parametrize("method", METHODS)
 def test_the_recount_finds_the_expected_loads_of_every_methods_plan(seed, counting, method):
     result = atfm.solve(small(seed, counting).with_settings(gap=0.05), method)

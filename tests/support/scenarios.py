@@ -56,9 +56,7 @@ def write_folder(folder, texts):
 
 
 def seeds_and_countings(seeds):
-    """Every seed by slot. By minute, where a flight has ten times the options, the first third."""
-    pairs = [(seed, "slot") for seed in seeds] + [(seed, "minute") for seed in seeds[: len(seeds) // 3]]
-    return pytest.mark.parametrize(("seed", "counting"), pairs)
+    return pytest.mark.parametrize(("seed", "counting"), [(seed, each) for each in COUNTINGS for seed in seeds])
 
 
 @cache
