@@ -1,7 +1,7 @@
 from atfm_core.dashboard.solver_pool import POOL
 from tests.support.browser import wait_until
 
-ENDLESS = "beta=0.95&gap=0&counting=slot&time_limit_seconds=600"
+ENDLESS = "beta=0.95&gap=0&time_limit_seconds=600"
 
 
 def test_five_visitors_queue_and_see_nothing_of_each_other(arrive, monkeypatch, tmp_path):
@@ -16,9 +16,13 @@ def test_five_visitors_queue_and_see_nothing_of_each_other(arrive, monkeypatch, 
     for user in (third, fourth, second):
         user.session.tab_is_open.clear()
     assert "50% confidence" in last.wait_for_plan()  # while the first still solves
-    wait_until(lambda: "bound 48" in str(first.session.job.news.get("progress")))
-    first.run()
-    assert "% of the best possible" in first.words()
+    wait_until(lambda: "bound 28" in str(first.session.job.news.get("progress")))
+
+    def shows_its_gap():  # not while a first solve is still compiling
+        first.run()
+        return "% of the best possible" in first.words()
+
+    wait_until(shows_its_gap)
     first.press("Stop")
     assert "Stopped early" in first.wait_for_plan()
 

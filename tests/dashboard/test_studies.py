@@ -15,7 +15,7 @@ def run_every_method(arrive, query):
 
 
 def test_the_methods_stand_side_by_side_and_a_refusal_is_explained(arrive, tmp_path):
-    user, jobs = run_every_method(arrive, "gap=0.2")
+    user, jobs = run_every_method(arrive, "")
     wait_until(lambda: all(job.done.is_set() for job in jobs.values()))
     user.run()
     assert "“Link flow” would need" in user.words()
@@ -23,7 +23,7 @@ def test_the_methods_stand_side_by_side_and_a_refusal_is_explained(arrive, tmp_p
     assert "use the method “Optimal”" in user.words()
     assert not user.find("button", "Run every method").disabled
     table = pd.read_csv(user.download("Table as CSV", tmp_path / "table.csv"), index_col="method")
-    assert table["gap_to_best_bound"]["optimal"] <= 0.2 < table["gap_to_best_bound"]["fcfs"]
+    assert table["gap_to_best_bound"]["optimal"] <= 0.08 < 0.2 < table["gap_to_best_bound"]["fcfs"]
     assert (table["note"]["link-flow"], table["cost"].isna()["link-flow"]) == ("no plan", True)
     user.press("Run again, counting by slot as the paper does")
     assert {job.arguments[0].settings.counting for job in user.app.session_state["method-jobs"].values()} == {"slot"}
@@ -72,7 +72,7 @@ def test_a_broken_promise_is_told_and_its_cure_is_a_button(arrive):
     user.press("Use margins from flight errors")
     assert "riskier than it promises" not in user.wait_for_plan()
     assert user.find("radio", "Sector margins").value == "flights"
-    for page in ("compare", "capacity"):
+    for page in ("map", "schedule", "compare", "capacity"):
         user.go_to(page)
     assert "expected load" in user.words()
 

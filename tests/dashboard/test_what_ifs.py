@@ -4,7 +4,7 @@ import pandas as pd
 
 
 def test_the_storm_story_from_the_what_if_to_the_report(arrive, tmp_path):
-    user = arrive("scenario", "gap=0.05&counting=slot")
+    user = arrive("scenario", "gap=0.15")
     user.wait_for_plan()
     user.set("selectbox", "Time zone", "Asia/Singapore")
     user.find("time_input", "From (Asia/Singapore)").set_value(time(14))

@@ -64,6 +64,23 @@ def test_pictures_are_titled_and_light_in_the_dark_theme_and_the_map_plays_and_t
     expect(visitor.page.get_by_role("group", name="Events")).to_contain_text("Storm near")
 
 
+def test_a_double_click_starts_a_solve_and_each_click_on_the_playing_map_counts_meanwhile(server, visitor):
+    visitor.visit(f"{server.url}/map")
+    visitor.press("Details")
+    visitor.page.get_by_role("button", name="Keep improving").dblclick()
+    expect(visitor.main).to_contain_text("showing the previous plan")
+    visitor.page.keyboard.press("Escape")
+    visitor.press("Play the day")
+    drawn, panel = visitor.page.get_by_role("application"), visitor.page.locator(".st-key-map-panel")
+    for left, top in [(0.3, 0.3), (0.5, 0.5), (0.7, 0.6), (0.4, 0.7)]:
+        box = drawn.bounding_box()
+        drawn.click(position={"x": box["width"] * left, "y": box["height"] * top})
+        expect(panel).to_contain_text("What if:")
+        panel.get_by_role("button", name="Close", exact=True).click()
+        expect(panel).to_have_count(0)
+        visitor.settle()
+
+
 def test_a_table_is_edited_in_place_and_a_bad_edit_is_refused(server, visitor, tmp_path):
     visitor.visit(f"{server.url}/scenario?sample=grid&method=as-filed")
     visitor.tab("Tables")
@@ -71,10 +88,10 @@ def test_a_table_is_edited_in_place_and_a_bad_edit_is_refused(server, visitor, t
     visitor.settle()
     for value in ("-3", "7"):
         grid = visitor.page.get_by_test_id("stDataFrame").first
-        for _ in range(4):  # one click takes the focus, one selects the cell and one opens it
-            if not visitor.page.locator(".gdg-input").count():
-                grid.click(position={"x": grid.bounding_box()["width"] * 0.5, "y": 50}, delay=50)
-                visitor.settle()
+        expect(grid.locator("td").first).to_be_attached()
+        grid.click(position={"x": grid.bounding_box()["width"] * 0.5, "y": 50}, delay=50)
+        expect(grid.locator('td[aria-selected="true"]')).to_be_focused()
+        visitor.page.keyboard.press("Enter")
         visitor.page.locator(".gdg-input").fill(value)
         visitor.page.keyboard.press("Enter")
         visitor.settle()
@@ -95,6 +112,8 @@ def test_the_curves_start_by_themselves_and_a_click_opens_that_plan(server, visi
     visitor.press("Draw the curves")
     expect(visitor.main).to_contain_text("Raising confidence from 5% to")
     visitor.settle()
+    visitor.main.get_by_text("Every plan's figures").click()
+    assert pd.read_csv(visitor.download("Every figure as CSV"))["cost"].tolist() == [0, 4000, 20000]
     visitor.page.locator(".st-key-safety .points .point").nth(2).click(force=True)
     visitor.wait_for_plan("65% confidence")
     assert visitor.cost() == 20_000

@@ -7,10 +7,21 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
+from atfm_core.dashboard.navigation import PAGES
 from tests.support.browser import dashboard, free_port, wait_until
 
 pytestmark = pytest.mark.browser
 AWKWARD = "<b>x</b> :red[y] *z*"
+
+
+def test_a_deep_link_to_each_page_works_on_a_fresh_server(tmp_path, visitor):
+    port = free_port()  # the same for each, so that the browser keeps its scripts
+    for page, title in list(PAGES.items())[1:]:
+        with dashboard(tmp_path, port=port) as fresh:
+            visitor.visit(f"{fresh.url}/{page}?sample=grid&method=as-filed")
+            expect(visitor.page.locator('[aria-current="page"]').filter(visible=True)).to_have_text(title)
+            expect(visitor.sidebar.get_by_role("slider", name="Sectors")).to_be_attached()
+            visitor.page.goto("about:blank")
 
 
 def test_a_what_if_survives_a_restart_switches_off_again_and_its_report_needs_no_network(tmp_path, visitor):
@@ -45,7 +56,7 @@ def test_a_what_if_survives_a_restart_switches_off_again_and_its_report_needs_no
 
 def test_a_closed_tab_leaves_no_solver_running_and_no_work_behind(tmp_path, visitor):
     with dashboard(tmp_path, "--workspace", "off") as shared:
-        visitor.page.goto(f"{shared.url}/tradeoffs?beta=0.95&gap=0&counting=slot&time_limit_seconds=600")
+        visitor.page.goto(f"{shared.url}/tradeoffs?beta=0.95&gap=0&time_limit_seconds=600")
         expect(visitor.main).to_contain_text("% of the best possible")
         (solver,) = (child for child in psutil.Process(shared.pid).children() if "LokyProcess" in str(child.cmdline()))
         assert solver.cpu_percent(0.3) > 0
