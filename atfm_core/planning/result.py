@@ -38,6 +38,13 @@ class Result:
         loads: The load, limit and capacity of each resource, in each slot that has any load.
         prices: What one more place in a slot would save, where the method found that it would save anything.
         limits: With margins from flights, the limit on each sector's expected load, period by period.
+
+    Examples:
+        >>> result = atfm.solve(atfm.load("grid"), "fcfs")
+        >>> len(result.slots), "ctot_utc" in result.slots
+        (72, True)
+        >>> type(result.plot.demand()).__name__
+        'Figure'
     """
 
     scenario: Scenario
@@ -82,21 +89,12 @@ class Result:
 
     @cached_property
     def plot(self) -> Any:
-        """Plotly figures: `map()`, `demand(name)`, `most_pressed()`, `risk(sector)`, `delays()` and `fairness()`.
-
-        >>> atfm.solve(atfm.load("grid"), "fcfs").plot.delays().layout.title.text
-        'Delays'
-        """
+        """Plotly figures: `map()`, `demand(name)`, `most_pressed()`, `risk(sector)`, `delays()` and `fairness()`."""
         return resolve_name("atfm_core.charts.plots:Plots")(self)
 
     @cached_property
     def slots(self) -> pd.DataFrame:
-        """A row for each flight: its calculated take-off time (CTOT), with its window, its delay and the cause.
-
-        >>> slots = atfm.solve(atfm.load("grid"), "fcfs").slots
-        >>> len(slots), "ctot_utc" in slots
-        (72, True)
-        """
+        """A row for each flight: its calculated take-off time (CTOT), with its window, its delay and the cause."""
         return resolve_name("atfm_core.operations.slots.slot_list:slot_list")(self)
 
     def save(self, path: str | os.PathLike[str]) -> Path:

@@ -5,11 +5,12 @@ import pytest
 
 import atfm_core as atfm
 from atfm_core.charts.demand import busy_periods, demand_chart, most_pressed_chart
+from atfm_core.common.messages import naming_settings
 from atfm_core.planning.passages import measure_overloads
 from atfm_core.planning.result import peaks_of
 from atfm_core.reporting import story
 from atfm_core.reporting.briefing import Briefing
-from atfm_core.reporting.screen_words import on_screen, plan_warning
+from atfm_core.reporting.screen_words import about_the_tables, on_screen
 from tests.support.managed_days import random_managed_day
 from tests.support.scenarios import COUNTINGS, events, flights, line
 
@@ -132,15 +133,18 @@ def test_a_saving_is_claimed_only_where_there_is_one(ours, theirs, words):
 
 
 def test_settings_go_by_their_labels_on_screen():
-    assert on_screen("Lower beta_sector, or raise slot_minutes; the gap stays.") == (
+    assert on_screen(naming_settings("Lower {beta_sector}, or raise {slot_minutes}; the gap stays.")) == (
         "Lower “Sector confidence (β)”, or raise “Slot (min)”; the gap stays."
     )
 
 
 def test_a_warnings_times_are_shown_in_the_chosen_zone():
-    stored = "It breaks a limit, as with sector MID at 2026-01-05 20:00: load 1, limit 0 (UTC)."
-    shown = "It breaks a limit, as with sector MID at Jan 06, 04:00 (Asia/Singapore): load 1, limit 0."
-    assert plan_warning(stored, "Asia/Singapore") == shown
+    given = "flight,departure,frozen\nF1,2026-01-05 20:00,true"
+    scenario = line(flights=flights("20:00"), allocations=given, sectors="sector,capacity\nMID,0.5\nNORTH,9")
+    warning = atfm.solve(scenario, "fcfs").warnings[0]
+    assert warning.endswith("as with sector MID at 2026-01-05 20:05: load 1, limit 0 (UTC).")
+    shown = "as with sector MID at Jan 06, 04:05 (Asia/Singapore): load 1, limit 0."
+    assert about_the_tables(warning, "Asia/Singapore").endswith(shown)
 
 
 @pytest.mark.parametrize(("second_start", "limits"), [("09:00", [1, 2]), ("08:30", [1])], ids=["follow", "overlap"])

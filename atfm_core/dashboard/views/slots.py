@@ -69,7 +69,7 @@ def _as_shown(briefing: Briefing, slots: pd.DataFrame) -> pd.DataFrame:
         "Leaves early": slots["delay_minutes"] < 0,
     }
     names = {flight: cause_name(briefing.problem, cause) for flight, cause in briefing.causes.items()}
-    causes = slots["callsign"].map(names).fillna("").astype("str")
+    causes = pd.Series([names.get(flight, "") for flight in slots["callsign"]], slots.index, "str")
     shown = slots.assign(
         action=np.select(list(actions.values()), list(actions), "As filed"),
         cause=causes.mask(actions["Cancelled"], "Cancelled: " + causes),
