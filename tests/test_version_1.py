@@ -9,7 +9,7 @@ import pytest
 
 import atfm_core as atfm
 from atfm_core.dashboard.session import Session
-from atfm_core.scenario.reading import COUNTED_BY_SLOT
+from atfm_core.scenario.earlier_versions import COUNTED_BY_SLOT
 from atfm_core.studies.workspace import Workspace
 from tests.support.scenarios import flights, line
 
@@ -28,7 +28,7 @@ def test_a_scenario_opens_whole_and_by_slot_and_says_how_to_switch_until_it_is_s
     assert opened == written.with_settings(title="Line, version 1", counting="slot", time_limit_seconds=20)
     assert opened.notes == (COUNTED_BY_SLOT,)
     again = atfm.load(opened.save(tmp_path / name))
-    assert (again, again.notes, again.settings.format_version) == (opened, (), 2)
+    assert (again, again.notes, again.settings.format_version) == (opened, (), 3)
 
 
 def test_a_result_recounts_and_its_true_peaks_are_told(run, tmp_path):

@@ -12,6 +12,7 @@ import pytest
 
 import atfm_core as atfm
 from atfm_core.dashboard.session import Session
+from atfm_core.scenario.earlier_versions import SET_ASIDE
 from atfm_core.studies.workspace import Workspace
 
 SAVED = Path(__file__).parent / "data" / "version-2"
@@ -43,7 +44,7 @@ def assert_holds_every_cell(table, stored_csv):
     stored = pd.read_csv(io.BytesIO(stored_csv), dtype=str)
     assert len(table) == len(stored)
     for name, texts in stored.items():
-        is_filled, opened = texts.notna().to_numpy(), table[name]
+        is_filled, opened = texts.notna().to_numpy(), table.get(SET_ASIDE + name, table[name])
         texts, values = texts[is_filled], opened[is_filled].tolist()
         if pd.api.types.is_bool_dtype(opened):
             assert values == (texts.str.lower() == "true").tolist(), name

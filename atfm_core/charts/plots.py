@@ -8,9 +8,9 @@ from atfm_core.charts.still_map import still_map
 from atfm_core.common.errors import InputError
 from atfm_core.common.wording import did_you_mean, quoted
 from atfm_core.files.time_zones import checked_zone
+from atfm_core.model.problem import first_place
 from atfm_core.planning.result import Result
 from atfm_core.reporting.briefing import Briefing
-from atfm_core.reporting.place_names import first_place
 
 
 class Plots:

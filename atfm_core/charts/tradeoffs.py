@@ -181,7 +181,13 @@ def frontier_chart(table: pd.DataFrame, names: list[str]) -> Chart:
 def margins_chart(table: pd.DataFrame, cost_unit: str) -> Chart:
     """Cost against risk, for a sweep of the sectors' β under both kinds of margin. Lower and further left is better."""
     risk, figure = "worst_sector_overload_probability", go.Figure()
-    looks = cycle([(style.LIMIT, "dash", "top right"), (style.PLAN, "solid", "bottom left")])
+    looks = cycle(
+        [
+            (style.LIMIT, "dash", "top right"),
+            (style.PLAN, "solid", "bottom left"),
+            (style.OTHER_PLAN, "dot", "top left"),
+        ]
+    )
     for margins, (colour, dash, label_position) in zip(MARGIN_LABELS, looks, strict=False):
         points = table[table["margins"] == margins].sort_values("beta_sector")
         promises = points["beta_sector"].map(lambda beta: f"{100 * (1 - beta):.3g}%").astype("str")

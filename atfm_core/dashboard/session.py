@@ -24,7 +24,7 @@ from atfm_core.parallel.workers import Job
 from atfm_core.planning.result import Result
 from atfm_core.planning.summary import SHORT_OF_THE_GAP
 from atfm_core.reporting.briefing import Briefing
-from atfm_core.scenario.reading import COUNTED_BY_SLOT
+from atfm_core.scenario.earlier_versions import COUNTED_BY_SLOT
 from atfm_core.scenario.scenario import Scenario
 from atfm_core.studies.samples import sample_draft
 from atfm_core.studies.what_ifs.draft import Draft

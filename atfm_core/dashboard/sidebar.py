@@ -16,6 +16,7 @@ from atfm_core.dashboard.papers_ilp import ilp_switch
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.widgets import literal, show_error, zone_choices
 from atfm_core.methods import METHODS
+from atfm_core.planning.margins import MARGINS
 from atfm_core.reporting.screen_words import percent
 from atfm_core.scenario.setting_words import CHOICE_LABELS
 from atfm_core.scenario.settings import BETAS, MARGIN_LABELS, Settings
@@ -185,19 +186,18 @@ def _margins_picker(session: Session) -> None:
 
 def _distributions(session: Session) -> None:
     """Those that the chosen margins use. With fixed ones, the flights' errors serve only the replay."""
-    is_from_flights, of_flights = session.draft.setting("margins") == "flights", Settings.group("replay")
+    margin, of_flights = MARGINS[session.draft.setting("margins")], Settings.group("replay")
     if session.draft.setting("error_distribution") == "empirical":
         of_flights = ["departure_error_correlation", "error_distribution"]
-    of_resources, stated = Settings.group("distributions"), session.draft.base.uncertainty
-    if is_from_flights:
-        of_resources = [name for name in of_resources if not name.startswith("sector_volume")]
-        stated = stated[stated["kind"] != "sector_volume"]
-    if is_from_flights:
+    of_resources = [name for name in Settings.group("distributions") if not name.startswith(margin.unused_errors)]
+    stated = session.draft.base.uncertainty
+    stated = stated[~stated["kind"].isin(margin.unused_errors)]
+    if margin.is_set_by_replay:
         _number_inputs(session, of_flights)
     if overridden := stated.groupby(["kind", "name"]).ngroups:
         st.caption(f"The scenario's uncertainty table overrides the following for {counted(overridden, 'place')}.")
     _number_inputs(session, of_resources)
-    if not is_from_flights:
+    if not margin.is_set_by_replay:
         st.caption("With fixed margins, the following serve only the replay.")
         _number_inputs(session, of_flights)
 

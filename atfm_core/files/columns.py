@@ -23,7 +23,11 @@ class Column:
     sign: Literal["any", "not negative", "positive"] = "not negative"
     choices: tuple[str, ...] = ()
     synonyms: str = ""
-    is_new: bool = False  # since version 1, whose files may use its header, or one like it, for notes of their own
+    since: int = 1  # the format version. Earlier files may use its header, or one like it, for notes of their own.
+
+    @property
+    def is_new(self) -> bool:
+        return self.since > 1
 
     @property
     def keys(self) -> list[str]:

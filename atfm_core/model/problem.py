@@ -107,6 +107,12 @@ class Problem:
         return sub_flow
 
 
+def first_place(problem: Problem, measure: Measure) -> str:
+    """The code of its first sector, waypoint or airport."""
+    codes = problem.scenario.sectors["sector"].array if measure.kind == "entry" else problem.network.points
+    return codes[measure.places[0]]
+
+
 def build_problem(scenario: Scenario) -> Problem:
     settings, table, slot = scenario.settings, scenario.flights, scenario.settings.slot_minutes
     allocations = allocation_by_flight(scenario)
@@ -135,7 +141,7 @@ def build_problem(scenario: Scenario) -> Problem:
         corridors=corridors,
         flights=flights.counted_from(first),
         resources=build_resources(scenario, network, timeline),
-        measures=build_measures(scenario, network, timeline),
+        measures=build_measures(scenario, network, corridors, timeline),
         connections=build_connections(scenario, flights.scheduled, flights.filed_minutes),
         route_prices=_route_prices(scenario),
         spreads=spreads,

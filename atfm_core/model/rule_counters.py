@@ -23,13 +23,14 @@ from atfm_core.model.plan import leg_minutes, standing_plan
 from atfm_core.model.problem import Problem
 
 
-def _is_filtered(measure: Measure) -> bool:
-    return measure.origins is not None or measure.destinations is not None
+def _counted(problem: Problem) -> list[tuple[int, Measure]]:
+    """Each measure with its number, which its guard shares."""
+    return [(number, each) for number, measure in enumerate(problem.measures) for each in measure.with_guard]
 
 
 def streams_of(problem: Problem) -> np.ndarray:
     """[stream, flow]: stream 0 is every flow, and each measure that has a filter has one of its own."""
-    filtered = [measure.applies_to(*problem.flow_ends) for measure in problem.measures if _is_filtered(measure)]
+    filtered = [measure.applies_to(problem.flow_ends) for _, measure in _counted(problem) if measure.is_filtered]
     return np.vstack([np.ones(len(problem.corridors), bool), *filtered])
 
 
@@ -42,15 +43,15 @@ def measure_counters(problem: Problem) -> Iterator[CounterGroup]:
         "waypoint": (network.head, AT_EXIT),
         "entry": (network.sector, AT_SECTOR_ENTRY),
     }
-    for number, measure in enumerate(problem.measures):
-        streams += _is_filtered(measure)
+    for number, measure in _counted(problem):
+        streams += measure.is_filtered
         place_of_link, where = watched[measure.kind]
         links = np.flatnonzero(np.isin(place_of_link, measure.places))
         # Passages fall on multiples of the time step, so the period and the window may be rounded up to those.
         start, end = (-(-minute // step) * step for minute in (measure.start, measure.end))
         for rate in measure.rates if start < end else ():
             window = min(-(-rate.minutes // step) * step if rate.flights else step, end - start)
-            stream = streams if _is_filtered(measure) else 0
+            stream = streams if measure.is_filtered else 0
             yield CounterGroup(
                 table=records(
                     COUNTER,

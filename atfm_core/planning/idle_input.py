@@ -74,7 +74,7 @@ class _Reach:
         return is_unused
 
     def meets(self, measure: Measure) -> bool:
-        applies = measure.applies_to(*self.problem.flow_ends)
+        applies = measure.applies_to(self.problem.flow_ends)
         places = self.of_all if applies.all() else self.places(np.flatnonzero(applies))
         return bool(np.isin(measure.places, places["sector" if measure.kind == "entry" else measure.kind]).any())
 
@@ -121,7 +121,7 @@ def _idle_measures(reach: _Reach) -> Iterator[str]:
     yield from _no_effect("measure", names, reach.outside_words)
     stated = zip(reach.problem.measures, is_outside, strict=False)  # the hourly rates follow these
     names = [quoted(measure.name) for measure, outside in stated if not outside and not reach.meets(measure)]
-    yield from _no_effect("measure", names, "No flight matches the kind, the places, the origins and the destinations.")
+    yield from _no_effect("measure", names, "No flight matches its kind, its places and its filters.")
 
 
 def _idle_uncertainty(reach: _Reach) -> Iterator[str]:

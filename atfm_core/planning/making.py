@@ -4,6 +4,7 @@ from dataclasses import replace
 from importlib.metadata import version
 
 from atfm_core.common.errors import SolveError
+from atfm_core.common.plan_warnings import BeyondTheIlp
 from atfm_core.common.version import __version__
 from atfm_core.methods import is_own_plan, may_break_limits
 from atfm_core.methods.monitor import Monitor, relative_gap
@@ -17,6 +18,7 @@ from atfm_core.planning.result import Result, problem_within
 from atfm_core.planning.summary import RESULT_FORMAT_VERSION, Summary, headline_figures, plan_warnings, with_true_peaks
 from atfm_core.scenario.scenario import Scenario
 
+_OF_THE_SOLVE = (BeyondTheIlp,)  # the warnings that a recount cannot give again
 _ROUNDING = 1e-6  # by which a bound may differ from the cost that it meets
 
 
@@ -70,5 +72,9 @@ def restated(result: Result, scenario: Scenario) -> Result:
     if found.faults(may_break_limits(result.method)):
         raise SolveError(f"A reused plan failed its recount, which is a bug in atfm: {found.problems[0]}")
     kept = {name: value for name, value in result.summary.items() if name != "true_peaks"}
-    summary = with_true_peaks(kept | {"seconds": 0.0, "warnings": plan_warnings(found, result.method)}, found.loads)
+    warnings = [
+        *(each for each in result.warnings if isinstance(each, _OF_THE_SOLVE)),
+        *plan_warnings(found, result.method),
+    ]
+    summary = with_true_peaks(kept | {"seconds": 0.0, "warnings": warnings}, found.loads)
     return replace(result, scenario=scenario, summary=summary, loads=load_table(problem, found.load))

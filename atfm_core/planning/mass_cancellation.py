@@ -122,14 +122,14 @@ def _shut_resources(problem: Problem, passes: pd.DataFrame) -> Iterator[Cause]:
 
 def _under_measures(problem: Problem, passes: pd.DataFrame) -> Iterator[tuple[int, np.ndarray]]:
     """Each measure's number, and the flights that it would count as filed."""
-    rows, ends = problem.resources.rows, problem.flow_ends[:, problem.flights.flow]
+    rows, flow = problem.resources.rows, problem.flights.flow
     at_resource, none = passes.groupby("resource").indices, np.zeros(0, np.int64)
     for number, measure in enumerate(problem.measures):
         first = rows["sector" if measure.kind == "entry" else measure.kind].start
         first -= problem.network.waypoints if measure.kind in ("departure", "arrival") else 0
         there = passes.iloc[np.concatenate([none, *(at_resource.get(first + place, none) for place in measure.places)])]
         flights = there["flight"][there["enters"].between(measure.start, measure.end - 1)].unique()
-        yield number, flights[measure.applies_to(*ends[:, flights])]
+        yield number, flights[measure.applies_to(problem.flow_ends)[flow[flights]]]
 
 
 def _shut_by_measures(problem: Problem, passes: pd.DataFrame) -> Iterator[Cause]:

@@ -25,7 +25,7 @@ def passages(problem: Problem, legs: pd.DataFrame, measure: Measure) -> pd.DataF
     else:
         passes, minute = np.isin(head, measure.places), leaves
     flight, minute = flight[passes], minute[passes]
-    applies = measure.applies_to(*problem.flow_ends[:, problem.flights.flow[flight]])
+    applies = measure.applies_to(problem.flow_ends)[problem.flights.flow[flight]]
     return pd.DataFrame({"flight": flight[applies], "minute": minute[applies]})
 
 

@@ -192,7 +192,8 @@ def _overloads(loads: Loads, peaks: Peaks) -> Iterator[str]:
 
 def _broken_measures(loads: Loads, *, excusing_fixed: bool) -> Iterator[str]:
     for measure in loads.problem.measures if len(loads.legs) else ():
-        yield from measure_overloads(loads.problem, loads.legs, measure, excusing_fixed=excusing_fixed)
+        for each in measure.with_guard:
+            yield from measure_overloads(loads.problem, loads.legs, each, excusing_fixed=excusing_fixed)
 
 
 def _closures(problem: Problem, entries: pd.DataFrame) -> Iterator[str]:

@@ -44,8 +44,8 @@ RESULT_TABLES = (
             Column("cost", "figure"),
             Column("departure_window_start", "time"),
             Column("departure_window_end", "time"),
-            Column("extra_fuel_kg", "figure", is_new=True),
-            Column("estimated_cost_eur", "figure", is_new=True),
+            Column("extra_fuel_kg", "figure", since=2),
+            Column("estimated_cost_eur", "figure", since=2),
         ),
     ),
     Table(

@@ -27,7 +27,7 @@ from atfm_core.planning.recount import Recount, closure_entries
 from atfm_core.planning.true_peaks import true_peak_table, true_peak_words
 from atfm_core.scenario.settings import Settings
 
-RESULT_FORMAT_VERSION = 2
+RESULT_FORMAT_VERSION = 3
 _MOST_NAMED = 8  # in one warning
 STATUS_WORDS = {
     "optimal": "proven optimal",

@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 
 from atfm_core.model.measures import Measure
-from atfm_core.model.problem import Problem
+from atfm_core.model.problem import Problem, first_place
 from atfm_core.planning.loads import Loads
 from atfm_core.reporting.demand import Demand, demand_on
-from atfm_core.reporting.place_names import first_place, limit_name, place_names
+from atfm_core.reporting.place_names import limit_name, place_names
 
 
 def series_of(problem: Problem, number: int) -> list[int]:
@@ -25,7 +25,7 @@ def series_of(problem: Problem, number: int) -> list[int]:
 
 
 def _flights_counted(measure: Measure) -> list[object]:
-    chosen = measure.places, measure.origins, measure.destinations
+    chosen = measure.places, measure.origins, measure.destinations, measure.by_way_of
     return [measure.kind, *(None if each is None else each.tolist() for each in chosen)]
 
 
@@ -50,7 +50,7 @@ def series_name(problem: Problem, number: int, *, brief: bool = False) -> str:
 
 
 def _is_of_one_whole_place(measure: Measure) -> bool:
-    return len(measure.places) == 1 and measure.origins is None and measure.destinations is None
+    return len(measure.places) == 1 and not measure.is_filtered
 
 
 def is_named_by_kind(problem: Problem, number: int) -> bool:

@@ -9,8 +9,7 @@ from cachetools import cached
 from atfm_core.common.messages import Message
 from atfm_core.common.places import city_of
 from atfm_core.common.wording import capitalised
-from atfm_core.model.measures import Measure
-from atfm_core.model.problem import Problem
+from atfm_core.model.problem import Problem, first_place
 from atfm_core.operations.slots.causes import HeldByLimit
 from atfm_core.scenario.scenario import Scenario
 
@@ -57,12 +56,6 @@ def _with_code(name: str, code: str) -> str:
 @cached(WeakKeyDictionary(), key=lambda problem: problem, lock=threading.Lock())
 def place_names(problem: Problem) -> PlaceNames:
     return PlaceNames(problem.scenario)
-
-
-def first_place(problem: Problem, measure: Measure) -> str:
-    """The code of its first sector, waypoint or airport."""
-    codes = problem.scenario.sectors["sector"].array if measure.kind == "entry" else problem.network.points
-    return codes[measure.places[0]]
 
 
 def limit_name(problem: Problem, number: int) -> str:

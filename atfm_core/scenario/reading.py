@@ -5,15 +5,14 @@ import re
 import tomllib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import pandas as pd
 
 from atfm_core.common.errors import Fault, InputError
-from atfm_core.common.messages import Advice, Message
 from atfm_core.common.paths import SAMPLES
-from atfm_core.common.wording import did_you_mean, listed, quoted
+from atfm_core.common.wording import did_you_mean, quoted
 from atfm_core.files.cells import TextTable
 from atfm_core.files.columns import header_key
 from atfm_core.files.decoding import decode, refuse_other_formats
@@ -21,18 +20,13 @@ from atfm_core.files.leftovers import recover_beside
 from atfm_core.files.sheets import TABLE_SUFFIXES, NumberedRows, Sheet, best_sheet, open_sheet, workbook_rows
 from atfm_core.files.sources import Files, Source, check_size, folder_files, read_source, zip_files
 from atfm_core.files.times import DateOrder
+from atfm_core.scenario.earlier_versions import COUNTED_BY_SLOT, with_later_columns_set_aside, with_rates_of_version_2
 from atfm_core.scenario.outlines import Outlines, parse_outlines
 from atfm_core.scenario.scenario import Scenario, check_tables
 from atfm_core.scenario.schema import TABLES
 from atfm_core.scenario.settings import FORMAT_VERSION, Settings
+from atfm_core.scenario.unused_columns import unused_column_notes
 from atfm_core.scenario.writing import LEFT_OUT, OUTLINES_FILE, SETTINGS_FILE
-
-_SET_ASIDE = "kept only as text: "
-COUNTED_BY_SLOT = Message(
-    "This was saved by an earlier atfm, which kept limits only at the start of each slot, and it opens that way. "
-    "To keep them at every minute, change “Limits hold” under “Slots and windows”{elsewhere}.",
-    elsewhere=Advice(" in the dashboard, or give a command --set counting=minute"),
-)
 
 
 def load(
@@ -144,37 +138,28 @@ class _Parts:
         with self.collecting("settings"):
             settings = Settings.parse({"title": title} | self.settings, self.settings_file)
         # A result states every setting of its day, so one that lacks this was planned without routes and rotations.
-        if settings.format_version == 1 or (self.is_of_a_result and "turnaround_minutes" not in self.settings):
-            self._set_aside_new_columns()
-        if settings.format_version == 1:
-            settings = self._from_version_1(settings)
+        version = 1 if self.is_of_a_result and "turnaround_minutes" not in self.settings else settings.format_version
+        for name, text in self.texts.items():
+            self.texts[name], notes = with_later_columns_set_aside(name, text, version)
+            self.notes += notes
+        settings = self._up_to_date(settings)
         for name, table in TABLES.items():
             if table.required and name not in self.texts and name not in self.failed:
                 self.faults.append(Fault("this table is missing.", table.file))
         tables = check_tables(self.texts, date_order=date_order, earlier_faults=self.faults)
-        notes = (*self.notes, *_sums_read_as_sectors(tables["sectors"], tables["links"]))
-        return Scenario(settings, **tables, outlines=self.outlines, notes=notes)
+        self.notes += _sums_read_as_sectors(tables["sectors"], tables["links"])
+        if not self.is_of_a_result:  # whose user was told when it was solved
+            self.notes += unused_column_notes(tables, self.texts)
+        elif version < 3:
+            tables["aircraft"] = with_rates_of_version_2(tables["aircraft"])
+        return Scenario(settings, **tables, outlines=self.outlines, notes=tuple(self.notes))
 
-    def _set_aside_new_columns(self) -> None:
-        """What an earlier atfm kept as the user's own text stays that, under another header, so that plans hold."""
-        for name, text in self.texts.items():
-            acting = tuple(column for column in TABLES[name].columns if column.is_new and column.name != "airline")
-            keys = {key for column in acting for key in column.keys}
-            if headers := [header for header in text.cells.columns if header_key(header) in keys]:
-                cells = text.cells.rename(columns={header: f"{_SET_ASIDE}{header}" for header in headers})
-                self.texts[name] = replace(text, cells=cells)
-                self.notes.append(
-                    f"An earlier atfm saved {text.file}, and made no use of {listed([*map(quoted, headers)])}. That is "
-                    f"kept as text, with {_SET_ASIDE.strip()!r} before its header. To plan by it, save the scenario "
-                    "and take those words off."
-                )
-
-    def _from_version_1(self, settings: Settings) -> Settings:
+    def _up_to_date(self, settings: Settings) -> Settings:
         """Version 1 knew only counting by slot, so its plans recount only that way."""
-        if "counting" in self.settings:
-            return settings.changed({"format_version": FORMAT_VERSION})
-        self.notes.append(COUNTED_BY_SLOT)
-        return settings.changed({"format_version": FORMAT_VERSION, "counting": "slot"})
+        if settings.format_version == 1 and "counting" not in self.settings:
+            self.notes.append(COUNTED_BY_SLOT)
+            settings = settings.changed({"counting": "slot"})
+        return settings.changed({"format_version": FORMAT_VERSION})
 
 
 def _sums_read_as_sectors(sectors: pd.DataFrame, links: pd.DataFrame) -> Iterator[str]:

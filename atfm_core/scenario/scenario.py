@@ -21,6 +21,7 @@ from atfm_core.scenario.outlines import Outlines
 from atfm_core.scenario.schema import NEW_TABLES, TABLES
 from atfm_core.scenario.setting_words import TABLE_LABELS, confidence_words
 from atfm_core.scenario.settings import NEW_SETTINGS, Settings
+from atfm_core.scenario.unused_columns import unused_column_notes
 from atfm_core.scenario.validation import Validation
 from atfm_core.scenario.writing import save_scenario
 
@@ -130,7 +131,9 @@ class Scenario:
         for name in tables.keys() - TABLES.keys():
             raise InputError(f"unknown table {quoted(name)}.{did_you_mean(name, TABLES)}")
         texts = {name: text_table(TABLES[name].file, frame) for name, frame in tables.items()}
-        return replace(self, **check_tables(texts, valid=self.tables))
+        checked = check_tables(texts, valid=self.tables)
+        added = {name: checked[name].drop(columns=self.tables[name].columns, errors="ignore") for name in tables}
+        return replace(self, **checked, notes=(*self.notes, *unused_column_notes(added, texts)))
 
     def save(self, path: str | os.PathLike[str]) -> Path:
         """Write the scenario, for `load` to read back.
@@ -154,9 +157,8 @@ class Scenario:
         """A digest of the named tables and settings; by default, of all."""
         # Saved runs and sweep points are named after this, so what was added since counts only where it is used.
         unused = {name for name in NEW_SETTINGS if getattr(self.settings, name) == Settings.model_fields[name].default}
-        digest = hashlib.sha256(
-            repr([getattr(self.settings, name) for name in settings if name not in unused]).encode()
-        )
+        values = dict(self.settings) | {"format_version": 2}
+        digest = hashlib.sha256(repr([values[name] for name in settings if name not in unused]).encode())
         for name in tables:
             new = {column.name for column in TABLES[name].columns if column.is_new or name in NEW_TABLES}
             for header, values in getattr(self, name).items():

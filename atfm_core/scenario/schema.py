@@ -18,10 +18,10 @@ AIRPORTS = Table(
         Column("timezone", synonyms="tz zone"),
         Column("departure_capacity", "number", synonyms="depcapacity depcap departurerate"),
         Column("arrival_capacity", "number", synonyms="arrcapacity arrcap arrivalrate"),
-        Column("departures_per_hour", "number", synonyms="hourlydepartures", is_new=True),
-        Column("arrivals_per_hour", "number", synonyms="hourlyarrivals", is_new=True),
-        Column("taxi_out_minutes", "number", synonyms="taxiout taxiouttime taxioutmin taxioutmins", is_new=True),
-        Column("taxi_in_minutes", "number", synonyms="taxiin taxiintime taxiinmin taxiinmins", is_new=True),
+        Column("departures_per_hour", "number", synonyms="hourlydepartures", since=2),
+        Column("arrivals_per_hour", "number", synonyms="hourlyarrivals", since=2),
+        Column("taxi_out_minutes", "number", synonyms="taxiout taxiouttime taxioutmin taxioutmins", since=2),
+        Column("taxi_in_minutes", "number", synonyms="taxiin taxiintime taxiinmin taxiinmins", since=2),
     ),
 )
 WAYPOINTS = Table(
@@ -45,7 +45,7 @@ SECTORS = Table(
         Column("sector", required=True, synonyms="fir sectorid code id"),
         _REQUIRED_CAPACITY,
         Column("name", synonyms="sectorname"),
-        Column("entries_per_hour", "number", synonyms="hourlyentries", is_new=True),
+        Column("entries_per_hour", "number", synonyms="hourlyentries", since=2),
     ),
 )
 AIRCRAFT = Table(
@@ -54,9 +54,9 @@ AIRCRAFT = Table(
         Column("aircraft", required=True, synonyms="aircrafttype actype type typecode"),
         Column("min_speed_kt", "number", required=True, sign="positive", synonyms="minspeed minimumspeed"),
         Column("max_speed_kt", "number", required=True, sign="positive", synonyms="maxspeed maximumspeed"),
-        Column("delay_30_minutes_eur", "number", is_new=True),
-        Column("cancellation_eur", "number", is_new=True),
-        Column("fuel_kg_per_minute", "number", is_new=True),
+        Column("delay_30_minutes_eur", "number", since=2),
+        Column("cancellation_eur", "number", since=2),
+        Column("fuel_kg_per_minute", "number", since=2),
     ),
 )
 FLIGHTS = Table(
@@ -71,9 +71,9 @@ FLIGHTS = Table(
         Column("priority", "number", default=1.0, synonyms="weight"),
         Column("cancellation_cost", "number", synonyms="cancelcost"),
         Column("exempt", "flag", default=False, synonyms="exempted"),
-        Column("airline", synonyms="carrier operator airlinecode", is_new=True),
-        Column("tail", synonyms="tailnumber tailnum tailno registration reg acregistration", is_new=True),
-        Column("route", synonyms="filedroute", is_new=True),
+        Column("airline", synonyms="carrier operator airlinecode", since=2),
+        Column("tail", synonyms="tailnumber tailnum tailno registration reg acregistration", since=2),
+        Column("route", synonyms="filedroute", since=2),
     ),
 )
 EVENTS = Table(
@@ -123,6 +123,9 @@ MEASURES = Table(
         Column("end", "time", synonyms="to until"),
         Column("origins", synonyms="origin adep"),
         Column("destinations", synonyms="destination ades"),
+        Column("waypoints", synonyms="via waypoint viawaypoints fixes viafix", since=3),
+        Column("per_seconds", "number", sign="positive", synonyms="seconds intervalseconds secs", since=3),
+        Column("per_nm", "number", sign="positive", synonyms="miles nm milesintrail mit", since=3),
     ),
     required=False,
 )

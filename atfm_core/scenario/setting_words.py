@@ -22,6 +22,7 @@ _LABELS = {
     "reroute_cost": "Cost of a reroute",
     "change_cost": "Cost of changing a given slot",
 }
+_MARGIN_PHRASES = {"fixed": "fixed margins", "flights": "margins from flight errors"}
 CHOICE_LABELS = MARGIN_LABELS | {
     "minute": "At every minute",
     "slot": "At slot starts",
@@ -56,7 +57,7 @@ def setting_words(name: str, value: object) -> str:
     label, _, unit = setting_label(name).removesuffix(")").partition(" (")
     words = value_words(name, value)
     if name == "margins":
-        return "fixed margins" if value == "fixed" else "margins from flight errors"
+        return _MARGIN_PHRASES.get(str(value), f"{words.lower()} margins")
     if isinstance(value, str):
         words = words[:1].lower() + words[1:]
     return f"{label[0].lower()}{label[1:]} {words} {'' if is_share(name) else unit}".strip()

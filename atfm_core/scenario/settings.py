@@ -10,7 +10,7 @@ from atfm_core.common.errors import Fault, InputError, message_of
 from atfm_core.common.messages import Message, SettingName, naming_settings
 from atfm_core.common.wording import did_you_mean, quoted
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _MOST_PATIENCE = 1000
 BETAS = ("beta_sector", "beta_waypoint", "beta_link")
 # Since version 1. At their defaults they leave a scenario's fingerprint as it was.

@@ -117,7 +117,12 @@ class Validation:
     def _unknown_places(self) -> Iterator[Fault]:
         """A pattern that fits nothing is a slip, and would leave its measure without effect."""
         for row, measure in self.tables["measures"].iterrows():
-            nouns = {"at": PLACES_OF_MEASURES.get(measure["kind"]), "origins": "airport", "destinations": "airport"}
+            nouns = {
+                "at": PLACES_OF_MEASURES.get(measure["kind"]),
+                "origins": "airport",
+                "destinations": "airport",
+                "waypoints": "waypoint",
+            }
             for column, noun in nouns.items():
                 if noun is None or f"{noun}s" in self.unreadable:
                     continue
@@ -177,7 +182,12 @@ class Validation:
         measures = self.tables["measures"]
         rules = [
             ("measures", "count", measures["count"] % 1 > 0, "it must be a whole number of flights."),
-            ("measures", "per_minutes", measures["per_minutes"] % 1 > 0, "it must be a whole number of minutes."),
+            (
+                "measures",
+                "per_nm",
+                measures[["per_seconds", "per_nm"]].notna().all(axis=1),
+                "give seconds or miles, not both.",
+            ),
             ("measures", "end", measures["end"] <= measures["start"], "it must be after the start."),
             ("quantiles", "probability", quantiles["probability"] > 1, "it must be from 0 to 1."),
             ("quantiles", "value", falls, "it is below the value of a lower probability."),

@@ -38,7 +38,7 @@ from atfm_core.scenario.writing import scenario_files
 from atfm_core.studies.what_ifs.draft import Draft
 from atfm_core.studies.what_ifs.kinds import WhatIf
 
-WORKSPACE_FORMAT_VERSION = 2
+WORKSPACE_FORMAT_VERSION = 3
 LABEL_FILE = "workspace.json"
 
 

@@ -1,3 +1,4 @@
+import re
 from collections import Counter
 
 import pandas as pd
@@ -6,6 +7,7 @@ import pytest
 import atfm_core as atfm
 from atfm_core.operations.slots.messages import slot_messages
 from atfm_core.operations.slots.slot_list import slot_list
+from atfm_core.reporting.briefing import Briefing
 from atfm_core.reporting.fairness import delay_by
 from tests.support.oracle import Oracle
 from tests.support.scenarios import events, flights, line, random_scenario, seeds_and_countings
@@ -33,20 +35,67 @@ def test_the_list_has_each_flights_window_delay_and_cause(planned, run, tmp_path
     ]
 
 
+def told(messages):
+    """Each message, without the fields that only say which flight it is about."""
+    return [" ".join(lines[:2] + lines[6:]) for lines in map(str.splitlines, messages.split("\n\n"))]
+
+
+def test_only_a_flight_with_a_slot_or_a_cancellation_is_told(planned, run, tmp_path):
+    assert run("slots", planned.save(tmp_path / "plan"), "--format", "adexp", "--out", tmp_path / "slots.txt")[0] == 0
+    assert (tmp_path / "slots.txt").read_text().split("\n\n") == [
+        "-TITLE SAM\n-ARCID F2\n-ADEP AAA\n-ADES BBB\n-EOBD 260105\n-EOBT 0805\n-CTOT 0820\n-REGUL MID\n"
+        "-TAXITIME 0000\n-REGCAUSE CE 81",
+        "-TITLE SLC\n-ARCID F3\n-ADEP AAA\n-ADES BBB\n-EOBD 260105\n-EOBT 0806\n-REASON VOID\n"
+        "-COMMENT FLIGHT CANCELLED\n-TAXITIME 0000\n",
+    ]
+
+
 def test_messages_say_what_is_new_revised_and_withdrawn(planned, run, tmp_path):
     later = queue("07:00,Red", "07:00,Blue", "08:06,Blue")
     now, before, out = later.save(tmp_path / "now"), planned.save(tmp_path / "before"), tmp_path / "slots.txt"
     assert (
         "1 new, 2 revised, 1 withdrawn" in run("slots", now, "--against", before, "--format", "adexp", "--out", out)[1]
     )
-    assert out.read_text().split("\n\n")[-1] == (
-        "-TITLE SLC\n-ARCID F4\n-ADEP AAA\n-ADES BBB\n-EOBD 260105\n-EOBT 0900\n-REASON FLIGHT REMOVED\n"
-    )
-    assert run("slots", now, "--against", before, "--format", "adexp", "--airline", "BLUE", "--out", out)[0] == 0
-    assert [message.splitlines()[:2] + message.splitlines()[6:] for message in out.read_text().split("\n\n")] == [
-        ["-TITLE SRM", "-ARCID F2", "-NEWCTOT 0720", "-REGUL SECTOR MID", "-TAXITIME 0000"],
-        ["-TITLE SAM", "-ARCID F3", "-CTOT 0806", "-TAXITIME 0000"],
+    assert told(out.read_text()) == [
+        "-TITLE SRM -ARCID F2 -NEWCTOT 0720 -REGUL MID -TAXITIME 0000 -REGCAUSE CE 81",
+        "-TITLE SLC -ARCID F3 -REASON OUTREG -COMMENT FLIGHT MAY DEPART AS FILED -TAXITIME 0000",
     ]
+    alone = queue("08:00,Red").save(tmp_path / "alone")
+    assert run("slots", alone, "--against", before, "--format", "adexp", "--airline", "BLUE", "--out", out)[0] == 0
+    assert told(out.read_text()) == ["-TITLE SLC -ARCID F2 -REASON VOID -COMMENT FLIGHT REMOVED -TAXITIME 0000"]
+
+
+@pytest.mark.parametrize(
+    ("tables", "regulation"),
+    [
+        ({"measures": "measure,kind,at,count\nStöp-1,arrival,BBB,0"}, "STOP1"),
+        ({"events": events(("departure", "AAA", "07:00", "14:00", 0))}, "AAAD"),
+        ({"events": "kind,name,start,end,capacity,note\nlink,Q>BBB,2026-01-05 07:00,2026-01-05 14:00,0,Ash"}, "ASH"),
+    ],
+)
+def test_a_flight_that_a_closure_stops_is_suspended(tables, regulation):
+    plan = Briefing(atfm.solve(line(**tables), "fcfs"))
+    (message,) = told(slot_messages(plan.slots, plan.causes).decode("ascii"))
+    assert message.startswith(f"-TITLE FLS -ARCID F1 -REGUL {regulation} -COMMENT SUSPENDED")
+
+
+def test_long_names_fit_their_fields_and_stay_apart():
+    rates = "measure,kind,at,count,per_minutes,end\nGround delay 1,arrival,BBB,1,10,2026-01-05 09:00\n"
+    rates += "Ground delay 2,departure,AAA,1,10,"
+    timetable = flights("08:00", "08:00", "10:00", "10:00").replace("\nF", "\nSPEEDBIRD 10")
+    plan = Briefing(atfm.solve(line(flights=timetable, measures=rates.replace("AAA,1,10", "AAA,1,5")), "fcfs"))
+    messages = slot_messages(plan.slots, plan.causes).decode()
+    assert re.findall("-ARCID (.*)", messages) == ["SPED102", "SPED104"]
+    assert len(set(re.findall("-REGUL (GROUN[0-9A-F]{3})\n", messages))) == 2
+    assert re.findall("-REGCAUSE (.*)", messages) == ["CA 83", "CD 89"]
+
+
+def test_a_new_route_is_listed_apart(run, tmp_path):
+    scenario = line(events=events(("sector", "MID", "07:00", "14:00", 0)))
+    plan, out = atfm.solve(scenario).save(tmp_path / "plan"), tmp_path / "routes.csv"
+    assert "1 new route with --format routes" in run("slots", plan, "--format", "adexp", "--out", tmp_path / "a")[2]
+    run("slots", plan, "--format", "routes", "--out", out)
+    assert out.read_text().splitlines()[1:] == ["F1,,AAA,BBB,2026-01-05 08:00,AAA P R Q BBB"]
 
 
 def test_a_bad_request_is_refused_and_a_users_file_is_left_alone(planned, run, tmp_path):
@@ -58,8 +107,8 @@ def test_a_bad_request_is_refused_and_a_users_file_is_left_alone(planned, run, t
 
 
 def test_a_name_cannot_add_a_field_to_a_message(planned):
-    slots = slot_list(planned).head(1).assign(callsign="A1\n-CTOT 0000 (2)")
-    assert slot_messages(slots).decode().splitlines()[1:3] == ["-ARCID A1CTOT0000", "-ADEP AAA"]
+    slots = slot_list(planned)[1:2].assign(callsign="A1\n-CTOT 0000 (2)")
+    assert slot_messages(slots).decode().splitlines()[1:3] == ["-ARCID A1C0000", "-ADEP AAA"]
 
 
 @seeds_and_countings(range(700, 712))

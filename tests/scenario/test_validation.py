@@ -81,7 +81,7 @@ def test_na_and_nan_are_names():
         ({"link_sigma": -1}, "greater than or equal to 0"),
         ({"time_step_minutes": 3}, "must divide slot_minutes"),
         ({"slot_minutes": True}, "true or false"),
-        ({"format_version": 3}, "upgrade atfm"),
+        ({"format_version": 4}, "upgrade atfm"),
     ],
 )
 def test_bad_settings_are_explained(settings, words):

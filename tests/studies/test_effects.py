@@ -55,7 +55,9 @@ def test_a_measure_is_set_against_the_filed_flights_and_the_present_rate():
 
     def effect(kind, at, minutes):
         (row,) = FlowMeasure(name="test", kinds=(kind,), at=at, count=1, per_minutes=minutes).rows.to_dict("records")
-        return measure_effect(day, stated_measure(row, scenario, day.problem.network, day.problem.timeline))
+        return measure_effect(
+            day, stated_measure(row, scenario, day.problem.network, day.problem.corridors, day.problem.timeline)
+        )
 
     assert effect("departure", "AAA", 5) == (3, 2, 30, True)
     assert effect("arrival", "BBB", 4) == (3, 1, None, False)

@@ -38,7 +38,7 @@ def test_work_is_renamed_carried_to_another_workspace_and_deleted(tmp_path, run_
     ("data", "words"),
     [
         (b"PK\3\4 cut short", "damaged"),
-        (zip_bytes({"workspace.json": json.dumps({"format_version": 3}).encode()}), "upgrade atfm"),
+        (zip_bytes({"workspace.json": json.dumps({"format_version": 4}).encode()}), "upgrade atfm"),
     ],
     ids=["damaged", "newer"],
 )

@@ -19,6 +19,8 @@ from atfm_core.charts.map_events import map_events
 from atfm_core.charts.map_scene import Moved, Scene
 from atfm_core.charts.map_trouble import overloads, sector_days, sector_slots
 from atfm_core.files.time_zones import in_zone
+from atfm_core.planning.margins import margin_of
+from atfm_core.planning.margins.margin import PLANNED_LOAD
 from atfm_core.reporting.briefing import Briefing
 from atfm_core.reporting.place_names import airport_cities
 
@@ -111,7 +113,7 @@ def _whole_day(scene: Scene, with_trouble: bool) -> Json:
     briefing, problem = scene.briefing, scene.briefing.problem
     day: Json = {
         "isFiled": scene.filed or scene.result.method == "as-filed",
-        "isExpected": problem.spreads is not None,
+        "isExpected": margin_of(problem.settings).shown_load("sector") is not PLANNED_LOAD,
         "flows": packed(np.bincount(scene.legs["link"], minlength=len(problem.network.links))),
         "events": [asdict(each) for each in map_events(scene)],
         "sectors": [],

@@ -15,13 +15,13 @@ from atfm_core.files.sources import Source
 from atfm_core.importing.airspace.building import AirspaceChoices
 from atfm_core.importing.airspace.capacities import USUAL_SHARE_OF_PEAK
 from atfm_core.importing.importer import Imported, import_file
-from atfm_core.importing.schedule.aircraft_types import DEFAULT_TYPE, SPEEDS
 from atfm_core.importing.schedule.choices import ReadingChoices
 from atfm_core.importing.schedule.days import flights_by_day
 from atfm_core.importing.schedule.layouts import SCHEDULE_FIELDS
 from atfm_core.importing.schedule.recognition import ScheduleFile
 from atfm_core.importing.schedule.rows import counts_by_reason
 from atfm_core.reporting.screen_words import about_the_tables
+from atfm_core.scenario.aircraft_types import DEFAULT_TYPE, SPEEDS
 from atfm_core.studies.what_ifs.draft import Draft
 
 _UNTOUCHED = "Your work is as it was."

@@ -15,6 +15,7 @@ from atfm_core.dashboard.widgets import csv_button, literal, show_error, show_ta
 from atfm_core.methods import METHODS
 from atfm_core.methods.optimal.stages import BY_HIGHS
 from atfm_core.parallel.workers import Job
+from atfm_core.planning.margins import margin_of
 from atfm_core.planning.result import Result
 from atfm_core.planning.summary import STATUS_WORDS
 from atfm_core.reporting import published
@@ -110,7 +111,7 @@ def _our_methods(session: Session) -> None:
     }
     show_table(shown.drop(columns="mean_arrival_delay_minutes"), columns=plan_headings(scenario), column_config=widths)
     st.caption(_TWO_GAPS)
-    if settings.margins == "flights":
+    if margin_of(settings).is_set_by_replay:
         st.caption("With margins from flight errors, each method's plan sets its own limits, so the gaps are rough.")
     for job in finished.values():
         if job.error:

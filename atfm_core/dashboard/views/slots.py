@@ -11,7 +11,7 @@ from atfm_core.dashboard.views.schedule import explain_flight
 from atfm_core.dashboard.widgets import csv_button, download, literal, show_table
 from atfm_core.files.writing import workbook_bytes
 from atfm_core.operations.slots.messages import slot_messages
-from atfm_core.operations.slots.slot_list import changes, changes_since_given
+from atfm_core.operations.slots.slot_list import changes, changes_since_given, new_routes
 from atfm_core.reporting.briefing import Briefing
 from atfm_core.reporting.comparison import Comparison
 from atfm_core.reporting.place_names import cause_name
@@ -82,14 +82,14 @@ def changed_slots(comparison: Comparison) -> None:
     with st.container(horizontal=True):
         slots = changes(comparison.b.slots, comparison.a.slots)
         csv_button("Changed slots as CSV", slots, "slots.csv", help=_IN_UTC)
-        _messages_button("Messages for the changes", slots)
+        _message_buttons(comparison.b, "Messages for the changes", slots)
 
 
 def _downloads(briefing: Briefing, slots: pd.DataFrame, table_label: str, messages_label: str) -> None:
     schedule = briefing.result.schedule
     csv_button(table_label, slots, "slots.csv", type="primary", help=_IN_UTC)
     with st.popover("More"):
-        _messages_button(messages_label, slots)
+        _message_buttons(briefing, messages_label, slots)
         words = "Every flight, with its route, arrival and cost. Times are in UTC."
         csv_button("Schedule as CSV", schedule, "schedule.csv", help=words)
         download(
@@ -97,5 +97,8 @@ def _downloads(briefing: Briefing, slots: pd.DataFrame, table_label: str, messag
         )
 
 
-def _messages_button(label: str, slots: pd.DataFrame) -> None:
-    download(label, lambda: slot_messages(slots), "slots-UTC.txt", help="In the style of ADEXP. Times are in UTC.")
+def _message_buttons(briefing: Briefing, label: str, slots: pd.DataFrame) -> None:
+    words = "In the style of ADEXP, for the flights that have a slot or are stopped. Times are in UTC."
+    download(label, lambda: slot_messages(slots, briefing.causes), "slots-UTC.txt", help=words)
+    if len(routes := new_routes(slots)):
+        csv_button("New routes as CSV", routes, "routes.csv", help="Slot messages carry no route.")

@@ -65,6 +65,10 @@ def _with_demand(session: Session, scenario: Scenario, usual_name: str, **fields
     for column, end, label in zip(st.columns(2), ("origins", "destinations"), ("from", "to"), strict=True):
         codes = column.multiselect(f"Only flights {label}", airports, format_func=words, placeholder="Any airport")
         fields[end] = " ".join(codes)
+    words_on_routes = "A flight counts by the route that it filed. Others are then not rerouted this way."
+    waypoints = scenario.waypoints["waypoint"].tolist()
+    chosen = st.multiselect("Only flights by way of", waypoints, placeholder="Any waypoint", help=words_on_routes)
+    fields["waypoints"] = " ".join(chosen)
     with previewing():
         _show_demand(scenario, FlowMeasure(name=usual_name, **fields, **period.in_utc()), period.zone)
     return lambda title: FlowMeasure(name=title or f"{usual_name}, {period}", **fields, **period.in_utc())
@@ -74,10 +78,10 @@ def _show_demand(scenario: Scenario, what_if: FlowMeasure, zone: str) -> None:
     day = filed_day(scenario)
     problem = day.problem
     for row in what_if.rows.to_dict("records"):
-        measure = stated_measure(row, scenario, problem.network, problem.timeline)
+        measure = stated_measure(row, scenario, problem.network, problem.corridors, problem.timeline)
         effect, rate = measure_effect(day, measure), 60 * what_if.count / what_if.per_minutes
         now = "none" if effect.present_rate is None else f"{effect.present_rate:.3g}"
-        is_for_all = not (what_if.origins or what_if.destinations)
+        is_for_all = not measure.is_filtered
         then = min(rate, effect.present_rate) if is_for_all and effect.present_rate is not None else rate
         before_and_after({f"Limit ({rate_unit(measure.kind, 60).lower()})": (now, f"{round(then, 1):g}")})
         words = f"As filed, the period has **{counted(effect.flights, 'flight')}** there"

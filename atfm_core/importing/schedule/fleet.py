@@ -4,7 +4,7 @@ import pandas as pd
 
 from atfm_core.common.errors import InputError
 from atfm_core.common.wording import counted, did_you_mean, quoted
-from atfm_core.importing.schedule.aircraft_types import DEFAULT_TYPE, ICAO_CODES, SPEEDS
+from atfm_core.scenario.aircraft_types import DEFAULT_TYPE, ICAO_CODES, SPEEDS
 
 _MOST_NAMED = 8
 

@@ -15,6 +15,7 @@ def beyond_the_ilp(problem: Problem) -> list[str]:
     must_wait = flights.earliest_departure > flights.scheduled + problem.shifts[0]
     parts = {
         "rates of entry into sectors": any(measure.kind == "entry" for measure in problem.measures),
+        "measures on flights by way of a waypoint": any(measure.by_way_of is not None for measure in problem.measures),
         "filed routes": any(not np.array_equal(each.filed_route, each.fastest_route) for each in corridors),
         "the cost of rerouting": problem.route_prices.charges_for_detours,
         "connections": len(problem.connections),
@@ -44,7 +45,7 @@ def within_the_ilp(problem: Problem) -> Problem:
             earliest_departure=flights.scheduled - settings.max_early_departure_minutes,
             latest_departure=flights.scheduled + settings.max_departure_delay_minutes,
         ),
-        measures=[measure for measure in problem.measures if measure.kind != "entry"],
+        measures=[measure for measure in problem.measures if measure.kind != "entry" and measure.by_way_of is None],
         connections=NO_CONNECTIONS,
         route_prices=RoutePrices(0.0, np.zeros(len(problem.network.types)), 0.0),
         spreads=spreads,

@@ -7,7 +7,7 @@ from atfm_core.common.messages import Message
 from atfm_core.model.counter_tables import cell_limits, planning_counters
 from atfm_core.model.counters import Counters, cell_shares, route_intervals
 from atfm_core.model.plan import NO_LINK, Plan
-from atfm_core.model.problem import Problem
+from atfm_core.model.problem import Problem, first_place
 from atfm_core.planning.result import Result, problem_of
 from atfm_core.solving.running import carried_over
 
@@ -16,11 +16,14 @@ _FLIGHTS_AT_A_TIME = 100
 
 
 class HeldByLimit(Message):
-    """`limit` is the number of a resource or a measure."""
+    """`limit` is the number of a resource or a measure, with its `limit_kind` and whether it `is_closed`.
+
+    Every cause has the name of a `regulation`, for slot messages.
+    """
 
 
 class HeldByEvent(Message):
-    """`limit` is the number of a resource that is closed, and `event` the name of what closes it."""
+    """`limit` is the number of a resource that is closed, and `regulation` the note on why: a storm's name, say."""
 
 
 class LateInbound(Message):
@@ -86,23 +89,43 @@ def causes_of(result: Result) -> dict[str, Message]:
     for event, resource in zip(events.itertuples(), problem.resources.find_all(events).tolist(), strict=True):
         start, end = problem.timeline.minutes([event.start, event.end])
         could_meet = (problem.flights.scheduled < end) & (problem.flights.due + problem.shifts[-1] > start)
-        cause = HeldByEvent("{event}", event=event.note, limit=resource)  # a storm's name says more than a link's
+        cause = HeldByEvent(
+            "{regulation}", regulation=event.note, limit=resource, limit_kind=event.kind, is_closed=True
+        )
         causes |= dict.fromkeys(names[(limits == resource) & could_meet], cause)
     given, schedule = result.scenario.allocations, result.schedule
     is_held = (schedule["departure_delay_minutes"] > 0) | (schedule["status"] == "cancelled")
     given = given[given["flight"].isin(schedule["flight"][is_held])]
-    causes = dict.fromkeys(given["flight"], EarlierSlot("slot kept from the earlier plan")) | causes
-    return causes | dict.fromkeys(given["flight"][given["pinned_departure"].notna()], Pinned("pinned"))
+    causes = dict.fromkeys(given["flight"], EarlierSlot("slot kept from the earlier plan", regulation="kept")) | causes
+    return causes | dict.fromkeys(
+        given["flight"][given["pinned_departure"].notna()], Pinned("pinned", regulation="manual")
+    )
 
 
 def _cause(problem: Problem, flight: int, limit: int) -> Message:
     if limit < problem.first_connection:
-        return HeldByLimit("{place}", place=problem.describe(limit), limit=limit)
+        return HeldByLimit("{place}", place=problem.describe(limit), limit=limit, **_regulation(problem, flight, limit))
     names, number = problem.scenario.flights["flight"], limit - problem.first_connection
     first, second = problem.connections.first[number], problem.connections.second[number]
     if flight == second:
-        return LateInbound("late inbound aircraft {flight}", flight=names[first])
-    return AircraftNeeded("aircraft needed for {flight}", flight=names[second])
+        return LateInbound("late inbound aircraft {flight}", flight=names[first], regulation="rotation")
+    return AircraftNeeded("aircraft needed for {flight}", flight=names[second], regulation="rotation")
+
+
+def _regulation(problem: Problem, flight: int, limit: int) -> dict[str, object]:
+    """An airport's are named as in Europe: its code, and A for arrivals or D for departures."""
+    if (position := limit - problem.first_measure) >= 0:
+        measure = problem.measures[position]
+        kind, is_closed = measure.kind, not measure.rates[0].flights
+        if position < len(problem.scenario.measures):
+            return {"regulation": measure.name, "limit_kind": kind, "is_closed": is_closed}
+        name = first_place(problem, measure)
+    else:
+        kind, name, flights = problem.resources.kinds[limit], problem.resources.names[limit], problem.flights
+        first, last = np.array([flights.scheduled[flight], flights.due[flight]]) // problem.timeline.slot_minutes
+        is_closed = bool((problem.resources.capacity[limit, first : last + 1] == 0).any())
+    ending = {"departure": " D", "arrival": " A"}.get(kind, "")
+    return {"regulation": name + ending, "limit_kind": kind, "is_closed": is_closed}
 
 
 def _batches(flights: np.ndarray) -> list[np.ndarray]:

@@ -41,27 +41,47 @@ def slot_list(result: Result, causes: Mapping[str, Message] | None = None) -> pd
 
 
 def changes(slots: pd.DataFrame, earlier: pd.DataFrame) -> pd.DataFrame:
-    """The slots that are new, revised (in time or route) or withdrawn, with `change` and the earlier CTOT."""
+    """The slots that are new, revised (in time or route) or withdrawn, with `change` and what they were before."""
     gone = earlier[~earlier["callsign"].isin(slots["callsign"])]
-    kept = ["callsign", "airline", "origin", "destination", "off_block_utc"]
+    kept = ["callsign", "airline", "origin", "destination", "off_block_utc", "taxi_minutes"]
     slots = pd.concat(
-        [slots, gone[kept].assign(status="removed", cause="", rerouted=False, route="")], ignore_index=True
+        [slots, gone.filter(kept).assign(status="removed", cause="", rerouted=False, route="")], ignore_index=True
     )
     before = earlier.set_index("callsign").reindex(slots["callsign"]).reset_index()
     has_slot, had_slot = slots["ctot_utc"].notna(), before["ctot_utc"].notna()
     differs = (slots["ctot_utc"] != before["ctot_utc"]) | (slots["route"] != before["route"])
-    kinds = {"new": has_slot & ~had_slot, "withdrawn": had_slot & ~has_slot, "revised": has_slot & differs}
-    slots = slots.assign(change=np.select(list(kinds.values()), list(kinds), ""), earlier_ctot_utc=before["ctot_utc"])
+    differs |= slots["delay_minutes"] != before["delay_minutes"]
+    is_withdrawn = ~has_slot & (had_slot | before["status"].isna())
+    kinds = {"new": has_slot & ~had_slot, "withdrawn": is_withdrawn, "revised": has_slot & differs}
+    slots = slots.assign(
+        change=np.select(list(kinds.values()), list(kinds), ""),
+        **{f"earlier_{name}": before[name] for name in ("ctot_utc", "delay_minutes", "status", "route")},
+    )
+    if "taxi_minutes" in slots:
+        slots["taxi_minutes"] = slots["taxi_minutes"].fillna(0).astype(int)
     return slots[slots["change"] != ""]
 
 
 def changes_since_given(result: Result, slots: pd.DataFrame) -> pd.DataFrame:
     """`changes` of a re-plan's `slots`, against those that it started from."""
     given = result.scenario.allocations.set_index("flight").reindex(slots["callsign"]).set_axis(slots.index)
-    return changes(
-        slots,
-        slots.assign(ctot_utc=given["departure"], route=given["route"].mask(given["route"] == "", slots["route"])),
+    scheduled = slots["off_block_utc"] + pd.to_timedelta(slots.get("taxi_minutes", 0), "min")
+    earlier = slots.assign(
+        status=np.where(given["departure"].isna(), "cancelled", "allocated"),
+        ctot_utc=given["departure"],
+        delay_minutes=(given["departure"] - scheduled) / pd.Timedelta(minutes=1),
+        route=given["route"].mask(given["route"] == "", slots["route"]),
     )
+    return changes(slots, earlier[given["route"].notna()])
+
+
+def new_routes(slots: pd.DataFrame) -> pd.DataFrame:
+    """The flights that must be told a route: those off their filed one; or of `changes`, off the one they had."""
+    is_new = slots["rerouted"].astype(bool)
+    if "earlier_route" in slots:
+        had_one = slots["earlier_route"].fillna("") != ""
+        is_new = is_new.mask(had_one, slots["route"] != slots["earlier_route"]) & (slots["route"] != "")
+    return slots.loc[is_new, ["callsign", "airline", "origin", "destination", "off_block_utc", "route"]]
 
 
 def of_airline(airline: str, *lists: pd.DataFrame) -> list[pd.DataFrame]:

@@ -27,7 +27,7 @@ from atfm_core.risk.replays.tally import Tally, mean_interval, share_interval
 from atfm_core.risk.replays.worst_slot import WorstSlot, measured_again
 from atfm_core.scenario.settings import Settings
 
-REPLAY_FORMAT_VERSION = 2
+REPLAY_FORMAT_VERSION = 3
 REPLAY_FILE = "replay.json"
 FIGURES = ("sector_violations", "merging_conflicts", "pairs_over_capacity", "worst_sector_overload_probability")
 _NOISES: dict[str, type[FlightsReplay | CountsReplay]] = {"flights": FlightsReplay, "counts": CountsReplay}

@@ -25,7 +25,7 @@ from atfm_core.scenario.scenario import Scenario
 from atfm_core.solving.evaluation import OwnMethod
 from atfm_core.studies.sweeps.points import Point
 
-SWEEP_FORMAT_VERSION = 2
+SWEEP_FORMAT_VERSION = 3
 SWEEP_FILE, POINT_FILE = "sweep.json", "point.json"
 Figures = dict[str, Any]
 

@@ -60,5 +60,6 @@ class Draft:
     def leading_to(self, scenario: Scenario) -> "Draft":
         """This draft with the settings and slots of `scenario`; or if that does not give it, `scenario` as a base."""
         allocations = None if scenario.allocations.equals(self.base.allocations) else scenario.allocations
-        draft = replace(self.with_settings(scenario.settings.model_dump()), allocations=allocations)
+        base = replace(self.base, aircraft=scenario.aircraft)  # an earlier result may state the rates of its day
+        draft = replace(self.with_settings(scenario.settings.model_dump()), base=base, allocations=allocations)
         return draft if draft.scenario == scenario else Draft(scenario)

@@ -58,7 +58,8 @@ def measure_effect(filed: Loads, measure: Measure) -> MeasureEffect:
     present = [
         60 * other.rates[0].flights / other.rates[0].minutes
         for other in problem.measures
-        if (other.kind, other.origins is None, other.destinations is None) == (measure.kind, True, True)
+        if other.kind == measure.kind
+        and not other.is_filtered
         and np.isin(measure.places, other.places).all()
         and max(other.start, measure.start) < min(other.end, measure.end)
     ]

@@ -95,10 +95,11 @@ class FlowMeasure(_ForAPeriod):
     per_minutes: int = Field(60, ge=1)
     origins: str = ""
     destinations: str = ""
+    waypoints: str = ""
 
     @property
     def rows(self) -> pd.DataFrame:
-        shared = self.model_dump(include={"at", "count", "per_minutes", "origins", "destinations"})
+        shared = self.model_dump(include={"at", "count", "per_minutes", "origins", "destinations", "waypoints"})
         period = {"start": pd.Timestamp(self.start), "end": pd.Timestamp(self.end)}
         names = [self.name] if len(self.kinds) == 1 else [f"{self.name} ({kind}s)" for kind in self.kinds]
         return pd.DataFrame({"measure": names, "kind": self.kinds, **shared, **period})
