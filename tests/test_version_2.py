@@ -44,7 +44,7 @@ def assert_holds_every_cell(table, stored_csv):
     stored = pd.read_csv(io.BytesIO(stored_csv), dtype=str)
     assert len(table) == len(stored)
     for name, texts in stored.items():
-        is_filled, opened = texts.notna().to_numpy(), table.get(SET_ASIDE + name, table[name])
+        is_filled, opened = texts.notna().to_numpy(), table[SET_ASIDE + name if SET_ASIDE + name in table else name]
         texts, values = texts[is_filled], opened[is_filled].tolist()
         if pd.api.types.is_bool_dtype(opened):
             assert values == (texts.str.lower() == "true").tolist(), name
