@@ -24,7 +24,13 @@ def import_(
     airways: Annotated[
         list[Path] | None, typer.Option(metavar="FILE", help="Your airways: CSV, GeoJSON or awy.dat. May be repeated.")
     ] = None,
-    sectors: Annotated[Path | None, typer.Option(metavar="FILE", help="Your sector outlines: GeoJSON or CSV.")] = None,
+    sectors: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Your sector outlines: GeoJSON, CSV or .are.")
+    ] = None,
+    level: Annotated[
+        str | None,
+        typer.Option(metavar="FL", help="Keep the sectors at this flight level, or feet. By default, FL330."),
+    ] = None,
     airports: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Airports that are not known: code, lat, lon, timezone.")
     ] = None,
@@ -56,6 +62,7 @@ def import_(
             network=options.open_scenario(network, None, None, date_order, encoding) if network else None,
             airways=airways or (),
             sectors=sectors,
+            level=level,
             airports=airports,
             date=date,
             columns=options.column_pairs(columns),

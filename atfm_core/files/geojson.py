@@ -1,6 +1,7 @@
 """The features of a GeoJSON file."""
 
 import json
+import re
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,15 @@ from atfm_core.files.columns import Column, header_key
 from atfm_core.files.decoding import TextFile
 
 Feature = dict[str, Any]
+_OF_A_GEOMETRY = {"type", "coordinates", "geometries"}
+
+
+class NotGeoJsonError(InputError):
+    """The file is JSON of another kind."""
 
 
 def is_geojson(file: TextFile) -> bool:
-    return file.text.lstrip().startswith("{")
+    return bool(re.match(r"\s*(\{|\[\s*[\[\]{])", file.text))
 
 
 def parse_features(text: str, file: str) -> list[Feature]:
@@ -26,10 +32,17 @@ def parse_features(text: str, file: str) -> list[Feature]:
         raise InputError(Fault(f"this is not JSON: {error.msg}.", file, error.lineno)) from None
     except RecursionError:
         raise InputError(Fault("this JSON is nested too deeply.", file)) from None
-    features = document.get("features", [document]) if isinstance(document, dict) else None
-    if not isinstance(features, list):
-        raise InputError(Fault("this is not a GeoJSON FeatureCollection.", file))
+    features = document.get("features", [document]) if isinstance(document, dict) else document
+    is_a_collection = isinstance(document, dict) and "features" in document
+    if not isinstance(features, list) or not (is_a_collection or any(map(_has_a_geometry, features))):
+        raise NotGeoJsonError(Fault("this is JSON, but not a GeoJSON FeatureCollection.", file))
+    if any(isinstance(entry, dict) and "attributes" in entry and "type" not in entry for entry in features):
+        raise NotGeoJsonError(Fault("this is Esri's JSON, and not GeoJSON.", file))
     return [_feature(entry if isinstance(entry, dict) else {}) for entry in features]
+
+
+def _has_a_geometry(entry: object) -> bool:
+    return isinstance(entry, dict) and ("geometry" in entry or {"type"} < entry.keys() & _OF_A_GEOMETRY)
 
 
 def _feature(entry: dict[str, Any]) -> Feature:

@@ -95,6 +95,7 @@ def import_schedule(
     default_aircraft: str | None = None,
     encoding: str | None = None,
     share_of_peak: float | None = None,
+    level: float | str | None = None,
 ) -> Imported:
     """Make a scenario of a real schedule. What the airspace lacks is generated, and is labelled so.
 
@@ -102,7 +103,7 @@ def import_schedule(
         path: The schedule: a table, an SSIM or SO6 file, or a zip or gzip of one. docs/import.md lists the layouts.
         network: A scenario whose airspace and settings the flights are to use. Its own flights are replaced.
         airways: In place of `network`, one or more files of airways: tables, GeoJSON or X-Plane's awy.dat.
-        sectors: In place of `network`, a file of sector outlines: GeoJSON, or a table of corners.
+        sectors: In place of `network`, a file of sector outlines: GeoJSON, a table of corners or Eurocontrol's .are.
         airports: A table of code, lat and lon, and optionally timezone and name, for airports that are not known.
         date: The day to take from a long file, as the file dates its departures.
         timezone: The zone of times that state no offset: a name such as `Asia/Tokyo`, or `local` for each airport's.
@@ -112,6 +113,7 @@ def import_schedule(
         default_aircraft: The type of a flight whose own is missing or unknown. By default, A320.
         encoding: The code page of files that are not Unicode. By default it is guessed.
         share_of_peak: How tight the generated capacities and rates are: 0.9 gives each place 90% of its filed peak.
+        level: Of stacked `sectors`, those that hold this level are kept: `"FL330"`, the default, or 330, or 33000 feet.
 
     Returns:
         An object with the `scenario`, whose `notes` say what was assumed; the rows that were `left_out`, each with its
@@ -126,7 +128,7 @@ def import_schedule(
     beside = [other for each in paths for other in _positions_beside(each, sources[each], encoding)]
     sources |= {each: read_source(each) for each in beside if each not in sources}
     outlines = read_source(sectors) if sectors else None
-    around = AirspaceChoices(network, [*sources.values()], outlines, default_aircraft, encoding, share_of_peak)
+    around = AirspaceChoices(network, [*sources.values()], outlines, default_aircraft, encoding, share_of_peak, level)
     own_airports = read_source(airports) if airports else None
     return import_file(open_schedule(read_source(path), encoding), reading, around, own_airports)
 

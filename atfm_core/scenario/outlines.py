@@ -1,49 +1,54 @@
 """Sector outlines. The map draws them, and an import places its links by them."""
 
 import json
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import shapely
 
-from atfm_core.common.errors import Fault
 from atfm_core.files.columns import Column
 from atfm_core.files.geojson import Feature, id_of, parse_features, property_text, shapes_of
 from atfm_core.files.skipping import feature_fault, nothing_usable, skipping_notes
 
 Outlines = dict[str, Any]  # a GeoJSON geometry for each sector
+UNNAMED = "has no property 'sector', and no id"
 _NAME = Column("sector", synonyms="id designator icao name sectorid sectorname ident code fir")
 _SURELY_CROSSES = 300  # degrees of longitude between the ends of an edge
 
 
 def parse_outlines(text: str, file: str) -> tuple[Outlines, list[str]]:
-    """The outlines, and notes on the features that were skipped."""
-    outlines, skipped = outlines_of(parse_features(text, file), file)
-    return outlines, skipping_notes(skipped)
-
-
-def outlines_of(features: list[Feature], file: str) -> tuple[Outlines, list[Fault]]:
-    """The polygons of a GeoJSON file by their sector, and why other features are skipped. Parts of one are joined."""
-    parts: dict[str, list[Any]] = {}
+    """The polygons of a GeoJSON file by their sector, and notes on the features that were skipped."""
+    parts: dict[str, list[shapely.Polygon]] = {}
     skipped = []
-    for number, feature in enumerate(features, start=1):
-        name = sector_of(feature)
+    for number, feature in enumerate(parse_features(text, file), start=1):
+        name = property_text(feature, _NAME) or id_of(feature)
         try:
-            shapes = shapes_of(feature)
-            if not (polygons := [shape for shape in shapes if shape.geom_type == "Polygon"]):
-                raise ValueError(f"is a {shapes[0].geom_type}, not a polygon")
+            polygons = polygons_of(feature)
             if not name:
-                raise ValueError("has no property 'sector', and no id")
+                raise ValueError(UNNAMED)
         except ValueError as error:
             skipped.append(feature_fault(file, number, name, error))
         else:
-            parts.setdefault(name, []).extend(map(_with_short_edges, polygons))
+            parts.setdefault(name, []).extend(polygons)
     if skipped and not parts:
         raise nothing_usable("outlines", file, skipped)
+    return outlines_from(parts), skipping_notes(skipped)
+
+
+def polygons_of(feature: Feature) -> list[shapely.Polygon]:
+    """Raises ValueError with the cause, if it has none."""
+    shapes = shapes_of(feature)
+    if not (polygons := [shape for shape in shapes if shape.geom_type == "Polygon"]):
+        raise ValueError(f"is a {shapes[0].geom_type}, not a polygon")
+    return list(map(_with_short_edges, polygons))
+
+
+def outlines_from(parts: Mapping[str, list[shapely.Polygon]]) -> Outlines:
     return {
         name: json.loads(shapely.to_geojson(shapes[0] if len(shapes) == 1 else shapely.MultiPolygon(shapes)))
         for name, shapes in parts.items()
-    }, skipped
+    }
 
 
 def _with_short_edges(polygon: shapely.Polygon) -> shapely.Polygon:
@@ -61,10 +66,6 @@ def _with_short_edges(polygon: shapely.Polygon) -> shapely.Polygon:
     is_closed = np.isclose(moved[0, 0], moved[-1, 0])
     is_straight = np.abs(corners[:, 0]).max() >= 180 or (straight > crossing if is_closed else straight[0])
     return shapely.segmentize(polygon, 90) if is_straight else polygon
-
-
-def sector_of(feature: Feature) -> str:
-    return property_text(feature, _NAME) or id_of(feature)
 
 
 def outlines_text(outlines: Outlines) -> str:

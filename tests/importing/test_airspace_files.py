@@ -1,34 +1,22 @@
 """Files of airways and sectors: what is legal is read, and a bad part costs only itself."""
 
-import json
 
 import numpy as np
 import pytest
 
 import atfm_core as atfm
+from atfm_core.files.skipping import PassedOver
 from atfm_core.files.sources import Source, read_source
 from atfm_core.files.writing import zip_bytes
 from atfm_core.importing.airspace.airway_files import read_airways
 from atfm_core.importing.airspace.sector_files import read_sectors
 from atfm_core.importing.airspace.sectors import sectors_at
+from tests.support.outlines import LINE, box, geojson, holders
 from tests.support.schedules import IMPORTS
-
-
-def geojson(*features):
-    listed = [{"type": "Feature", "properties": properties, "geometry": shape} for properties, shape in features]
-    return json.dumps({"type": "FeatureCollection", "features": listed})
-
-
-def box(west, east, south=-10, north=10):
-    return {"type": "Polygon", "coordinates": [[[west, south], [east, south], [east, north], [west, north]]]}
 
 
 def sectors(text):
     return read_sectors(Source("s", text.encode()))
-
-
-def holders(found, *lons):
-    return sectors_at(found.outlines, np.ones(len(lons)), np.array(lons, float)).tolist()
 
 
 def test_an_open_ring_is_closed_and_a_features_id_names_it():
@@ -69,9 +57,6 @@ def test_outlines_that_cannot_be_mended_are_skipped_by_name_and_cause():
         sectors(geojson(({"sector": "METRES"}, box(5e5, 6e5))))
 
 
-LINE = {"type": "LineString", "coordinates": [[1, 1], [2, 2]]}
-
-
 @pytest.mark.parametrize(
     ("files", "cause"),
     [
@@ -95,7 +80,8 @@ LINE = {"type": "LineString", "coordinates": [[1, 1], [2, 2]]}
     ],
 )
 def test_a_bad_part_of_the_airways_is_skipped_and_named(files, cause):
-    (segment,), (note,) = read_airways([Source("a.zip", zip_bytes({n: text.encode() for n, text in files.items()}))])
+    (segment,), notes = read_airways([Source("a.zip", zip_bytes({n: text.encode() for n, text in files.items()}))])
+    (note,) = (note for note in notes if isinstance(note, PassedOver))
     assert segment == (("A", 1, 1), ("B", 2, 2), True)
     assert cause in note
 

@@ -89,9 +89,13 @@ def _surroundings(session: Session, default: str) -> AirspaceChoices:
     with left:
         airways = uploads.kept_uploads("Airways: CSV, GeoJSON, or X-Plane's awy.dat", "airways", many=True)
     with right:
-        sectors = uploads.kept_upload("Sector outlines: GeoJSON or CSV", "sectors")
+        sectors = uploads.kept_upload("Sector outlines: GeoJSON, CSV, or Eurocontrol's .are", "sectors")
+        help_ = "A flight level, or in feet. Of stacked sectors, those that hold it are kept."
+        level = (
+            sectors and st.text_input("Cruising level", placeholder="FL330", help=help_, key="level", **KEPT).strip()
+        )
     st.caption("Whichever you leave out is generated.")
-    return replace(generated, airways=airways, sectors=sectors)
+    return replace(generated, airways=airways, sectors=sectors, level=level or None)
 
 
 def _own_airports() -> Source | None:

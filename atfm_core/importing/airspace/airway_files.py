@@ -10,12 +10,12 @@ import shapely
 from atfm_core.common.errors import Fault, InputError
 from atfm_core.common.geography import unwrap
 from atfm_core.common.wording import did_you_mean, quoted
-from atfm_core.files.columns import Column, Table
+from atfm_core.files.columns import Column, Table, header_key
 from atfm_core.files.decoding import TextFile, decode, decoding_notes, text_or_workbook
 from atfm_core.files.geojson import Feature, id_of, is_geojson, parse_features, property_text, shapes_of
 from atfm_core.files.numbers import parse_flag
 from atfm_core.files.sheets import TABLE_SUFFIXES
-from atfm_core.files.skipping import feature_fault, nothing_usable, skipping_notes, unread_notes
+from atfm_core.files.skipping import feature_fault, no_effect_notes, nothing_usable, skipping_notes
 from atfm_core.files.sources import Source, unpacked
 from atfm_core.files.typed_tables import TypedTable, read_with_faults
 from atfm_core.importing.airspace.segments import Fix, Segment
@@ -98,17 +98,23 @@ class _Found:
         self.notes += decoding_notes(file)
         if isinstance(file, TextFile) and is_xplane(file.text):
             self.xplane[file.name] = file.text
+            self.notes.append(f"No effect in {file.name}: the airways' names and flight levels.")
         elif isinstance(file, TextFile) and is_geojson(file):
             features = parse_features(file.text, file.name)
             self.segments += _from_geojson(features, file.name, self.skipped)
             keys = dict.fromkeys(key for feature in features for key in feature["properties"])
-            self.notes += unread_notes(file.name, keys, _NOT_READ)
+            read = {key for column in _LINKS.columns for key in column.keys}
+            if any(map(_is_a_point, features)):
+                read.update(_NAME.keys)
+            self.notes += no_effect_notes(file.name, [key for key in keys if header_key(key) not in read], _NOT_READ)
         else:
             self._add_table(read_with_faults(file, (_SEGMENTS, _SEQUENCES, _LINKS, _FIXES)), source.name)
 
     def _add_table(self, table: TypedTable, file: str) -> None:
         self.skipped += table.faults
-        self.notes += unread_notes(file, table.other_headers, _NOT_READ_OF_FIXES if table.kind is _FIXES else _NOT_READ)
+        self.notes += no_effect_notes(
+            file, table.other_headers, _NOT_READ_OF_FIXES if table.kind is _FIXES else _NOT_READ
+        )
         if table.kind is _SEQUENCES:
             self.segments += _from_sequences(table)
         elif table.kind is _SEGMENTS:
@@ -177,6 +183,10 @@ def _from_links(table: pd.DataFrame, fixes: dict[str, Fix], file: str, skipped: 
 def _places(shape: shapely.Geometry) -> list[tuple[float, float]]:
     places = [(round(y, 4), round(float(unwrap(x, 0)), 4)) for x, y in shapely.get_coordinates(shape).tolist()]
     return [(lat, 180.0 if lon == -180 else lon) for lat, lon in places]  # lines are cut at the antimeridian
+
+
+def _is_a_point(feature: Feature) -> bool:
+    return isinstance(geometry := feature["geometry"], dict) and str(geometry.get("type")).casefold().endswith("point")
 
 
 def _is_two_way(feature: Feature) -> bool:

@@ -8,10 +8,12 @@ import pandas as pd
 
 from atfm_core.common.errors import InputError
 from atfm_core.common.wording import quoted
+from atfm_core.files.skipping import PassedOver
 from atfm_core.files.sources import Source
 from atfm_core.importing.airspace.airway_files import read_airways
 from atfm_core.importing.airspace.connections import airport_links, direct_links
 from atfm_core.importing.airspace.lattice import lattice, near_arcs
+from atfm_core.importing.airspace.levels import given_level
 from atfm_core.importing.airspace.sector_files import Sectors, read_sectors
 from atfm_core.importing.airspace.segments import Airways, Segment
 from atfm_core.importing.airspace.taxi_times import with_taxi_times
@@ -38,6 +40,7 @@ class AirspaceChoices:
     default_aircraft: str | None = None
     encoding: str | None = None
     share_of_peak: float | None = None  # how tight the generated capacities are
+    level: float | str | None = None  # at which stacked sectors are cut: a flight level, or in feet
 
     def __post_init__(self) -> None:
         if self.network and (self.airways or self.sectors):
@@ -64,11 +67,14 @@ class Airspace:
 
 def build_airspace(rows: ScheduleRows, known: Mapping[str, Airport], choices: AirspaceChoices) -> Airspace:
     """The airways that the flights need. Those that they give no route are left out."""
+    level = None if choices.level is None else given_level(choices.level)
+    idle = level is not None and not choices.sectors
+    notes: list[str] = [PassedOver("The level had no effect: it chooses among the sectors of a file.")] if idle else []
     if choices.network:
         _leave_out_unroutable(rows, choices.network.airports, choices.network.links)
-        return Airspace()
-    segments, notes = read_airways(choices.airways, choices.encoding) if choices.airways else ([], [])
-    given = read_sectors(choices.sectors, choices.encoding) if choices.sectors else None
+        return Airspace(notes=notes)
+    segments, about_files = read_airways(choices.airways, choices.encoding) if choices.airways else ([], [])
+    given = read_sectors(choices.sectors, choices.encoding, level) if choices.sectors else None
 
     pairs = rows.resolved.groupby(list(ENDS), as_index=False).size()
     used = sorted({*pairs["origin"], *pairs["destination"]})
@@ -81,7 +87,7 @@ def build_airspace(rows: ScheduleRows, known: Mapping[str, Airport], choices: Ai
     _leave_out_unroutable(rows, airports, links)
     airports, about_taxiing = with_taxi_times(airports, rows)
     tables = {"airports": airports, "waypoints": waypoints, "links": links}
-    notes = [*notes, *(given.notes if given else ()), *about_airways, about_taxiing]
+    notes = [*notes, *about_files, *(given.notes if given else ()), *about_airways, about_taxiing]
     return Airspace(tables, given, not segments or len(segments) > _KEPT_WHOLE, notes)
 
 

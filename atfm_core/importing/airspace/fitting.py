@@ -8,6 +8,7 @@ import pandas as pd
 
 from atfm_core.common.errors import InputError
 from atfm_core.common.wording import counted, first_few, listed
+from atfm_core.files.skipping import Doubt
 from atfm_core.importing.airspace.building import GENERATED, GIVEN, Airspace
 from atfm_core.importing.airspace.capacities import airport_rates, airway_capacities, sector_capacities
 from atfm_core.importing.airspace.connections import ends_of, midpoints_of
@@ -22,6 +23,7 @@ from atfm_core.scenario.reading import blank_scenario
 from atfm_core.scenario.scenario import Scenario
 
 _MOST_NAMED = 5
+_MOST_UNCOVERED = 0.5  # of the flying time: oceans and neighbours explain less
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +48,7 @@ def fitted_to_traffic(problem: Problem, airspace: Airspace, share_of_peak: float
     given = airspace.sectors
     if given:
         links["sector"], sectors, outlines, notes = _given_sectors(given, midpoints_of(arcs), is_kept)
+        notes += _uncovered_traffic(links["sector"].to_numpy(), traffic)
     else:
         links["sector"], sectors, outlines, notes = _generated_sectors(scenario, arcs, is_kept, traffic)
     capacities = sector_capacities(links["sector"], traffic, share_of_peak, are_of_one_size=not given)
@@ -79,16 +82,30 @@ def _given_sectors(given: Sectors, midpoints: np.ndarray, is_kept: np.ndarray) -
         raise InputError("no link lies in any of the sector outlines. Are latitude and longitude the right way round?")
     if outside:
         notes.append(f"{outside:,} of {len(lat):,} links lie outside every sector.")
-    used = set(sector_of_link)
-    outlines = {
-        name: outline
-        for name, outline in given.outlines.items()
-        if name in used or sectors_at({name: outline}, lat, lon).any()
-    }
+    holds = {name: sectors_at({name: outline}, lat, lon) != "" for name, outline in given.outlines.items()}
+    outlines = {name: outline for name, outline in given.outlines.items() if holds[name].any()}
+    is_shared = np.sum([holds[name] for name in outlines], axis=0) > 1
+    if overlapping := [name for name in outlines if (holds[name] & is_shared).any()]:
+        notes.append(
+            f"Outlines overlap at {counted(is_shared.sum(), 'link')}, and the smallest takes each: "
+            f"{first_few(overlapping, _MOST_NAMED)}. If they are stacked, give each its floor and ceiling."
+        )
     if away := [name for name in given.outlines if name not in outlines]:
         notes.append(f"No airway that the flights can use lies in {first_few(away, _MOST_NAMED)}, so each is left out.")
     provenance = [GIVEN if name in given.capacities else f"capacity {GENERATED}" for name in outlines]
-    return sector_of_link, pd.DataFrame({"sector": list(outlines), "provenance": provenance}), outlines, notes
+    titles = [given.titles.get(name, "") for name in outlines]
+    table = pd.DataFrame({"sector": list(outlines), "name": titles, "provenance": provenance})
+    return sector_of_link, table, outlines, notes
+
+
+def _uncovered_traffic(sector_of_link: np.ndarray, traffic: Traffic) -> list[str]:
+    minutes = traffic.leaves - traffic.enters
+    share = minutes[sector_of_link[traffic.link] == ""].sum() / max(minutes.sum(), 1)
+    template = (
+        "{share:.0%} of the flying time is in no sector, where no sector's capacity limits it. "
+        "Do the outlines cover these flights, at this level?"
+    )
+    return [Doubt(template, share=share)] if share > _MOST_UNCOVERED else []
 
 
 def _generated_sectors(scenario: Scenario, arcs: np.ndarray, is_kept: np.ndarray, traffic: Traffic) -> SectorLayer:

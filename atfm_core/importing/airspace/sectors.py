@@ -11,7 +11,7 @@ def sectors_at(outlines: Outlines, lat: np.ndarray, lon: np.ndarray) -> np.ndarr
     """A sector's name for each place, or nothing. Where outlines overlap, the smallest holds."""
     names = np.full(len(lat), "", object)
     parts = [
-        (name, _in_one_piece(part))
+        (name, in_one_piece(part))
         for name, geometry in outlines.items()
         for part in shapely.get_parts(shapely.geometry.shape(geometry))
     ]
@@ -24,7 +24,7 @@ def sectors_at(outlines: Outlines, lat: np.ndarray, lon: np.ndarray) -> np.ndarr
     return names
 
 
-def _in_one_piece(polygon: shapely.Polygon) -> shapely.Polygon:
+def in_one_piece(polygon: shapely.Polygon) -> shapely.Polygon:
     """An edge from 179° to −179° crosses the antimeridian. One from −180° to 180° goes round the Earth."""
     corners = shapely.get_coordinates(polygon.exterior)
     moved = np.column_stack([np.unwrap(corners[:, 0], period=360), corners[:, 1]])
