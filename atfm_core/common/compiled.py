@@ -1,12 +1,13 @@
 """The decorator for numba kernels, with a cache that works for a read-only install."""
 
 import hashlib
+import logging
 import os
 import re
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import TypeVar, cast
 
@@ -15,6 +16,7 @@ import platformdirs
 from numba.core import event
 from numba.extending import register_jitable
 
+from atfm_core.common.disk import full_disk_words, is_disk_full
 from atfm_core.common.paths import PACKAGE
 
 Kernel = TypeVar("Kernel", bound=Callable[..., object])
@@ -34,7 +36,7 @@ def cache_folder() -> Path:
 
 def is_solver_compiled() -> bool:
     """False until the first solve after an install or an upgrade. Numba names a folder after each package."""
-    return any(cache_folder().glob("optimal_*/*.nbi"))
+    return any(cache_folder().glob("optimal_*/*.nbc"))
 
 
 def kernel_files() -> list[Path]:
@@ -47,11 +49,28 @@ def compiled(function: Kernel) -> Kernel:
     """A kernel that Python calls. It is compiled on first use, kept on disk, and releases the GIL."""
     usual_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
     try:
-        return cast(Kernel, numba.njit(function, cache=True, nogil=True, **_OPTIONS))
+        kernel = numba.njit(function, cache=True, nogil=True, **_OPTIONS)
+        kernel._cache.save_overload = partial(_save_if_possible, kernel._cache.save_overload)
+        return cast(Kernel, kernel)
     except RuntimeError:  # nowhere is writable: compile in every process
         return cast(Kernel, numba.njit(function, nogil=True, **_OPTIONS))
     finally:
         numba.config.CACHE_DIR = usual_folder
+
+
+def _save_if_possible(save: Callable[..., None], *arguments: object) -> None:
+    """Numba would fail the call, though the kernel is compiled and ready."""
+    try:
+        save(*arguments)
+    except OSError as error:
+        folder = cache_folder()
+        _say_once(full_disk_words(error, folder) if is_disk_full(error) else f"{folder}: {error.strerror}")
+
+
+@cache
+def _say_once(cause: str) -> None:
+    words = "Warning: the compiled solver cannot be kept, so it will be compiled again next time: %s."
+    logging.getLogger("atfm").warning(words, cause)
 
 
 def inner(function: Kernel) -> Kernel:

@@ -301,6 +301,10 @@ class Session:
             self._saving.start()
         self._put_on_show(run.id, Briefing(run.result, run.draft.active))
 
+    @property
+    def is_saving(self) -> bool:
+        return bool(self._saving and self._saving.is_alive())
+
     def finish_saving(self) -> None:
         if self._saving:
             self._saving.join()

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import streamlit as st
 
+from atfm_core.common.disk import full_disk_words, is_disk_full
 from atfm_core.common.memory import OUT_OF_MEMORY, is_out_of_memory
 from atfm_core.common.paths import ROOT
 from atfm_core.dashboard.address import read_address, write_address
@@ -26,9 +27,12 @@ def run() -> None:
     try:
         _draw()
     except Exception as error:
-        if not is_out_of_memory(error):
+        if is_disk_full(error):
+            st.error(literal(f"This cannot go on: {full_disk_words(error)}, and load the page again."))
+        elif is_out_of_memory(error):
+            st.error(literal(OUT_OF_MEMORY))
+        else:
             raise
-        st.error(literal(OUT_OF_MEMORY))
 
 
 def _draw() -> None:
@@ -47,9 +51,14 @@ def _draw() -> None:
     session.awaited.clear()
     sidebar(session)
     write_address(session)
+    was_saving, message = session.is_saving, session.message
     with st.container(key="status", gap="xsmall"):
         status(session, follows_previews)
     page.run()
+    if was_saving:  # the plan was drawn first, so a failure to save it is news
+        session.finish_saving()
+        if session.message != message:
+            st.rerun()
     if session.awaited:
         with unseen:
             st.fragment(_draw_again_once_ready, run_every=_LOOK_AGAIN_SECONDS)(session)

@@ -4,12 +4,14 @@ import hashlib
 import json
 import os
 import stat
+import tempfile
 import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
+from atfm_core.common.disk import full_disk_words, is_disk_full
 from atfm_core.common.errors import Fault, InputError
 from atfm_core.files.leftovers import MANIFEST, recover_beside, remove, writing_beside
 from atfm_core.files.writing import zip_bytes
@@ -31,7 +33,22 @@ def _explained(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise InputError(Fault(f"cannot be written: {error.strerror}. Nothing was changed.", str(path))) from None
+        cause = full_disk_words(error, path.parent) if is_disk_full(error) else error.strerror
+        raise InputError(Fault(f"cannot be written: {cause}. Nothing was changed.", str(path))) from None
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """For a library that writes only to a file. It may be on another disk than the output, so an error names it."""
+    try:
+        with tempfile.TemporaryDirectory(prefix="atfm-", ignore_cleanup_errors=True) as folder:
+            yield Path(folder)
+    except OSError as error:
+        above = Path(tempfile.tempdir or "")
+        cause = full_disk_words(error, above) if is_disk_full(error) else f"{above}: {error.strerror}"
+        raise InputError(
+            f"a temporary file cannot be written: {cause}, or set TMPDIR to another folder. Nothing was changed."
+        ) from None
 
 
 def _write_synced(path: Path, data: bytes) -> None:

@@ -40,6 +40,8 @@ def workbook_bytes(tables: Mapping[str, pd.DataFrame]) -> bytes:
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
 
+    from atfm_core.files.openpyxl_internals import keep_in_memory, saved
+
     workbook = Workbook(write_only=True)
 
     def cell(sheet: object, value: object, bold: bool = False) -> object:
@@ -68,12 +70,11 @@ def workbook_bytes(tables: Mapping[str, pd.DataFrame]) -> bytes:
         sheet.freeze_panes = "A2"
         for number, header in enumerate(table.columns, start=1):
             sheet.column_dimensions[get_column_letter(number)].width = max(18, len(header) + 3)
+        keep_in_memory(sheet)
         sheet.append([cell(sheet, header, bold=True) for header in table.columns])
         for row in table.astype(object).itertuples(index=False):
             sheet.append([cell(sheet, value) for value in row])
-    stream = io.BytesIO()
-    workbook.save(stream)
-    return stream.getvalue()
+    return saved(workbook)
 
 
 def zip_bytes(files: Mapping[str, bytes]) -> bytes:

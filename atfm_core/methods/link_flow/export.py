@@ -1,10 +1,8 @@
 """The whole ILP as a file for another solver."""
 
-import tempfile
-from pathlib import Path
-
 import pyomo.core as pyo
 
+from atfm_core.files.atomic import scratch_folder
 from atfm_core.methods.demand import Demand
 from atfm_core.methods.link_flow.commodities import ARRIVAL, DEPARTURE
 from atfm_core.methods.link_flow.in_play import (
@@ -26,8 +24,8 @@ def model_file(problem: Problem, suffix: str) -> bytes:
     refuse_if_too_large(problem, ilp.commodities, MOST_VARIABLES)
     for part in PARTS:
         part(ilp)
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, f"model{suffix}")
+    with scratch_folder() as folder:
+        path = folder / f"model{suffix}"
         ilp.model.write(str(path), io_options={"labeler": _label})
         return path.read_bytes()
 
