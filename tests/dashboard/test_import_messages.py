@@ -1,4 +1,6 @@
 from tests.support.histories import history
+from tests.support.outlines import box, geojson
+from tests.support.schedules import IMPORTS
 
 
 def test_an_imports_notes_and_warnings_name_no_flag_and_no_file_of_the_scenario(arrive, tmp_path):
@@ -24,3 +26,17 @@ def test_a_fits_notes_name_no_flag(arrive, tmp_path):
     user.go_to("scenario", "Fit to history")
     user.upload(tmp_path / "history.csv")
     assert "If names look wrong, choose its code page." in user.words()
+
+
+def test_an_import_keeps_the_sectors_at_the_chosen_level(arrive):
+    stack = [("UP", 245, 660), ("DOWN", 0, 245)]
+    text = geojson(*(({"id": name, "minFL": low, "maxFL": high}, box(95, 110, -5, 20)) for name, low, high in stack))
+    user = arrive("scenario", "sample=grid&beta=0.05")
+    user.go_to("scenario", "Import a schedule")
+    user.upload(IMPORTS / "two_flights.csv")
+    user.set("radio", "Airspace", "My airways or sectors")
+    user.find("file_uploader", "Sector outlines").upload("s.geojson", text.encode())
+    user.run()
+    assert "left out 1 at other levels: DOWN. Change “Cruising level” to take another." in user.words()
+    user.set("text_input", "Cruising level", "9000 ft")
+    assert "at FL090, and left out 1 at other levels: UP." in user.words()

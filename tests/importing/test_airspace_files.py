@@ -1,6 +1,5 @@
 """Files of airways and sectors: what is legal is read, and a bad part costs only itself."""
 
-
 import numpy as np
 import pytest
 

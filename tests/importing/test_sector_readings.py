@@ -58,7 +58,7 @@ def test_far_apart_outlines_that_nothing_tells_apart_are_asked_about():
     found = read(geojson(({"sector": "7"}, {"type": "GeometryCollection", "geometries": [HERE, FAR]})))
     assert (holders(found, 2, 42), "share one capacity in 7" in warnings_of(found)[0]) == (["7", "7"], True)
     found = read(geojson(({"sector": "7"}, box(170, 180)), ({"sector": "7"}, box(-180, -170))))
-    assert (list(found.outlines), found.notes) == (["7"], ())
+    assert (list(found.outlines), found.notes) == (["7"], ("Neighbouring outlines with one name are one sector: 7.",))
 
 
 def limits(floor, ceiling, *values, **more):
@@ -121,6 +121,14 @@ def test_a_table_of_corners_has_centres_levels_and_rings_too():
     assert holders(found, 2, 7, 22, 42) == ["ZAA7", "ZAA7", "", "ZBB7"]
     assert shapely.geometry.shape(found.outlines["ZAA7"]).area == 100
     assert (warnings_of(found), found.notes[-1]) == ([], "No effect in s: 'id'.")
+    assert holders(read("\n".join(lines), 100), 2, 7, 42) == ["", "", "ZBB7"]
+    with_totals = "\n".join([*lines, ",Total,29,24,0,300,,"]).replace(",7,", ",7.0,")
+    assert read(with_totals).outlines == found.outlines
+
+
+def test_a_slip_in_a_full_name_costs_no_corner():
+    found = read("sector,name,lat,lon\n" + "A,Hills,0,0\nA,Hills,0,4\nA,Hills,2,5\nA,Hills,4,4\nA,Hils,4,0")
+    assert (shapely.geometry.shape(found.outlines["A"]).area, found.titles) == (18, {"A": "Hills"})
 
 
 def block(name, west, floor=0, ceiling=0, count=4):

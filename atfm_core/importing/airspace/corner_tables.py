@@ -19,6 +19,7 @@ from atfm_core.importing.airspace.pieces import Piece
 from atfm_core.scenario.schema import WAYPOINTS
 
 _FIGURES = (*WAYPOINTS.columns[1:], Column("sequence", "number", synonyms="seq seqno order"))
+_MOST_ROWS = 0.75
 _PARTS = ("part", "partid", "piece", "ring", "polygon", "polygonid", "shapeid", "block", "airblock", "volume")
 
 
@@ -47,13 +48,17 @@ def corner_pieces(file: TextFile | Source, skipped: list[Fault]) -> tuple[list[P
     is_unplaced = rows[["lat", "lon"]].isna().any(axis=1) | (rows["sequence"].isna() & rows["sequence"].notna().any())
     rows["is_broken"] = is_unplaced & rows.index.isin([fault.row for fault in faults])
 
-    cells = cells[cells[name] != ""]
-    cells = (
-        cells.mask(cells == "").groupby(cells[name].to_numpy()).ffill().fillna("")
-    )  # often only a sector's first row is full
+    cells = cells[cells[name] != ""].replace(r"^(\d+)\.0$", r"\1", regex=True)
+    centres = [header for header in cells if header != name and CENTRE.fullmatch(header_key(header))]
+    cells[centres] = _filled_down(cells, [name])[centres]
+    cells = _filled_down(cells, [name, *centres])
     parts = [header for key, header in others.items() if key in _PARTS and header in cells]
-    telling = [h for h in cells if h in names or CENTRE.fullmatch(header_key(h)) or is_about_levels(header_key(h))]
-    telling = [h for h in telling if h == name or cells.groupby([name, h]).size().min() > 2]
+    placed = cells[~is_unplaced[cells.index]]
+    bounds = [header for header in cells if header in centres or is_about_levels(header_key(header))]
+    telling = [name, *(h for h in bounds if h != name and _share_in_rings(placed, [name, h]) > _MOST_ROWS)]
+    # Another name with a slip in one row must not cost its sector a corner.
+    titles = [header for header in names if header in cells and header not in telling]
+    telling += [header for header in titles if _share_in_rings(placed, [name, header]) == 1]
     pieces = []
     for _, group in cells.groupby([*telling, *parts], sort=False):
         corners, first = rows.loc[group.index], group.iloc[0]
@@ -70,6 +75,17 @@ def corner_pieces(file: TextFile | Source, skipped: list[Fault]) -> tuple[list[P
             else:
                 pieces.append(Piece(int(ring.index[0]), own, [shapely.Polygon(ring.to_numpy())]))
     return pieces, [header for header in others.values() if header not in parts]
+
+
+def _filled_down(cells: pd.DataFrame, within: list[str]) -> pd.DataFrame:
+    """Often only a sector's first row is full."""
+    return cells.mask(cells == "").groupby([cells[header].to_numpy() for header in within]).ffill().fillna("")
+
+
+def _share_in_rings(cells: pd.DataFrame, headers: list[str]) -> float:
+    """Of the rows, those that agree with two others or more."""
+    sizes = cells.groupby(headers).size()
+    return float(sizes[sizes > 2].sum() / max(len(cells), 1))
 
 
 def _rings(corners: pd.DataFrame) -> Iterator[pd.DataFrame]:

@@ -94,6 +94,8 @@ def identify(pieces: Sequence[Piece], headers: Mapping[str, str]) -> Identities:
                 names=first_few(split, _MOST_NAMED),
             )
         )
+    if joined := [name for name, group in _groups(names).items() if len(group) > 1]:
+        notes.append(f"Neighbouring outlines with one name are one sector: {first_few(joined, _MOST_NAMED)}.")
     return Identities(names, keys, notes)
 
 
@@ -111,7 +113,7 @@ def _centre_key(names: Names, places: Mapping[Piece, int], keys: Iterable[str]) 
     for key in sorted(filter(CENTRE.fullmatch, keys), key=lambda key: (key in _REGIONS, key.endswith("name"))):
         for name, group in _groups(names).items():
             may_be_one = key in _REGIONS and not name.isdigit() and not any(places[piece] for piece in group)
-            if len({*_cells(key, group).values()}) > 1 and not may_be_one:
+            if len({*map(header_key, _cells(key, group).values())}) > 1 and not may_be_one:
                 return key
     return None
 
@@ -138,4 +140,5 @@ def _fuller_name(piece: Piece, name: str, key: str, *, is_a_name: bool) -> str:
     if is_a_name and (len(other) > 4 or name in other):
         return other
     whole = f"{other}{name}" if name[0].isdigit() and not other[-1].isdigit() else f"{other}-{name}"
-    return next((cell for cell in piece.cells.values() if header_key(cell) == header_key(whole)), whole)
+    is_both = re.compile(f"{re.escape(other)}[ _-]?{re.escape(name)}").fullmatch
+    return next(filter(is_both, piece.cells.values()), whole)
