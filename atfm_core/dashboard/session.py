@@ -292,8 +292,10 @@ class Session:
 
     def _keep(self, run: Run) -> None:
         def save() -> None:
-            with self.reporting():
+            try:
                 self.workspace.save_run(run)
+            except InputError as error:
+                self.message = joined(["This plan is shown, but is not saved.", message_of(error)])
 
         self.finish_saving()
         if not run.saved_as:
