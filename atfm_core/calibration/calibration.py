@@ -59,6 +59,10 @@ def calibrate(
     date_order: DateOrder | None = None,
     columns: Mapping[str, str] | None = None,
     encoding: str | None = None,
+    airport: str | None = None,
+    ignore_offsets: bool = False,
+    durations: str | None = None,
+    cities: Mapping[str, str] | None = None,
 ) -> Calibration:
     """Fit departure and speed errors to past flights, and derive each resource's μ and σ from them.
 
@@ -74,6 +78,10 @@ def calibrate(
         date_order: `dmy` or `mdy`, for dates such as 03/04/2026 that nothing in the file settles.
         columns: The header of each field that is not recognised, as in `{"actual_departure": "Off"}`.
         encoding: The code page of files that are not Unicode. By default it is guessed.
+        airport: The code of the airport whose board it is, for a file that names only the far end of each flight.
+        ignore_offsets: Overrule stated offsets, such as a false `Z`. Times are then local, or in `timezone`.
+        durations: `minutes`, `hhmm`, `h.mm`, `hours` or `seconds`, for bare numbers that the distances do not settle.
+        cities: The airport that each name means, as in `{"London": "LHR"}`.
 
     Returns:
         An object with the fitted `scenario`, the table of `fits`, the rows that were `left_out`, and `save(path)`.
@@ -81,7 +89,9 @@ def calibrate(
     Raises:
         InputError: A file cannot be read, or no row has both a scheduled and an actual departure.
     """
-    reading = ReadingChoices(None, timezone, date_order, None, columns or {})
+    reading = ReadingChoices(
+        None, timezone, date_order, None, columns or {}, airport, ignore_offsets, durations, cities or {}
+    )
     period = given_day(first_day, date_order), given_day(last_day, date_order)
     seen = [read_source(path) if path else None for path in (crossings, capacities)]
     file = open_schedule(read_source(history), encoding)

@@ -12,7 +12,9 @@ from atfm_core.importing.report import reading_notes
 from atfm_core.importing.schedule.airports import ENDS, AirportBook, resolve_airports
 from atfm_core.importing.schedule.choices import ReadingChoices
 from atfm_core.importing.schedule.days import read_days
+from atfm_core.importing.schedule.durations import read_durations
 from atfm_core.importing.schedule.layouts import HISTORY_FIELDS, PLANNING_FIELDS, SCHEDULE_FIELDS
+from atfm_core.importing.schedule.plausibility import implausibilities
 from atfm_core.importing.schedule.recognition import ScheduleFile, how_to_name_column
 from atfm_core.importing.schedule.rows import ScheduleRows
 from atfm_core.importing.schedule.times import WhenRepeated, first_after, one_time_each, read_times, resolve_times
@@ -22,7 +24,22 @@ Period = tuple[date | None, date | None]  # the first and the last day
 _MINUTE = pd.Timedelta(minutes=1)
 _EARLIEST_MINUTES, _LATEST_MINUTES = -180, 2880
 _LEAST_ON_A_ROUTE = 10  # flights, for a route's usual time to be known
-_CANCELLED = {"1", "1.0", "1.00", "1,00", "true", "yes", "y", "x", "c", "cx", "cnl", "cancelled", "canceled"}
+_CANCELLED = {
+    "1",
+    "1.0",
+    "1.00",
+    "1,00",
+    "true",
+    "yes",
+    "y",
+    "x",
+    "c",
+    "cx",
+    "cnl",
+    "cancelled",
+    "canceled",
+    "cancelado",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,15 +67,16 @@ def read_history(
     days, (first, last) = rows.resolved["flies_on"], (pd.Timestamp(day) for day in period)
     rows.leave_out((days < first) | (days > last), "it is outside the period")
     rows.leave_out(rows.text("cancelled").str.casefold().isin(_CANCELLED), "it was cancelled")
+    rows.leave_out(rows.resolved["is_timed_by_arrival"], "it is an arrival, with no departure time")
     resolve_airports(rows, book, must_be_known=False)
     repeated: WhenRepeated = reading.repeated_hour or "leave out"  # one flight of a history is not worth a question
-    resolve_times(rows, reading.timezone, repeated)
+    resolve_times(rows, repeated)
 
-    delay = _minutes_late(rows, "departure", reading.timezone, repeated)
+    delay = _minutes_late(rows, "departure", repeated)
     rows.leave_out(delay.isna(), "it has no actual departure: it was cancelled, or not recorded")
     rows.leave_out(~delay.between(_EARLIEST_MINUTES, _LATEST_MINUTES), "it left over 3 hours early or 2 days late")
-    arrival_delay = _minutes_late(rows, "arrival", reading.timezone, repeated)
-    airborne = rows.numbers("airborne_minutes")
+    arrival_delay = _minutes_late(rows, "arrival", repeated)
+    airborne = read_durations(rows, "airborne_minutes")
     rows.refuse_if_empty("has a scheduled and an actual departure")
     table = rows.resolved.assign(
         flight=rows.text("airline") + rows.text("flight"),
@@ -67,16 +85,16 @@ def read_history(
         speed_error=_speed_errors(rows, (arrival_delay - delay)[rows.resolved.index], airborne),
     )
     columns = ["flight", *ENDS, "flies_on", "departure", "zone", "departure_error", "speed_error"]
-    notes = reading_notes(file, rows, reading.timezone) + rows.warnings
+    notes = reading_notes(file, rows) + rows.warnings + implausibilities(rows)
     return History(table[columns].reset_index(drop=True), rows.left_out, notes)
 
 
-def _minutes_late(rows: ScheduleRows, event: str, timezone: str | None, repeated: WhenRepeated) -> pd.Series:
+def _minutes_late(rows: ScheduleRows, event: str, repeated: WhenRepeated) -> pd.Series:
     """Of the departure or the arrival: a stated delay, or else the actual time less the scheduled one."""
     stated, scheduled = rows.numbers(f"{event}_delay_minutes"), rows.resolved[event]
     if not rows.has(f"actual_{event}"):
         return stated
-    written = read_times(rows, f"actual_{event}", timezone, only=stated.isna() & scheduled.notna())
+    written = read_times(rows, f"actual_{event}", only=stated.isna() & scheduled.notna())
     actual = one_time_each(rows, written, first_after(written, scheduled + _EARLIEST_MINUTES * _MINUTE), repeated)
     return stated[actual.index].fillna((actual - scheduled) / _MINUTE)
 

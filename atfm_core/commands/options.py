@@ -42,6 +42,20 @@ Timezone = Annotated[
         "--timezone", metavar="ZONE|local", help="Of times that state none. By default, the layout's, or UTC."
     ),
 ]
+BoardAirport = Annotated[
+    str | None, typer.Option("--airport", metavar="CODE", help="The airport whose departures or arrivals these are.")
+]
+IgnoreOffsets = Annotated[
+    bool, typer.Option("--ignore-offsets", help="Overrule the offsets that times state. They are local, or --timezone.")
+]
+Durations = Annotated[
+    str | None,
+    typer.Option("--durations", metavar="UNIT", help="Of a bare number: minutes, hhmm, h.mm, hours or seconds."),
+]
+Cities = Annotated[
+    list[str] | None,
+    typer.Option("--city", metavar="NAME=CODE", help="The airport that a name means: London=LHR. May be repeated."),
+]
 Columns = Annotated[
     list[str] | None,
     typer.Option(
@@ -52,6 +66,10 @@ Columns = Annotated[
 
 def setting_pairs(changes: list[str] | None) -> dict[str, str]:
     return dict(split_pair(change, "--set", "NAME=VALUE") for change in changes or ())
+
+
+def city_pairs(cities: list[str] | None) -> dict[str, str]:
+    return dict(split_pair(text, "--city", "NAME=CODE") for text in cities or ())
 
 
 def column_pairs(columns: list[str] | None) -> dict[str, str]:

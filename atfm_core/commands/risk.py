@@ -29,6 +29,10 @@ def calibrate(
     timezone: options.Timezone = None,
     date_order: options.DateOrderChoice = None,
     columns: options.Columns = None,
+    airport: options.BoardAirport = None,
+    cities: options.Cities = None,
+    durations: options.Durations = None,
+    ignore_offsets: options.IgnoreOffsets = False,
     changes: options.SettingChanges = None,
     encoding: options.Encoding = None,
 ) -> None:
@@ -39,6 +43,8 @@ def calibrate(
     options.check_scenario_destination(out)
     choices: dict[str, Any] = {"timezone": timezone, "date_order": date_order, "encoding": encoding}
     choices |= {"first_day": first_day, "last_day": last_day, "columns": options.column_pairs(columns)}
+    choices |= {"airport": airport, "cities": options.city_pairs(cities)}
+    choices |= {"durations": durations, "ignore_offsets": ignore_offsets}
     with status_line() as show:
         show(f"Fitting to {history.name}")
         fitted = calibrate(

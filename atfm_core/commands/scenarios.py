@@ -17,7 +17,8 @@ _MOST_REASONS_SHOWN = 10
 
 def import_(
     file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="A schedule: CSV, TSV, xlsx, Parquet, SSIM, SO6, or a zip of one.")
+        Path,
+        typer.Argument(metavar="FILE", help="A schedule: CSV, TSV, xlsx, Parquet, JSON, SSIM, SO6, or a zip of one."),
     ],
     out: options.Out,
     network: Annotated[str | None, typer.Option(metavar="SCENARIO", help="Fly on this scenario's network.")] = None,
@@ -41,6 +42,10 @@ def import_(
         str | None, typer.Option(metavar="first|second", help="Which is meant of an hour that the clocks repeat.")
     ] = None,
     columns: options.Columns = None,
+    airport: options.BoardAirport = None,
+    cities: options.Cities = None,
+    durations: options.Durations = None,
+    ignore_offsets: options.IgnoreOffsets = False,
     default_aircraft: Annotated[
         str | None, typer.Option(metavar="TYPE", help="For a missing or unknown type. By default, A320.")
     ] = None,
@@ -55,6 +60,8 @@ def import_(
 
     options.check_scenario_destination(out)
     choices: dict[str, Any] = {"date_order": date_order, "repeated_hour": repeated_hour, "timezone": timezone}
+    choices |= {"airport": airport, "cities": options.city_pairs(cities)}
+    choices |= {"durations": durations, "ignore_offsets": ignore_offsets}
     with status_line() as show:
         show(f"Reading {file.name}")
         imported = import_schedule(

@@ -56,8 +56,10 @@ def parse_number(text: str, decimal_mark: DecimalMark = ".", largest: float = LA
 
 
 def parse_minutes(text: str, decimal_mark: DecimalMark = ".") -> float:
-    """A duration, from `95`, `95 min`, `1:35`, `01:35:00` or `1h 35m`."""
-    text = _tidy(text).casefold()
+    """A duration, from `95`, `95 min`, `1:35`, `01:35:00`, `1h 35m`, `1 hour 35 minutes` or `PT1H35M`."""
+    text = re.sub(r"^pt|^0 days ", "", _tidy(text).casefold())
+    if parts := re.fullmatch(r"(?:(\d+(?:[.,]\d+)?) ?h(?:ours?|rs?)?,? ?)?(?:(\d+) ?m(?:inutes?|ins?)?)?", text or "-"):
+        return 60 * float((parts[1] or "0").replace(",", ".")) + int(parts[2] or 0)
     if parts := re.fullmatch(r"(\d+)(?::| ?h ?)([0-5]?\d)?(?::([0-5]\d)| ?m(?:in)?)?", text):
         hours, minutes, seconds = (int(part or 0) for part in parts.groups())
         return 60 * hours + minutes + seconds / 60

@@ -20,15 +20,14 @@ from atfm_core.importing.airspace.xplane import needs_positions
 from atfm_core.importing.report import (
     connection_notes,
     hidden_sector_warnings,
-    likely_mistakes,
+    many_days_warnings,
     reading_notes,
     title_of,
     unused_airport_warnings,
-    unused_column_notes,
 )
 from atfm_core.importing.routes import filed_routes
 from atfm_core.importing.schedule.airport_files import read_airports
-from atfm_core.importing.schedule.airports import Airport, AirportBook, resolve_airports, unknown_airport_advice
+from atfm_core.importing.schedule.airports import AirportBook, resolve_airports, unknown_airport_advice
 from atfm_core.importing.schedule.choices import ReadingChoices, given_day
 from atfm_core.importing.schedule.days import pick_day
 from atfm_core.importing.schedule.fleet import assign_types
@@ -42,9 +41,11 @@ from atfm_core.importing.schedule.flights import (
     resolve_taxi_times,
 )
 from atfm_core.importing.schedule.layouts import SCHEDULE_FIELDS
+from atfm_core.importing.schedule.plausibility import implausibilities
 from atfm_core.importing.schedule.recognition import ScheduleFile, open_schedule
 from atfm_core.importing.schedule.rows import ScheduleRows
 from atfm_core.importing.schedule.times import resolve_times
+from atfm_core.importing.schedule.world import Airport
 from atfm_core.model.problem import build_problem
 from atfm_core.scenario.reading import blank_scenario
 from atfm_core.scenario.scenario import Scenario
@@ -96,11 +97,15 @@ def import_schedule(
     encoding: str | None = None,
     share_of_peak: float | None = None,
     level: float | str | None = None,
+    airport: str | None = None,
+    ignore_offsets: bool = False,
+    durations: str | None = None,
+    cities: Mapping[str, str] | None = None,
 ) -> Imported:
     """Make a scenario of a real schedule. What the airspace lacks is generated, and is labelled so.
 
     Args:
-        path: The schedule: a table, an SSIM or SO6 file, or a zip or gzip of one. docs/import.md lists the layouts.
+        path: The schedule: a table, JSON, SSIM or SO6, or a zip or gzip of one. docs/import.md lists the layouts.
         network: A scenario whose airspace and settings the flights are to use. Its own flights are replaced.
         airways: In place of `network`, one or more files of airways: tables, GeoJSON or X-Plane's awy.dat.
         sectors: In place of `network`, a file of sector outlines: GeoJSON, a table of corners or Eurocontrol's .are.
@@ -114,6 +119,10 @@ def import_schedule(
         encoding: The code page of files that are not Unicode. By default it is guessed.
         share_of_peak: How tight the generated capacities and rates are: 0.9 gives each place 90% of its filed peak.
         level: Of stacked `sectors`, those that hold this level are kept: `"FL330"`, the default, or 330, or 33000 feet.
+        airport: The code of the airport whose board it is, for a file that names only the far end of each flight.
+        ignore_offsets: Overrule stated offsets, such as a false `Z`. Times are then local, or in `timezone`.
+        durations: `minutes`, `hhmm`, `h.mm`, `hours` or `seconds`, for bare numbers that the distances do not settle.
+        cities: The airport that each name means, as in `{"London": "LHR"}`.
 
     Returns:
         An object with the `scenario`, whose `notes` say what was assumed; the rows that were `left_out`, each with its
@@ -122,7 +131,17 @@ def import_schedule(
     Raises:
         InputError: A file cannot be read, a choice is needed, or no row is a flight that can be flown.
     """
-    reading = ReadingChoices(given_day(date, date_order), timezone, date_order, repeated_hour, columns or {})
+    reading = ReadingChoices(
+        given_day(date, date_order),
+        timezone,
+        date_order,
+        repeated_hour,
+        columns or {},
+        airport,
+        ignore_offsets,
+        durations,
+        cities or {},
+    )
     paths = [Path(each).expanduser() for each in ([airways] if isinstance(airways, str | os.PathLike) else airways)]
     sources = {each: read_source(each) for each in paths}
     beside = [other for each in paths for other in _positions_beside(each, sources[each], encoding)]
@@ -169,12 +188,12 @@ def import_file(
         fitted = fitted_to_traffic(problem, airspace, around.share_of_peak or USUAL_SHARE_OF_PEAK)
     tables = as_filed.tables | fitted.tables
 
-    notes = reading_notes(file, rows, reading.timezone) + unused_column_notes(file, rows, reading.columns)
+    notes = reading_notes(file, rows)
     notes += [*about_airports, *about_types, *airspace.notes, *about_routes, *connection_notes(problem)]
     notes += fitted.notes
     doubts = rows.warnings + advice + unused_airport_warnings(given, book, airports)
     doubts += hidden_sector_warnings(tables, fitted.outlines) if around.sectors else []
-    doubts += likely_mistakes(problem, rows)
+    doubts += implausibilities(rows) + many_days_warnings(rows)
     warnings = (*(note for note in notes if isinstance(note, PassedOver)), *doubts)
     scenario = Scenario(settings, **tables, outlines=fitted.outlines, notes=(*notes, *doubts))
     return Imported(scenario, rows.left_out, file.layout.name, warnings)
@@ -195,7 +214,7 @@ def resolve_flights(
     leave_out_surface_legs(rows)
     airports = resolve_airports(rows, book, must_be_known=True)
     leave_out_round_trips(rows)
-    resolve_times(rows, reading.timezone, reading.repeated_hour)
+    resolve_times(rows, reading.repeated_hour)
     resolve_priorities(rows)
     name_flights(rows)
     resolve_tails(rows)

@@ -3,26 +3,23 @@
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from atfm_core.common.messages import Message
 from atfm_core.common.wording import counted, first_few, quoted
-from atfm_core.files.columns import header_key
 from atfm_core.importing.airspace.building import AirspaceChoices
 from atfm_core.importing.airspace.connections import ends_of, midpoints_of
 from atfm_core.importing.airspace.sectors import sectors_at
-from atfm_core.importing.schedule.airports import Airport, AirportBook
+from atfm_core.importing.schedule.airports import AirportBook
 from atfm_core.importing.schedule.days import PICK_A_DAY
-from atfm_core.importing.schedule.layouts import KNOWN_KEYS, LOCAL, SO6, SSIM
+from atfm_core.importing.schedule.layouts import LOCAL, SO6, SSIM
 from atfm_core.importing.schedule.recognition import ScheduleFile
 from atfm_core.importing.schedule.rows import ScheduleRows
 from atfm_core.importing.schedule.times import zone_of
+from atfm_core.importing.schedule.world import Airport
 from atfm_core.model.problem import Problem
 from atfm_core.scenario.outlines import Outlines
 
-_FASTER_THAN_ANY_AIRLINER = 1.35  # times its cruise, with a jet stream behind it
-_SHARE_OF_ODD_TIMES = 0.05  # of the flights: more than this points to the time zone
 _DAYS_TOGETHER = 2  # a day in local time is two in UTC
 _MOST_NAMED = 8
 
@@ -37,24 +34,25 @@ def title_of(rows: ScheduleRows, choices: AirspaceChoices) -> str:
     return f"{title}, generated {generated}"
 
 
-def reading_notes(file: ScheduleFile, rows: ScheduleRows, timezone: str | None) -> list[str]:
-    """How the file was read, where it does not say so itself."""
-    notes, zone = [file.sheet.note] if file.sheet.note else [], zone_of(rows, "departure", timezone)
-    if file.layout not in (SSIM, SO6):
+def reading_notes(file: ScheduleFile, rows: ScheduleRows) -> list[str]:
+    """How the file was read, where it does not say so itself, and what of it was not."""
+    notes, zone = [file.sheet.note] if file.sheet.note else [], zone_of(rows, "departure")
+    if file.layout not in (SSIM, SO6) or rows.choices.ignore_offsets:
         words = "local to each airport" if zone == LOCAL else zone
-        why = f", as only that fits {quoted(rows.headers['block_minutes'])}" if rows.zone_shown else ""
-        notes.append(f"Times that state no offset were read as {words}{why}.")
-    return notes
+        evidence = quoted(rows.headers["block_minutes"]) if rows.has("block_minutes") else "the distances"
+        why = f", as only that fits {evidence}" if rows.zone_shown else ""
+        which = "Whatever offset they state, times" if rows.choices.ignore_offsets else "Times that state no offset"
+        notes.append(f"{which} were read as {words}{why}.")
+    return notes + rows.notes + unused_column_notes(file, rows, rows.choices.columns)
 
 
 def unused_column_notes(file: ScheduleFile, rows: ScheduleRows, corrections: Mapping[str, str]) -> list[str]:
-    """Headers that mean something to atfm, and had no effect here. Those that the user left out are no news."""
+    """The headers that had no effect. Those that the user left out are no news."""
     if file.layout in (SSIM, SO6):
         return []
     used = {header for name, header in rows.headers.items() if name not in rows.unused}
     used |= {header for name, header in file.mapping().items() if corrections.get(name) == ""}
-    known = KNOWN_KEYS.union(map(header_key, file.mapping(corrections).values()))
-    unused = [quoted(header) for header in file.headers if header_key(header) in known and header not in used]
+    unused = [quoted(header) for header in file.headers if header not in used]
     return [f"These columns were not used: {', '.join(unused)}."] if unused else []
 
 
@@ -80,18 +78,10 @@ def hidden_sector_warnings(tables: Mapping[str, pd.DataFrame], outlines: Outline
     ]
 
 
-def likely_mistakes(problem: Problem, rows: ScheduleRows) -> list[str]:
-    flights, notes = problem.scenario.flights, []
-    fastest = np.array([corridor.fastest_minutes for corridor in problem.corridors])[problem.flights.flow]
-    allowed = (flights["arrival"] - flights["departure"]).dt.total_seconds() / 60
-    odd = int(((allowed * _FASTER_THAN_ANY_AIRLINER + 20 < fastest) | (allowed > 2 * fastest + 360)).sum())
-    if odd > _SHARE_OF_ODD_TIMES * len(flights):
-        notes.append(f"{odd:,} flights' times are hours off their flying time. Is the time zone right?")
-    if (days := rows.resolved["flies_on"].nunique()) > _DAYS_TOGETHER:
-        notes.append(
-            Message("The flights cover {days} days. Pick one{how} for a quicker solve.", days=days, how=PICK_A_DAY)
-        )
-    return notes
+def many_days_warnings(rows: ScheduleRows) -> list[str]:
+    if (days := rows.resolved["flies_on"].nunique()) <= _DAYS_TOGETHER:
+        return []
+    return [Message("The flights cover {days} days. Pick one{how} for a quicker solve.", days=days, how=PICK_A_DAY)]
 
 
 def connection_notes(problem: Problem) -> list[str]:

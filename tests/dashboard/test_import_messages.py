@@ -40,3 +40,18 @@ def test_an_import_keeps_the_sectors_at_the_chosen_level(arrive):
     assert "left out 1 at other levels: DOWN. Change “Cruising level” to take another." in user.words()
     user.set("text_input", "Cruising level", "9000 ft")
     assert "at FL090, and left out 1 at other levels: UP." in user.words()
+
+
+def test_an_import_asks_for_a_boards_airport_and_a_citys(arrive, tmp_path):
+    (tmp_path / "board.csv").write_text("time,to\n2026-03-04 09:00,Milan")
+    user = arrive("scenario", "sample=grid&beta=0.05")
+    user.go_to("scenario", "Import a schedule")
+    user.upload(tmp_path / "board.csv")
+    assert "name the airport under “The board of”" in user.words()
+    user.find("text_input", "The board of").set_value("FRA")
+    user.run()
+    assert "has several airports" in user.words()
+    user.find("selectbox", "“Milan” is").set_value("LIN")
+    user.run()
+    assert "has several airports" not in user.words()
+    assert user.find("metric", "Flights").value == "1"

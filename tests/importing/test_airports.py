@@ -26,13 +26,13 @@ def test_rows_that_give_positions_need_no_known_code():
 def test_the_message_about_a_closed_airport_names_a_way_that_works(run, tmp_path):
     command = ["import", IMPORTS / "closed_airport_bts.csv", "--out", tmp_path / "day"]
     errors = run(*command)[2]
-    assert "'ISN'" in errors
+    assert "'CGX'" in errors
     assert "--airports FILE" in errors
-    (tmp_path / "airports.csv").write_text("code,lat,lon,timezone,name\nISN,48.18,−103.64,America/Chicago,Sloulin")
+    (tmp_path / "airports.csv").write_text("code,lat,lon,timezone,name\nCGX,41.86,−87.61,America/Chicago,Meigs")
     assert run(*command, "--airports", tmp_path / "airports.csv")[::2] == (0, "")
     day = atfm.load(tmp_path / "day")
     assert [f"{day.flights[end][0]:%H:%M}" for end in ("departure", "arrival")] == ["13:00", "14:45"]
-    assert day.airports.set_index("airport").loc["ISN", ["lon", "name"]].tolist() == [-103.64, "Sloulin"]
+    assert day.airports.set_index("airport").loc["CGX", ["lon", "name"]].tolist() == [-87.61, "Meigs"]
 
 
 def test_bts_airport_ids_get_advice_or_are_found_in_a_table():

@@ -1,4 +1,4 @@
-"""What a schedule's columns mean, and that none which is known is passed over in silence."""
+"""What a schedule's columns mean, and that none is passed over in silence."""
 
 import pytest
 
@@ -79,10 +79,10 @@ def test_a_layout_is_known_though_a_column_is_missing(table):
     assert times(read(table)) == [("02-10 13:00", "")]
 
 
-def test_known_columns_that_had_no_effect_are_named():
+def test_columns_that_had_no_effect_are_named():
     table = "from,to,std,etd,atd,weekdays,month,gate\nSIN,KUL,2026-02-11 08:00,08:10,08:20,1,2,A4"
     notes = unused_column_notes(open_schedule(Source("a.csv", table.encode())), read(table), {})
-    assert notes == ["These columns were not used: 'etd', 'atd', 'weekdays', 'month'."]
+    assert notes == ["These columns were not used: 'etd', 'atd', 'weekdays', 'month', 'gate'."]
 
 
 @pytest.mark.parametrize(

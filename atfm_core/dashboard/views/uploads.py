@@ -14,12 +14,15 @@ from atfm_core.dashboard.widgets import literal, show_faults, zone_choices
 from atfm_core.files.columns import Column
 from atfm_core.files.decoding import CODE_PAGES
 from atfm_core.files.sources import Source
-from atfm_core.importing.schedule.choices import ReadingChoices
+from atfm_core.importing.schedule.airports import ENDS, AmbiguousCity
+from atfm_core.importing.schedule.boards import is_board
+from atfm_core.importing.schedule.choices import DURATION_UNITS, ReadingChoices
 from atfm_core.importing.schedule.layouts import LOCAL, NEEDED
 from atfm_core.importing.schedule.recognition import ScheduleFile, open_schedule
+from atfm_core.importing.schedule.world import world
 
 Value = TypeVar("Value")
-_PREVIEW_ROWS = 4
+_PREVIEW_ROWS, _ROWS_SAMPLED = 4, 1000
 _DATE_ORDERS: dict[Any, str] = {None: "As the file shows", "dmy": "Day first", "mdy": "Month first"}
 _REPEATED_HOURS: dict[Any, str] = {None: "Not chosen", "first": "The first time", "second": "The second time"}
 _MOST_COLUMNS_NAMED = 8
@@ -113,7 +116,7 @@ def _columns(file: ScheduleFile, fields: tuple[Column, ...], key: str) -> dict[s
     labels = {name: name.replace("_", " ") for name in columns}
     found = [f"{labels[name]} from “{header}”" for name, header in columns.items() if header]
     st.caption(literal(f"Read as {file.layout.name}: {first_few(found, _MOST_COLUMNS_NAMED) or 'no column is known'}."))
-    is_lacking = any(name not in usual for name in NEEDED)
+    is_lacking = any(name not in usual for name in NEEDED) and not is_board(usual)
     if not st.toggle("Check or correct the columns", is_lacking, key=f"columns-{key}", **KEPT):
         return columns
     st.dataframe(file.sheet.read(most_rows=_PREVIEW_ROWS).cells, placeholder="")
@@ -134,8 +137,13 @@ def _columns(file: ScheduleFile, fields: tuple[Column, ...], key: str) -> dict[s
 def reading_form(session: Session, file: ScheduleFile, fields: tuple[Column, ...], key: str) -> ReadingChoices:
     """The column of each field, and the choices that a file may leave open."""
     columns = _columns(file, fields, key)
+    found = {name: header for name, header in columns.items() if header}
+    is_a_board = is_board(found)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        words = {None: f"As the file says, or {file.layout.zone}", LOCAL: "Local to each airport"}
+        words = {
+            None: f"As the file says, or {LOCAL if is_a_board else file.layout.zone}",
+            LOCAL: "Local to each airport",
+        }
         zones = [None, LOCAL, *zone_choices(session.draft.base, "UTC")]
         zone = st.selectbox("Its times are in", zones, format_func=lambda z: words.get(z, z), key=f"zone-{key}", **KEPT)
         order = date_order_picker(key)
@@ -146,4 +154,57 @@ def reading_form(session: Session, file: ScheduleFile, fields: tuple[Column, ...
             key=f"hour-{key}",
             **KEPT,
         )
-    return ReadingChoices(None, zone, order, hour, columns)
+    airport, durations = "", None
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if is_a_board or remembered("blank-ends", (key, found), lambda: _has_blank_ends(file, found)):
+            airport = st.text_input("The board of", placeholder="An airport's code", width=190, key=f"of-{key}", **KEPT)
+        if found.keys() & {"block_minutes", "airborne_minutes"}:
+            units = {None: "As the distances show"} | {
+                unit: words.capitalize() for unit, words in DURATION_UNITS.items()
+            }
+            durations = st.selectbox(
+                "Durations like 225", list(units), format_func=units.__getitem__, width=260, key=f"unit-{key}", **KEPT
+            )
+        help_ = "For a file that marks local times with Z or +00:00. They are then local, or in the zone chosen above."
+        overrule = st.checkbox("Ignore the offsets that times state", help=help_, key=f"offsets-{key}", **KEPT)
+    return ReadingChoices(None, zone, order, hour, columns, airport.strip() or None, overrule, durations, _cities(key))
+
+
+def _has_blank_ends(file: ScheduleFile, headers: dict[str, str]) -> bool:
+    """As a board of both departures and arrivals has, where its own airport would stand."""
+    ends = [headers[end] for end in ENDS if end in headers]
+    return bool((file.sheet.read(ends, _ROWS_SAMPLED).cells == "").any(axis=None))
+
+
+def _cities_asked(key: str) -> dict[str, list[str]]:
+    asked: dict[str, list[str]] = st.session_state.setdefault(f"cities-{key}", {})
+    return asked
+
+
+def _cities(key: str) -> dict[str, str]:
+    """A box for each city that the import has asked about."""
+    if not (asked := _cities_asked(key)):
+        return {}
+    with st.container(horizontal=True):
+        answers = {
+            name: st.selectbox(
+                literal(f"“{name}” is"),
+                codes,
+                None,
+                lambda code: f"{code}: {world()[code].name}",
+                placeholder="Choose its airport",
+                width=340,
+                key=f"city-{name}-{key}",
+                **KEPT,
+            )
+            for name, codes in asked.items()
+        }
+    return {name: code for name, code in answers.items() if code}
+
+
+def ask_about_cities(error: InputError, key: str) -> None:
+    """Draw the page again if `error` asks about a city that has no box yet."""
+    questions = (fault.message.fields for fault in error.faults if isinstance(fault.message, AmbiguousCity))
+    if new := {each["name"]: each["codes"] for each in questions if each["name"] not in _cities_asked(key)}:
+        _cities_asked(key).update(new)
+        st.rerun()

@@ -17,8 +17,9 @@ from atfm_core.importing.airspace.levels import given_level
 from atfm_core.importing.airspace.sector_files import Sectors, read_sectors
 from atfm_core.importing.airspace.segments import Airways, Segment
 from atfm_core.importing.airspace.taxi_times import with_taxi_times
-from atfm_core.importing.schedule.airports import ENDS, Airport
+from atfm_core.importing.schedule.airports import ENDS
 from atfm_core.importing.schedule.rows import ScheduleRows
+from atfm_core.importing.schedule.world import Airport
 from atfm_core.scenario.scenario import Scenario
 from atfm_core.scenario.validation import directed_links, reachable_airports
 

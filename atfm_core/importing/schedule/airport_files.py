@@ -12,7 +12,7 @@ from atfm_core.files.skipping import nothing_usable, skipping_notes, unread_note
 from atfm_core.files.sources import Source, unpacked
 from atfm_core.files.time_zones import is_zone
 from atfm_core.files.typed_tables import read_with_faults
-from atfm_core.importing.schedule.airports import Airport
+from atfm_core.importing.schedule.world import Airport
 from atfm_core.scenario.schema import AIRPORTS
 
 _, _LAT, _LON, _IATA, _NAME, _ZONE = (column for column in AIRPORTS.columns if column.name in Airport._fields)
@@ -39,6 +39,9 @@ def read_airports(source: Source, encoding: str | None = None) -> tuple[list[Air
         file = text_or_workbook(member, encoding)
         table = read_with_faults(file, _KINDS)
         notes += decoding_notes(file) + unread_notes(file.name, table.other_headers, _NOT_READ)
+        planned = {key for column in _NOT_READ.columns for key in column.keys}
+        if idle := [quoted(header) for header in table.other_headers if header_key(header) not in planned]:
+            notes.append(f"These columns of {file.name} were not used: {', '.join(idle)}.")
         skipped += table.faults
         rows = table.rows.assign(airport=table.rows.get("code", table.rows["iata"]))[table.is_sound]
         for row, *cells in rows[list(Airport._fields)].itertuples():

@@ -1,25 +1,36 @@
 """Resolving airports: from the code in a schedule to a scenario's own airport, the user's, or one of the world's."""
 
 import re
-from collections.abc import Sequence
+import shlex
+from collections.abc import Container, Sequence
 from contextlib import suppress
 from functools import cache
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from atfm_core.common.geography import EARTH_RADIUS_NM, unit_vectors
+from atfm_core.common.errors import InputError
+from atfm_core.common.geography import EARTH_RADIUS_NM, distance_nm, unit_vectors
 from atfm_core.common.messages import Advice, Message
 from atfm_core.common.wording import first_few, quoted
+from atfm_core.files.cells import is_blank
 from atfm_core.files.numbers import parse_coordinate
 from atfm_core.importing.schedule.rows import ScheduleRows
+from atfm_core.importing.schedule.world import (
+    Airport,
+    airports_named,
+    airports_of_city_code,
+    code_within,
+    plain_words,
+    world,
+)
 
 ENDS = ("origin", "destination")
 _GIVE_A_TABLE = Message(
     "give a table of code, lat, lon and timezone{how}", how=Advice(" (--airports FILE, or “Airports” in the dashboard)")
 )
-_SAME_ZONE_NM, _MOST_NAMED = 60, 8
+_SAME_ZONE_NM, _MOST_NAMED, _MOST_NAMES_SHOWN = 60, 8, 40
 
 
 class UnknownAirport(Message):
@@ -30,31 +41,21 @@ class UnknownAirport(Message):
         return cls("unknown airport {shown}", shown=quoted(code), code=code)
 
 
-class Airport(NamedTuple):
-    airport: str
-    lat: float
-    lon: float
-    iata: str
-    name: str
-    timezone: str
+class AmbiguousCity(Message):
+    """A question: which of these `codes` the file means by this `name`."""
 
-
-@cache
-def _world() -> dict[str, Airport]:
-    """By ICAO code, IATA code and, for US airports that have neither, the FAA's."""
-    import airportsdata
-
-    records = airportsdata.load().values()
-    airports = [Airport(r["icao"], r["lat"], r["lon"], r["iata"], r["name"], r["tz"]) for r in records]
-    by_faa = {record["lid"]: airport for record, airport in zip(records, airports, strict=True)}
-    by_code = by_faa | {a.iata: a for a in airports} | {a.airport: a for a in airports}
-    return {code: airport for code, airport in by_code.items() if code}
+    @classmethod
+    def of(cls, name: str, codes: Sequence[str]) -> Self:
+        options = first_few([f"{code} ({world()[code].name})" for code in codes], _MOST_NAMED)
+        how = Advice(f" (--city {shlex.quote(f'{name}={codes[0]}')})")
+        template = "{shown} has several airports: {options}. Say which is meant{how}."
+        return cls(template, shown=quoted(name), options=options, how=how, name=name, codes=codes)
 
 
 @cache
 def _zones() -> tuple[np.ndarray, np.ndarray]:
     """Where the world's airports are, and their time zones."""
-    _, lat, lon, _, _, zones = zip(*dict.fromkeys(_world().values()), strict=True)
+    _, lat, lon, _, _, zones = zip(*dict.fromkeys(world().values()), strict=True)
     return unit_vectors(np.array(lat), np.array(lon)), np.array(zones, object)
 
 
@@ -89,16 +90,21 @@ class AirportBook:
             return own._replace(timezone=own.timezone or public.timezone)
         return own or public
 
+    def has_own(self, code: str) -> bool:
+        """Whether the network or the user's table has it."""
+        listed = self._public(code.upper())
+        return bool(self.given_for(code)) or any(each in self._own for each in (code, listed and listed.airport))
+
     def given_for(self, code: str) -> Airport | None:
         """The user's own row for an airport, under whichever of its codes."""
-        listed = _world().get(code.upper())
+        listed = world().get(code.upper())
         others = (self._given.get(other) for other in (listed.airport, listed.iata)) if listed else ()
         return self._given.get(code.upper()) or next(
             (a for a in others if a and listed and _is_same_place(a, listed)), None
         )
 
     def _public(self, code: str) -> Airport | None:
-        given, listed = self.given_for(code), _world().get(code)
+        given, listed = self.given_for(code), world().get(code)
         if given and listed and _is_same_place(given, listed):  # it keeps its usual code, by which a network knows it
             return listed._replace(
                 **{part: value for part in Airport._fields[1:] if (value := getattr(given, part)) != ""}
@@ -123,12 +129,50 @@ def _positions_in(rows: ScheduleRows) -> dict[str, Airport]:
     return {code: first for code, (first, *rest) in places.items() if all(_is_same_place(first, a) for a in rest)}
 
 
+def _codes_of_names(rows: ScheduleRows, book: AirportBook, placed: Container[str], *, ask: bool) -> dict[str, str]:
+    """The code for each cell that is not one. A city with several airports is asked about."""
+    chosen = {"".join(plain_words(name)): code for name, code in rows.choices.cities.items()}
+    for code in filter(None, (*chosen.values(), rows.choices.airport)):
+        if not book.find(code.strip()):
+            raise InputError(f"unknown airport {quoted(code)}; give its IATA or ICAO code.")
+    codes, named, questions, idle = {}, {}, {}, dict(rows.choices.cities)
+    for end in ENDS:
+        cells = rows.text(end).drop_duplicates()
+        # Among names, Goa is a city, and not the code of Genoa.
+        are_names = 2 * sum(len(cell) > 4 or not book.find(cell) for cell in cells.tolist()) > len(cells)
+        for at, cell in cells.items():
+            may_be_name = len(cell) > 4 or (not cell.isupper() and (are_names or not book.find(cell)))
+            if code := chosen.get(key := "".join(plain_words(cell))):
+                codes[cell] = code.strip()
+                idle = {name: code for name, code in idle.items() if "".join(plain_words(name)) != key}
+            elif is_blank(cell) or cell.upper() in placed or (book.has_own(cell) if may_be_name else book.find(cell)):
+                continue
+            elif code := code_within(cell):
+                codes[cell] = code
+            else:
+                options = (airports_named(cell) if may_be_name else []) or airports_of_city_code(cell)
+                options = [code for code in options if book.has_own(code)] or options
+                if len(options) == 1:
+                    named[cell] = options[0]
+                elif options and ask:
+                    questions.setdefault(key, rows.fault(at, end, AmbiguousCity.of(cell, options)))
+    if questions:
+        raise InputError(questions.values())
+    if named:
+        pairs = [f"{name} as {code}" for name, code in named.items()]
+        rows.notes.append(f"Names were read as airports: {first_few(pairs, _MOST_NAMES_SHOWN)}.")
+    if idle:
+        rows.warnings.append(f"No flight of this day names {first_few([*map(quoted, idle)], _MOST_NAMED)}.")
+    return codes | named
+
+
 def resolve_airports(rows: ScheduleRows, book: AirportBook, *, must_be_known: bool) -> dict[str, Airport]:
-    """Resolve `origin` and `destination`, and the time zone of each. Returns the airports that were found."""
+    """Resolve `origin` and `destination`, the time zone of each, and `distance_nm`. Returns the airports found."""
     airports: dict[str, Airport] = {}
     placed, elsewhere = _positions_in(rows), set()
+    meant = _codes_of_names(rows, book, placed, ask=must_be_known)
     for end in ENDS:
-        found = {code: book.find(code) for code in rows.text(end).unique().tolist()}
+        found = {code: book.find(meant.get(code, code)) for code in rows.text(end).unique().tolist()}
         for code, airport in found.items():
             if (stated := placed.get(code.upper())) and not airport:
                 found[code] = _with_zone(stated)
@@ -147,6 +191,9 @@ def resolve_airports(rows: ScheduleRows, book: AirportBook, *, must_be_known: bo
         rows.resolved[end] = rows.text(end).map(names).astype("str")
         rows.resolved[f"{end}_zone"] = rows.text(end).map(zones).astype("str")
         airports |= {airport.airport: airport for airport in found.values() if airport}
+    positions = pd.DataFrame([(a.lat, a.lon) for a in airports.values()], list(airports), ["lat", "lon"], float)
+    start, finish = (positions.reindex(rows.resolved[end]).to_numpy().T for end in ENDS)
+    rows.resolved["distance_nm"] = distance_nm(*start, *finish)
     if elsewhere:
         template = "The file places {codes} far from the known position, which was used. To move an airport, {how}."
         rows.warnings.append(Message(template, codes=first_few(sorted(elsewhere), _MOST_NAMED), how=_GIVE_A_TABLE))

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from statistics import median
 
 import pandas as pd
 
@@ -15,7 +14,7 @@ from atfm_core.importing.schedule.weekdays import parse_weekdays
 Test = Callable[[list[str]], bool]
 
 
-def _most(parse: Callable[[str], object]) -> Test:
+def most(parse: Callable[[str], object]) -> Test:
     """Whether `parse` takes most cells, and finds something in them."""
 
     def takes(cell: str) -> bool:
@@ -27,38 +26,31 @@ def _most(parse: Callable[[str], object]) -> Test:
     return lambda cells: 2 * sum(map(takes, cells)) > len(cells)
 
 
-_are_times = _most(lambda cell: starts_with_date(cell) or split_moment(cell, "dmy"))
-_are_codes = _most(lambda cell: re.fullmatch(r"(?=\d*[A-Za-z])[A-Za-z\d]{2,7}", cell) and not _are_times([cell]))
-_are_dates = _most(
+are_times = most(lambda cell: starts_with_date(cell) or split_moment(cell, "dmy"))
+_are_codes = most(lambda cell: re.fullmatch(r"(?=\d*[A-Za-z])[A-Za-z\d]{2,7}", cell) and not are_times([cell]))
+are_dates = most(
     lambda cell: starts_with_date(cell) and not re.search(r"[1-9]\d?:\d\d|:\d?[1-9]|\d{10}|\d{5}[.,]", cell)
 )
-_are_clocks = _most(lambda cell: re.search(r"\d:\d\d|^\d{4}$", cell) and _are_times([cell]))
-_are_day_names = _most(lambda cell: not re.search(r"\d", cell) and parse_weekdays(cell))
+are_clocks = most(lambda cell: re.search(r"\d:\d\d|^\d{4}$", cell) and are_times([cell]))
+_are_day_names = most(lambda cell: not re.search(r"\d", cell) and parse_weekdays(cell))
 
 
-def _are_minutes(cells: list[str]) -> bool:
-    """Not hours, seconds or hhmm."""
-    try:
-        return 20 <= median(map(parse_minutes, cells)) <= 1200 and not any(re.fullmatch(r"0\d{3}", c) for c in cells)
-    except ValueError:
-        return False
-
+are_durations = most(parse_minutes)
 
 # By header key: the fields that it may mean, each with its test. The first that passes holds.
 _MEANINGS: dict[str, list[tuple[str, Test]]] = {
     **{key: [("origin", _are_codes)] for key in ("dep", "departure", "departs")},
     **{key: [("destination", _are_codes)] for key in ("arr", "arrival", "arrives")},
-    **{key: [("origin", _are_codes), ("departure", _are_clocks)] for key in ("depart", "departing", "start", "source")},
-    **{key: [("destination", _are_codes), ("arrival", _are_clocks)] for key in ("arrive", "arriving", "end")},
-    "from": [("valid_from", _are_dates), ("departure", _are_clocks)],
-    "to": [("valid_to", _are_dates), ("arrival", _are_clocks)],
-    "time": [("departure", _are_clocks)],
+    **{key: [("origin", _are_codes), ("departure", are_clocks)] for key in ("depart", "departing", "start", "source")},
+    **{key: [("destination", _are_codes), ("arrival", are_clocks)] for key in ("arrive", "arriving", "end")},
+    "from": [("valid_from", are_dates), ("departure", are_clocks)],
+    "to": [("valid_to", are_dates), ("arrival", are_clocks)],
+    "time": [("departure", are_clocks)],
     "takeoff": [("origin", _are_codes)],
-    "landing": [("destination", _are_codes), ("arrival", _are_times)],
+    "landing": [("destination", _are_codes), ("arrival", are_times)],
     "day": [("weekdays", _are_day_names)],
     **{key: [("weekdays", _are_day_names)] for key in ("weekday", "dayofweek", "daysofweek")},
-    "frequency": [("weekdays", _most(lambda cell: len(cell) > 1 and parse_weekdays(cell)))],
-    **{key: [("block_minutes", _are_minutes)] for key in ("block", "blocktime", "scheduledblocktime")},
+    "frequency": [("weekdays", most(lambda cell: len(cell) > 1 and parse_weekdays(cell)))],
 }
 
 

@@ -13,6 +13,14 @@ from atfm_core.files.time_zones import RepeatedHour, is_zone
 from atfm_core.files.times import DateOrder, parse_date
 from atfm_core.importing.schedule.layouts import LOCAL
 
+DURATION_UNITS = {
+    "minutes": "minutes",
+    "hhmm": "hours and minutes (hhmm)",
+    "h.mm": "hours and minutes (h.mm)",
+    "hours": "decimal hours",
+    "seconds": "seconds",
+}
+
 
 @dataclass(frozen=True)
 class ReadingChoices:
@@ -23,12 +31,17 @@ class ReadingChoices:
     date_order: DateOrder | None = None
     repeated_hour: RepeatedHour | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
+    airport: str | None = None  # whose board it is
+    ignore_offsets: bool = False
+    durations: str | None = None  # one of `DURATION_UNITS`
+    cities: Mapping[str, str] = field(default_factory=dict)  # the airport that each name means
 
     def __post_init__(self) -> None:
         if self.timezone not in (None, LOCAL) and not is_zone(str(self.timezone)):
             hint = did_you_mean(str(self.timezone), [LOCAL, *available_timezones()])
             raise InputError(f"unknown time zone {quoted(self.timezone)}; give 'local' or one like Asia/Tokyo.{hint}")
-        for name, allowed in (("date_order", ("dmy", "mdy")), ("repeated_hour", ("first", "second"))):
+        options = {"date_order": ("dmy", "mdy"), "repeated_hour": ("first", "second"), "durations": (*DURATION_UNITS,)}
+        for name, allowed in options.items():
             if (value := getattr(self, name)) not in (None, *allowed):
                 raise InputError(f"the {name.replace('_', ' ')} must be {' or '.join(allowed)}, not {quoted(value)}.")
 

@@ -57,9 +57,9 @@ SCHEDULE_FIELDS = (
     _time("arrival", _OF_FLIGHTS["arrival"] + f" schedarr schedarrival plannedarrival arrives {_LANDINGS}"),
     Column("date", synonyms="flightdate departuredate depdate stddate fldate dof dateofflight datum fecha"),
     Column("arrival_date", synonyms="arrdate stadate"),
-    Column("flight", synonyms=_OF_FLIGHTS["flight"] + " fltno flightnum number"),
+    Column("flight", synonyms="callsign arcid acid flightno flightnumber flt fltno flightnum flightid number id"),
     *(column for column in FLIGHTS.columns if column.name in ("airline", "tail", "route")),
-    Column("aircraft", synonyms=_OF_FLIGHTS["aircraft"] + " equip ac"),
+    Column("aircraft", synonyms=_OF_FLIGHTS["aircraft"] + " equip ac arctyp"),
     Column("block_minutes", synonyms="durationminutes durationmin blockmin blocktimemin blocktimeminutes"),
     Column("taxi_out_minutes", synonyms="taxiout taxiouttime taxioutmin taxioutmins exot axot taxitime taximinutes"),
     Column("taxi_in_minutes", synonyms="taxiin taxiintime taxiinmin taxiinmins axit"),
@@ -72,6 +72,8 @@ SCHEDULE_FIELDS = (
     Column("every_weeks"),
     Column("codeshare", synonyms="iscodeshare codeshareof operatingflight"),
     *(column for column in FLIGHTS.columns if column.name in PRIORITY_FIELDS),
+    Column("direction"),
+    Column("other_airport"),
     *_POSITIONS,
 )
 HISTORY_FIELDS = (
@@ -198,7 +200,7 @@ EUROCONTROL = Layout(
         "destination": "ades",
         "departure": "filedoffblocktime",
         "arrival": "filedarrivaltime",
-        "flight": "ectrlid",
+        "flight": "callsign arcid ectrlid",
         "aircraft": "actype",
         "airline": "acoperator",
         "tail": "acregistration",
@@ -207,12 +209,29 @@ EUROCONTROL = Layout(
     },
     date_order="dmy",
 )
+ANAC = Layout(
+    "Brazil's ANAC VRA",
+    ("partidaprevista partidareal", "dtpartidaprevista dtpartidareal"),
+    {
+        "origin": "icaoaeródromoorigem siglaicaoaeroportoorigem sgicaoorigem",
+        "destination": "icaoaeródromodestino siglaicaoaeroportodestino sgicaodestino",
+        "departure": "partidaprevista dtpartidaprevista",
+        "arrival": "chegadaprevista dtchegadaprevista",
+        "actual_departure": "partidareal dtpartidareal",
+        "actual_arrival": "chegadareal dtchegadareal",
+        "flight": "númerovoo numerovoo nrvoo",
+        "airline": "icaoempresaaérea siglaicaoempresaaérea sgempresaicao",
+        "cancelled": "situaçãovoo situacaovoo situacao",
+    },
+    "America/Sao_Paulo",
+    "dmy",
+)
 SSIM, SO6, ANY_TABLE = (
     Layout("IATA SSIM"),
     Layout("Eurocontrol SO6", keys={"arrival": "landing"}),
     Layout("a plain table"),
 )
-_KNOWN_LAYOUTS = (BTS, US_DOT, NYCFLIGHTS13, OPENSKY, EUROCONTROL)
+_KNOWN_LAYOUTS = (BTS, US_DOT, NYCFLIGHTS13, OPENSKY, EUROCONTROL, ANAC)
 
 KNOWN_KEYS = {key for column in FIELDS for key in column.keys}.union(
     *(keys.split() for layout in _KNOWN_LAYOUTS for keys in layout.keys.values())

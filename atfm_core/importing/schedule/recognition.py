@@ -2,19 +2,24 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from atfm_core.common.errors import Fault, InputError
-from atfm_core.common.messages import Advice, Message
+from atfm_core.common.messages import Advice, Message, joined
 from atfm_core.common.wording import did_you_mean, quoted
 from atfm_core.files.cells import TextTable
 from atfm_core.files.columns import Column, header_key
 from atfm_core.files.decoding import TextFile, refuse_other_formats, text_or_workbook
+from atfm_core.files.json_tables import is_json, json_sheets
 from atfm_core.files.sheets import TABLE_SUFFIXES, Sheet, find_sheet
 from atfm_core.files.sources import Source, check_size, without_gzip, zip_files
+from atfm_core.importing.schedule.boards import is_board
 from atfm_core.importing.schedule.by_cells import doubtful, meanings
+from atfm_core.importing.schedule.by_words import completed
 from atfm_core.importing.schedule.layouts import (
+    ANAC,
+    ANY_TABLE,
     FIELDS,
     KNOWN_KEYS,
     NEEDED,
@@ -28,8 +33,9 @@ from atfm_core.importing.schedule.so6 import is_so6, so6_sheet
 from atfm_core.importing.schedule.ssim import is_ssim, ssim_sheet
 
 _FIELD_NAMES = [column.name for column in FIELDS]
-_SUFFIXES = (*TABLE_SUFFIXES, ".ssim", ".ssm", ".sim", ".dat", ".so6", ".so6.gz")
+_SUFFIXES = (*TABLE_SUFFIXES, ".ssim", ".ssm", ".sim", ".dat", ".so6", ".so6.gz", ".json", ".jsonl", ".ndjson")
 _ROWS_SAMPLED = 50
+_NAME_THE_AIRPORT = Advice(" (--airport SIN)", " under “The board of”")
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,12 +56,15 @@ class ScheduleFile:
     @cached_property
     def _usual_mapping(self) -> dict[str, str]:
         """By the headers; but by its cells, for a header such as `Dep`. A plainer header for that field comes first."""
-        unsure = doubtful(self.headers)
-        shown = meanings(self.sheet.read(unsure, _ROWS_SAMPLED).cells) if unsure else {}
+        unsure, goes_by_words = doubtful(self.headers), self.layout in (ANY_TABLE, ANAC)
+        if not unsure and not goes_by_words:
+            return self.layout.mapping(self.headers)
+        sample = self.sheet.read(None if goes_by_words else unsure, _ROWS_SAMPLED).cells
+        shown = meanings(sample[unsure])
         mapping = self.layout.mapping([header for header in self.headers if header not in shown])
         for header, name in shown.items():
             mapping.setdefault(name, header)
-        return mapping
+        return completed(mapping, sample) if goes_by_words else mapping
 
     def mapping(
         self, corrections: Mapping[str, str] | None = None, fields: tuple[Column, ...] = FIELDS
@@ -84,15 +93,20 @@ class ScheduleFile:
                     mapping[event] = mapping[f"actual_{event}"]
         return {name: header for name, header in mapping.items() if name in wanted}
 
-    def read(self, fields: tuple[Column, ...], corrections: Mapping[str, str]) -> tuple[TextTable, dict[str, str]]:
+    def read(
+        self, fields: tuple[Column, ...], corrections: Mapping[str, str], airport: str | None = None
+    ) -> tuple[TextTable, dict[str, str]]:
         """The columns that hold `fields`, and the header of each field.
 
         The last reading is kept, as a preview asks for it again and again.
         """
         mapping = self.mapping(corrections, fields)
-        if missing := [name for name in NEEDED if name not in mapping]:
+        missing = [name for name in NEEDED if name not in mapping]
+        if missing and not (airport and is_board(mapping)):
+            board = Message(" If this is one airport's board, name the airport{how}.", how=_NAME_THE_AIRPORT)
             message = Message(
-                "no column was recognised as the {missing}. Say which it is{how}. The headers are {headers}.",
+                "no column was recognised as the {missing}. Say which it is{how}.{board} The headers are {headers}.",
+                board=board if is_board(mapping) else "",
                 missing=" or the ".join(missing),
                 how=how_to_name_column(missing[0]),
                 headers=", ".join(map(quoted, self.headers[:30])),
@@ -122,10 +136,26 @@ def open_schedule(source: Source, encoding: str | None = None) -> ScheduleFile:
     if isinstance(file, TextFile) and is_so6(file):
         sheet, unusable = so6_sheet(file)
         return ScheduleFile(sheet, SO6, unusable)
+    if isinstance(file, TextFile) and is_json(file):
+        return _schedule_in_json(file)
     sheet = find_sheet(file, KNOWN_KEYS)
     if not sheet.headers:
         raise InputError(Fault("it is empty.", source.name))
     return ScheduleFile(sheet, layout_of(sheet.headers))
+
+
+def _schedule_in_json(file: TextFile) -> ScheduleFile:
+    """The outermost list whose records have the most of what a flight needs."""
+    tables = {path: ScheduleFile(s, layout_of(s.headers)) for path, s in json_sheets(file).items() if s.headers}
+    if not tables:
+        raise InputError(Fault("its JSON holds no list of flights.", file.name))
+    fields = {path: table.mapping(fields=SCHEDULE_FIELDS).keys() for path, table in tables.items()}
+    best = max(tables, key=lambda path: (len(fields[path] & {*NEEDED, "arrival"}), -len(path)))
+    chosen = tables[best]
+    if not (others := [quoted(".".join(path)) for path in tables if path != best[: len(path)]]):
+        return chosen
+    note = joined(filter(None, [file.note, f"These lists were not read: {', '.join(others)}."]))
+    return replace(chosen, sheet=replace(chosen.sheet, note=note))
 
 
 def _only_schedule_in(source: Source, encoding: str | None) -> ScheduleFile:

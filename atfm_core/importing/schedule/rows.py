@@ -16,6 +16,7 @@ from atfm_core.files.cells import is_blank, refusal
 from atfm_core.files.columns import Column, header_key
 from atfm_core.files.numbers import DecimalMark, find_decimal_mark, parse_minutes, parse_number
 from atfm_core.files.times import AmbiguousDateError, DateOrder, find_date_order, parse_date
+from atfm_core.importing.schedule.boards import is_board, with_own_airport
 from atfm_core.importing.schedule.choices import ReadingChoices
 from atfm_core.importing.schedule.layouts import TAKE_OFF_KEYS
 from atfm_core.importing.schedule.recognition import ScheduleFile
@@ -27,24 +28,41 @@ class ScheduleRows:
     """The rows that are still in, both as the file writes them and as the steps have resolved them.
 
     `text(field)` gives the file's cells, which no step changes. `resolved` starts with `row`, the number in the file,
-    and each step adds its own columns. A step may also add to `warnings`, and name a field that it passed over in
-    `unused`.
+    and each step adds its own columns. A step may also add to `notes` and `warnings`, and name a field that it passed
+    over in `unused`.
     """
 
     def __init__(self, file: ScheduleFile, fields: tuple[Column, ...], choices: ReadingChoices) -> None:
-        table, self.headers = file.read(fields, choices.columns)
+        table, self.headers = file.read(fields, choices.columns, choices.airport)
+        self.choices, self.is_board = choices, is_board(self.headers)
         self.file, self.layout, self.total = table.file, file.layout, len(table.cells)
         self.resolved = pd.DataFrame({"row": table.cells.index.to_numpy(np.int64)})
         self._cells = pd.DataFrame({name: table.cells[header].array for name, header in self.headers.items()})
         self._usual_mark = table.decimal_mark
         self._reasons: list[pd.Series] = []
         self.warnings: list[str] = []
+        self.notes: list[str] = []
         self.unused: set[str] = set()
-        self.zone_shown: str | None = None  # by the stated durations, where that is not the usual one
+        self.states_offsets = False  # whether the departures do
+        self.resolved["is_timed_by_arrival"] = False
+        if choices.airport:
+            self._fill_in(choices.airport.strip())
+        else:
+            self.unused |= {"direction", "other_airport"}
+        self.zone_shown: str | None = None  # by the durations or the distances, where that is not the usual one
         if file.unusable:
             reasons = self.resolved["row"].map(file.unusable)
             self.leave_out(reasons.notna(), reasons)
         self.date_order = choices.date_order or self._date_order_shown()
+
+    def _fill_in(self, airport: str) -> None:
+        if not self.is_board and (self._cells[["origin", "destination"]] != "").all(axis=None):
+            self.warnings.append(f"The airport {quoted(airport)} had no effect: every row names both of its own.")
+            self.unused |= {"direction", "other_airport"}
+            return
+        self._cells, self.resolved["is_timed_by_arrival"] = with_own_airport(self._cells, self.headers, airport)
+        self.is_board = True
+        self.headers.setdefault("departure", self.headers.get("arrival", ""))
 
     def _date_order_shown(self) -> DateOrder | None:
         """What the dates themselves prove, or else the habit of their source."""
@@ -61,11 +79,12 @@ class ScheduleRows:
     @property
     def times_are_airborne(self) -> bool:
         """Whether the file's times are take-off and landing, and not off-block and in-block."""
-        return header_key(self.headers["departure"]) in TAKE_OFF_KEYS
+        header = self.headers["departure"]
+        return header_key(header) in TAKE_OFF_KEYS or "takeoff" in header_key(header)
 
     def text(self, name: str) -> pd.Series:
         """A field's cells. They are empty if the file lacks the field."""
-        return self._cells[name] if self.has(name) else pd.Series("", self.resolved.index, "str")
+        return self._cells[name] if name in self._cells else pd.Series("", self.resolved.index, "str")
 
     def parsed(self, name: str, parse: Callable[[str], Any], cells: pd.Series | None = None) -> pd.Series:
         """`parse` of a field's cells, or of `cells` in their place, with None for a blank.

@@ -78,11 +78,16 @@ def _leg(record: str, first_leg: str, in_utc: bool) -> list[str]:
 def _days_later(record: str, first_leg: str) -> int:
     """The date variation: how long after the flight's first leg this one departs. `A` is the day before.
 
-    Some files have moved each leg's own period and weekdays already.
+    A leg's period and weekdays are its own, but some files repeat those of the first leg. Only then do they move, and
+    only from the first leg that the file has.
     """
-    mark = _at(record, 193, 193).upper()
     if any(_at(record, *place) != _at(first_leg, *place) for place in ((15, 21), (29, 35))):
         return 0
+    return _date_variation(record) - _date_variation(first_leg)
+
+
+def _date_variation(record: str) -> int:
+    mark = _at(record, 193, 193).upper()
     return -1 if mark == "A" else int(mark) if mark.isdecimal() else 0
 
 

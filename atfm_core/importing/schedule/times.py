@@ -1,5 +1,6 @@
 """Resolving times: local clocks, stated offsets, and arrivals whose day is not written."""
 
+from dataclasses import replace
 from datetime import date
 from typing import Literal, NamedTuple
 
@@ -8,26 +9,33 @@ import pandas as pd
 
 from atfm_core.common.errors import InputError
 from atfm_core.common.messages import Advice, Message
-from atfm_core.common.wording import quoted
+from atfm_core.common.wording import counted, quoted
 from atfm_core.files.time_zones import RepeatedHour, UtcTimes, utc_times
 from atfm_core.files.times import split_moment
-from atfm_core.importing.schedule.layouts import LOCAL, zone_in_header
+from atfm_core.importing.schedule.durations import likely_minutes, read_durations
+from atfm_core.importing.schedule.layouts import ANY_TABLE, LOCAL, zone_in_header
 from atfm_core.importing.schedule.rows import ScheduleRows, as_days
 
 WhenRepeated = RepeatedHour | Literal["leave out"] | None  # for a local time that happens twice. None asks the user.
 
 _DAY, _LONGEST_FLIGHT = pd.Timedelta(days=1), pd.Timedelta(hours=30)
 _ROWS_COMPARED, _CLOSE_ENOUGH, _TIMES_AS_MANY = 1000, pd.Timedelta(minutes=10), 10
+_LIKELY_SLACK = pd.Timedelta(minutes=25)
+_OVERRULE = Advice("overrule them (--ignore-offsets)", "tick “Ignore the offsets that times state”")
 _DAY_MARK = r"^([\d:.]+ ?(?:[AaPp][Mm])?) ?\(?[+-][12]d?\)?$"
 
 
-def resolve_times(rows: ScheduleRows, timezone: str | None, repeated: WhenRepeated) -> None:
+def resolve_times(rows: ScheduleRows, repeated: WhenRepeated) -> None:
     """Resolve `departure` and `arrival`, in UTC. The days and the airports are resolved already."""
-    block = rows.minutes("block_minutes")
+    block = read_durations(rows, "block_minutes")
     block = pd.to_timedelta(block.where((block > 0) & (block < 1e5)).round(), unit="min")
-    if block.notna().any() and rows.has("arrival"):
-        _check_against_durations(rows, block, timezone)
-    written = read_times(rows, "departure", timezone)
+    if rows.has("arrival"):
+        _check_zone(rows, block)
+    written = read_times(rows, "departure")
+    rows.states_offsets = bool(written.offset.notna().any())
+    if rows.choices.timezone and len(rows) and written.offset.notna().all() and not rows.warnings:
+        message = "The time zone had no effect, as every departure states its offset. If those are false, {how}."
+        rows.warnings.append(Message(message, how=_OVERRULE))
     departures = one_time_each(rows, written, on_day(written, rows.resolved["flies_on"]), repeated)
     rows.resolved["departure"] = departures
     rows.leave_out(departures.isna(), "it has no departure time")
@@ -36,10 +44,11 @@ def resolve_times(rows: ScheduleRows, timezone: str | None, repeated: WhenRepeat
     stated_days = rows.dates("arrival_date")
     stated_days += _days_moved(rows)
     rows.unused |= set() if rows.has("arrival") else {"arrival_date"}
-    written = read_times(rows, "arrival", timezone, only=block[rows.resolved.index].isna())
+    written = read_times(rows, "arrival", only=block[rows.resolved.index].isna())
     arrivals = first_after(written, rows.resolved["departure"], stated_days)
     arrivals = one_time_each(rows, written, arrivals, repeated)
     rows.resolved["arrival"] = arrivals.fillna(rows.resolved["departure"] + block).astype("datetime64[s]")
+    _count_back_from_arrivals(rows, block)
 
     duration = rows.resolved["arrival"] - rows.resolved["departure"]
     rows.leave_out(duration < pd.Timedelta(0), "it arrives before it departs")
@@ -50,31 +59,60 @@ def _days_moved(rows: ScheduleRows) -> pd.Series | pd.Timedelta:
     return rows.resolved.get("days_moved", pd.Timedelta(0))
 
 
-def _check_against_durations(rows: ScheduleRows, block: pd.Series, timezone: str | None) -> None:
-    """Between two zones, the clocks and the stated duration agree in only one reading: local, or all in one zone."""
-    usual = zone_of(rows, "departure", timezone)
-    stated = rows.resolved.index[block[rows.resolved.index].notna()]
-    sample = rows.sample(stated[:: len(stated) // _ROWS_COMPARED + 1])
-    fits = {zone: _fits_duration(sample, block, zone) for zone in (usual, "UTC" if usual == LOCAL else LOCAL)}
-    both = pd.DataFrame(fits).dropna().astype(bool)
-    (_, as_usual), (other, otherwise) = both.items()
-    header = quoted(rows.headers["block_minutes"])
-    if (otherwise & ~as_usual).sum() > _TIMES_AS_MANY * (as_usual & ~otherwise).sum() and otherwise.mean() > 0.5:
+def _count_back_from_arrivals(rows: ScheduleRows, block: pd.Series) -> None:
+    """A board of arrivals has no departures. So far, the time that it gives has stood in their place."""
+    flights = rows.resolved
+    if not (is_arrival := flights["is_timed_by_arrival"]).any():
+        return
+    takes = block[flights.index].fillna(pd.to_timedelta(likely_minutes(rows).round(), unit="min"))
+    flights["arrival"] = flights["arrival"].mask(is_arrival, flights["departure"])
+    flights["departure"] = flights["departure"].mask(is_arrival, flights["departure"] - takes).astype("datetime64[s]")
+    if estimated := int((is_arrival & block[flights.index].isna()).sum()):
+        rows.notes.append(f"For {counted(estimated, 'arrival')}, the departure was estimated from the distance.")
+
+
+def _check_zone(rows: ScheduleRows, block: pd.Series) -> None:
+    """Between two zones, the clocks fit a flight's length in only one reading: local, or all in one zone.
+
+    The length is the stated duration, or else what the distance makes likely.
+    """
+    is_stated = block.notna().any()
+    length = block if is_stated else pd.to_timedelta(likely_minutes(rows), unit="min")
+    known = rows.resolved.index[length[rows.resolved.index].notna() & (rows.text("arrival") != "")]
+    if known.empty:
+        return
+    sample, usual = rows.sample(known[:: len(known) // _ROWS_COMPARED + 1]), zone_of(rows, "departure")
+    as_usual, has_offsets = _misfit(sample, length)
+    evidence = quoted(rows.headers["block_minutes"]) if is_stated else "the distances"
+    slack, lead = (_CLOSE_ENOUGH, _CLOSE_ENOUGH) if is_stated else (_LIKELY_SLACK + length / 8, _LIKELY_SLACK)
+    for other in (zone for zone in (LOCAL, "UTC") if has_offsets or (zone == LOCAL) != (usual == LOCAL)):
+        sample.choices = replace(rows.choices, timezone=other, ignore_offsets=True)
+        both = pd.DataFrame({"usual": as_usual, "other": _misfit(sample, length)[0], "slack": slack}).dropna()
+        both = both[both["usual"] != both["other"]]
+        better = int(((both["other"] <= both["slack"]) & (both["other"] + lead < both["usual"])).sum())
+        worse = int((both["usual"] + lead < both["other"]).sum())
+        if better <= _TIMES_AS_MANY * worse or 2 * better <= len(both):
+            continue
         words = "local to each airport" if other == LOCAL else "in one zone"
-        if timezone or zone_in_header(rows.headers["departure"]):
-            rows.warnings.append(f"The times fit {header} only if they are {words}. Is the time zone right?")
+        is_told = rows.choices.timezone or zone_in_header(rows.headers["departure"])
+        if has_offsets:
+            message = "The times fit {evidence} only if they are {words}, and their offsets are false. If so, {how}."
+            rows.warnings.append(Message(message, evidence=evidence, words=words, how=_OVERRULE))
+        elif is_told or not (is_stated or (better > 1 and rows.layout is ANY_TABLE)):
+            rows.warnings.append(f"The times fit {evidence} only if they are {words}. Is the time zone right?")
         else:
             rows.zone_shown = other
-    elif len(both) and as_usual.mean() < 0.5:
-        rows.warnings.append(f"Most arrivals do not fit {header}, which was used instead. Is the time zone right?")
+        return
+    if is_stated and (as_usual > _CLOSE_ENOUGH).mean() > 0.5:
+        rows.warnings.append(f"Most arrivals do not fit {evidence}, which was used instead. Is the time zone right?")
 
 
-def _fits_duration(rows: ScheduleRows, block: pd.Series, zone: str) -> pd.Series:
-    """By row, where both of its times can be read."""
-    leaves, lands = (read_times(rows, name, zone) for name in ("departure", "arrival"))
+def _misfit(rows: ScheduleRows, length: pd.Series) -> tuple[pd.Series, bool]:
+    """By row, how far the time between its clocks is from `length`; and whether the clocks state offsets."""
+    leaves, lands = (read_times(rows, name) for name in ("departure", "arrival"))
     departures = on_day(leaves, rows.resolved["flies_on"]).first
-    error = (first_after(lands, departures).first - departures - block).dropna()
-    return error.abs() <= _CLOSE_ENOUGH
+    misfit = (first_after(lands, departures).first - departures - length).dropna().abs()
+    return misfit, bool(leaves.offset.notna().any())
 
 
 class WrittenTimes(NamedTuple):
@@ -91,21 +129,24 @@ class WrittenTimes(NamedTuple):
         return UtcTimes(*((local - self.offset).fillna(times) for times in by_zone))
 
 
-def zone_of(rows: ScheduleRows, name: str, timezone: str | None) -> str:
+def zone_of(rows: ScheduleRows, name: str) -> str:
     """Of the field `name`: the user's choice, or else what its header or the departure's says.
 
-    Failing those, it is the zone that the stated durations show, or else the layout's.
+    Failing those, it is the zone that the flights' lengths show, or else the layout's. A board has local times.
     """
     in_headers = (zone_in_header(rows.headers.get(each, "")) for each in (name, "departure"))
-    return timezone or next(filter(None, in_headers), rows.zone_shown or rows.layout.zone)
+    if rows.choices.ignore_offsets:  # a header's UTC is then as false as the cells'
+        return rows.choices.timezone or rows.zone_shown or LOCAL
+    usual = LOCAL if rows.is_board and rows.layout is ANY_TABLE else rows.layout.zone
+    return rows.choices.timezone or next(filter(None, in_headers), rows.zone_shown or usual)
 
 
-def read_times(rows: ScheduleRows, name: str, timezone: str | None, only: pd.Series | None = None) -> WrittenTimes:
+def read_times(rows: ScheduleRows, name: str, only: pd.Series | None = None) -> WrittenTimes:
     """The field `name`, in the rows where `only` is true."""
 
     def taken_apart(cell: str) -> tuple[date | None, float, float]:
         day, clock, zone = split_moment(cell, rows.date_order)
-        offset = zone.utcoffset(None) if zone else None
+        offset = zone.utcoffset(None) if zone and not rows.choices.ignore_offsets else None
         return day, clock.total_seconds(), np.nan if offset is None else offset.total_seconds()
 
     cells = rows.text(name) if only is None else rows.text(name).where(only, "")
@@ -114,8 +155,10 @@ def read_times(rows: ScheduleRows, name: str, timezone: str | None, only: pd.Ser
     values, blank = rows.parsed(name, taken_apart, cells), (None, np.nan, np.nan)
     parts = pd.DataFrame([value or blank for value in values], values.index, ["day", "clock", "offset"])
     clock, offset = (pd.to_timedelta(parts[part].astype(float), unit="s") for part in ("clock", "offset"))
-    zone, airport_zones = zone_of(rows, name, timezone), "origin_zone" if "departure" in name else "destination_zone"
-    zones = rows.resolved[airport_zones] if zone == LOCAL else pd.Series(zone, parts.index)
+    zone, flights = zone_of(rows, name), rows.resolved
+    is_at_origin = ~flights["is_timed_by_arrival"] & ("departure" in name)
+    local = flights["origin_zone"].where(is_at_origin, flights["destination_zone"])
+    zones = local if zone == LOCAL else pd.Series(zone, parts.index)
     return WrittenTimes(name, as_days(parts["day"]) + _days_moved(rows), clock, offset, zones)
 
 
