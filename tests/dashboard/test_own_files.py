@@ -25,13 +25,13 @@ def test_a_real_day_goes_from_its_file_to_a_recounted_plan(arrive, tmp_path):
 
 
 def test_a_mapping_is_corrected_an_ambiguity_settled_and_a_workbook_comes_back(arrive, tmp_path):
-    (tmp_path / "plan.csv").write_text("Von;To;STD\nKUL;SIN;03/04/2026 08:00")
+    (tmp_path / "plan.csv").write_text("Mista;To;STD\nKUL;SIN;03/04/2026 08:00")
     user = arrive("scenario", "sample=grid&beta=0.05")
     user.wait_for_plan()
     user.go_to("scenario", "Import a schedule")
     user.upload(tmp_path / "plan.csv")
     assert "no column was recognised as the origin. Say which it is. The headers" in user.words()
-    user.set("selectbox", "Origin", "Von")
+    user.set("selectbox", "Origin", "Mista")
     assert "could be day first or month first" in user.words()
     assert "Grid: 72 flights" in user.words()
     user.set("selectbox", "Dates like", "mdy")

@@ -9,7 +9,7 @@ from tests.support.schedules import read
 
 HEAD = "from,to,std\n"
 REFUSALS = {
-    "--column origin=HEADER": ("Von,to,std\nKUL,SIN,2026-01-05 08:00", "Say which it is. The headers are 'Von'"),
+    "--column origin=HEADER": ("Mista,to,std\nKUL,SIN,2026-01-05 08:00", "Say which it is. The headers are 'Mista'"),
     "--date-order dmy": (HEAD + "KUL,SIN,03/04/2026 08:00", "choose the date order, or write"),
     "give the day (--date 2026": (HEAD + "KUL,SIN,08:00", "or give the day."),
     "fly (--date 2026": ("from,to,std,weekdays\nKUL,SIN,08:00,1234567", "Give the day to fly."),

@@ -88,6 +88,8 @@ def test_a_duration_that_fits_two_ways_is_asked_about():
     [
         "ARCID,ADEP,ADES,EOBT,ETA,ARCTYP\nQQ7,LIRF,LEMD,0800,1030,A321",
         "id,flight_id,ident,src_airport,dst_airport,depTimeUtc,arrTimeUtc\n1,5f3a9c01e2,QQ7,FCO,MAD,08:00,10:30",
+        "callsign,depapt,arrapt,deptim,arrtim\nQQ7,FCO,MAD,0800,1030",
+        "ident,origin.code,destination.code,scheduled_out,scheduled_off,scheduled_in\nQQ7,FCO,MAD,08:00,08:15,10:30",
         "flight,callsign,from,to,std,sta\n40012345,QQ7,FCO,MAD,08:00,10:30",
         "Vuelo,Origen,Destino,Hora de salida,Hora de llegada\nQQ7,FCO,MAD,08:00,10:30",
         "Flight,Departure,Arrival,Departure Time,Arrival Time\nQQ7,Rome Fiumicino,Barajas,08:00,10:30",
@@ -143,7 +145,7 @@ def test_the_distances_show_the_zone():
     [
         ("Scheduled,Flight,To\n09:00,QQ1,CTS", [0]),
         ("STA,Flight,From\n15:00,QQ2,CTS", [1]),
-        ("Time,Flight,Origin\n15:00,QQ2,CTS", [1]),
+        ("Arrival time,Flight,Arriving from\n15:00,QQ2,CTS", [1]),
         ("Time,Flight,A/D,Airport\n09:00,QQ1,D,CTS\n15:00,QQ2,A,CTS", [0, 1]),
         ("STD,STA,Flight,From,To\n09:00,,QQ1,,CTS\n,15:00,QQ2,CTS,", [0, 1]),
     ],

@@ -97,10 +97,10 @@ def test_a_mistyped_year_is_refused_by_its_row():
 
 
 def test_unknown_headers_can_be_mapped_and_a_table_with_no_dates_flies_on_the_day_given():
-    table = "Von;Nach;Abflug\nFRA;MUC;08:00"
+    table = "Mista;Minne;Lahto\nFRA;MUC;08:00"
     with pytest.raises(atfm.InputError, match="--column origin=HEADER"):
         read(table)
-    columns = {"origin": "von", "destination": "Nach", "departure": "Abflug"}
+    columns = {"origin": "mista", "destination": "Minne", "departure": "Lahto"}
     with pytest.raises(atfm.InputError, match="have no date"):
         read(table, columns=columns)
     assert times(read(table, "2026-05-01", columns=columns)) == [("05-01 08:00", "")]

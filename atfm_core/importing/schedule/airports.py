@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from atfm_core.common.errors import InputError
+from atfm_core.common.errors import Fault, InputError
 from atfm_core.common.geography import EARTH_RADIUS_NM, distance_nm, unit_vectors
 from atfm_core.common.messages import Advice, Message
 from atfm_core.common.wording import first_few, quoted
@@ -47,7 +47,7 @@ class AmbiguousCity(Message):
     @classmethod
     def of(cls, name: str, codes: Sequence[str]) -> Self:
         options = first_few([f"{code} ({world()[code].name})" for code in codes], _MOST_NAMED)
-        how = Advice(f" (--city {shlex.quote(f'{name}={codes[0]}')})")
+        how = Advice(f" (--city {shlex.quote(name)}=CODE)")
         template = "{shown} has several airports: {options}. Say which is meant{how}."
         return cls(template, shown=quoted(name), options=options, how=how, name=name, codes=codes)
 
@@ -135,20 +135,21 @@ def _codes_of_names(rows: ScheduleRows, book: AirportBook, placed: Container[str
     for code in filter(None, (*chosen.values(), rows.choices.airport)):
         if not book.find(code.strip()):
             raise InputError(f"unknown airport {quoted(code)}; give its IATA or ICAO code.")
-    codes, named, questions, idle = {}, {}, {}, dict(rows.choices.cities)
+    codes, named, idle = {}, {}, dict(rows.choices.cities)
+    questions: dict[str, Fault] = {}
     for end in ENDS:
         cells = rows.text(end).drop_duplicates()
         # Among names, Goa is a city, and not the code of Genoa.
         are_names = 2 * sum(len(cell) > 4 or not book.find(cell) for cell in cells.tolist()) > len(cells)
         for at, cell in cells.items():
             may_be_name = len(cell) > 4 or (not cell.isupper() and (are_names or not book.find(cell)))
-            if code := chosen.get(key := "".join(plain_words(cell))):
-                codes[cell] = code.strip()
+            if (key := "".join(plain_words(cell))) in chosen:
+                codes[cell] = chosen[key].strip()
                 idle = {name: code for name, code in idle.items() if "".join(plain_words(name)) != key}
             elif is_blank(cell) or cell.upper() in placed or (book.has_own(cell) if may_be_name else book.find(cell)):
                 continue
-            elif code := code_within(cell):
-                codes[cell] = code
+            elif within := code_within(cell):
+                codes[cell] = within
             else:
                 options = (airports_named(cell) if may_be_name else []) or airports_of_city_code(cell)
                 options = [code for code in options if book.has_own(code)] or options

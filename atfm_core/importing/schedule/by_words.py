@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
 import pandas as pd
 
@@ -16,11 +17,12 @@ def _set(words: str) -> frozenset[str]:
 
 _LEAVING = _set(
     "departure departures dep dept dpt depart departs departing origin orig org from source src adep std etd atd sobt "
-    "eobt aobt takeoff offblock partida origem saida salida origen abflug von origine partenza vertrek"
+    "eobt eobd aobt takeoff offblock partida origem saida salida origen abflug von origine partenza vertrek"
 )
 _ARRIVING = _set(
-    "arrival arrivals arr arrv arrive arrives arriving destination dest dst des to ades sta eta ata sibt aibt landing "
-    "inblock onblock chegada destino llegada ankunft ziel nach arrivee arrivo destinazione aankomst bestemming"
+    "arrival arrivals arr arrv arrive arrives arriving destination dest dst des to ades sta eta ata sibt aibt "
+    "landing landed inblock onblock chegada destino llegada ankunft ziel nach arrivee arrivo destinazione aankomst "
+    "bestemming"
 )
 _SCHEDULED = _set(
     "scheduled schedule sched sch planned plan filed std sta sobt sibt prevista previsto programada programado "
@@ -28,8 +30,8 @@ _SCHEDULED = _set(
 )
 _ESTIMATED = _set("estimated estimate est expected revised predicted etd eta estimada")
 _ACTUAL = _set("actual act real atd ata aobt aibt reel reelle")
-_TIME = _set("time datetime timestamp hora horario heure zeit uhrzeit ora utc local lt z gmt at of")
-_DATE = _set("date day data fecha datum")
+_TIME = _set("time tim datetime timestamp hora horario heure zeit uhrzeit ora utc local lt z gmt at of")
+_DATE = _set("date day journey travel data fecha datum")
 _PLACE = _set("airport apt aerodrome station city name code iata icao aeroporto aeropuerto aerodromo flughafen ciudad")
 _FLIGHT = _set("flight flt voo vuelo vol flug volo flugnummer callsign arcid acid ident")
 _AIRLINE = _set("airline carrier operator empresa aerea aerolinea compagnie companhia")
@@ -37,8 +39,9 @@ _AIRCRAFT = _set("aircraft ac acft plane equipment equipamento aeronave arctyp")
 _TAIL = _set("tail registration reg matricula")
 _LABELS = _set("number no nr num numero code iata icao sigla type model modelo short designator id name de do")
 _BLOCK = _set("block duration elapsed duracao duracion duree dauer")
-_IN_THE_AIR = _set("eet ete enroute flight flying travel")
+_IN_THE_AIR = _set("eet ete ttleet enroute flight flying travel")
 _UNITS = _set("time total min mins minutes h hr hrs hours s sec secs seconds hhmm hh mm in")
+_DIRECTION = _LEAVING | _ARRIVING | _set("direction dir a d ad da adi movement type kind bound io in nature leg")
 _OTHER_THINGS = _set(
     "gate terminal stand runway delay country state region zone timezone tz offset lat lon lng latitude longitude "
     "previous prev next alternate diverted codeshare codeshared status valid effective period updated created taxi "
@@ -54,9 +57,37 @@ _are_short = most(lambda cell: re.fullmatch(r"\w{2,4}", cell))
 _are_directions = most(lambda cell: is_arrival(cell) is not None)
 
 
+_PHRASES = {
+    r"\b(take|off|in|on|call|en|check) (off|block|sign|route|in)\b": r"\1\2",
+    r"\barriv\w+ from\b": "origin",
+    r"\bdepart\w+ (to|for)\b": "destination",
+    r"^(scheduled|estimated|actual|gate) out\b": r"\1 departure",
+    r"^(scheduled|estimated|actual|gate) in$": r"\1 arrival",
+    r"^gate (departure|arrival)$": r"\1 time",
+}
+_VOCABULARY = frozenset().union(
+    *(_LEAVING, _ARRIVING, _SCHEDULED, _ESTIMATED, _ACTUAL, _TIME, _DATE, _PLACE, _FLIGHT, _AIRLINE, _AIRCRAFT),
+    *(_TAIL, _LABELS, _BLOCK, _IN_THE_AIR, _UNITS, _OTHER_THINGS),
+)
+_PIECES = sorted((word for word in _VOCABULARY if len(word) > 2 or word in ("of", "no", "id")), key=len, reverse=True)
+
+
+@lru_cache(maxsize=4096)
+def _taken_apart(run: str) -> tuple[str, ...] | None:
+    """The known words that were run together, as in `depapt`."""
+    if not run:
+        return ()
+    for word in filter(run.startswith, _PIECES):
+        if (rest := _taken_apart(run[len(word) :])) is not None:
+            return word, *rest
+    return None
+
+
 def header_words(header: str) -> set[str]:
-    text = " ".join(plain_words(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", header)))
-    return set(re.sub(r"\b(take|off|in|on|call|en|check) (off|block|sign|route|in)\b", r"\1\2", text).split())
+    text = " ".join(plain_words(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", header[:200])))
+    for phrase, word in _PHRASES.items():
+        text = re.sub(phrase, word, text)
+    return {word for run in text.split() for word in _taken_apart(run) or (run,)}
 
 
 def names_an_end(header: str) -> bool:
@@ -76,10 +107,10 @@ def _meanings(words: set[str], cells: list[str]) -> Iterator[tuple[str, int]]:
     timing = 0 if words & _SCHEDULED else 2 if words & _ESTIMATED else 1
     leaves, arrives = bool(words & _LEAVING), bool(words & _ARRIVING)
     has_clocks = are_times(cells) and not are_dates(cells) and (are_clocks(cells) or words & (_TIME | _SCHEDULED))
-    if _are_directions(cells):
+    if words & _DIRECTION and _are_directions(cells):
         yield "direction", 0
     elif words & (_BLOCK | _IN_THE_AIR) and words <= _BLOCK | _IN_THE_AIR | _UNITS | _SCHEDULED | _ESTIMATED:
-        if words != {"flight"} and are_durations(cells):
+        if words != {"flight"} and are_durations(cells) and not are_dates(cells):
             yield "block_minutes" if words & _BLOCK else "minutes_in_the_air", timing
     elif leaves != arrives:
         place, time, day = _ENDS[arrives]

@@ -27,3 +27,6 @@ CLOSED = (
     ("VDPP", 11.55, 104.84, "PNH", "Phnom Penh International Airport", "Asia/Phnom_Penh"),
     ("VDSR", 13.41, 103.81, "REP", "Siem Reap International Airport", "Asia/Phnom_Penh"),
 )
+
+# A city's name does not mean one of these, if it has another.
+NO_LONGER_SERVED = {row[3] for row in CLOSED} | {"DIA", "HEW", "NAY", "BKA", "MES", "WFD"}

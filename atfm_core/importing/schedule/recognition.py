@@ -105,7 +105,7 @@ class ScheduleFile:
         if missing and not (airport and is_board(mapping)):
             board = Message(" If this is one airport's board, name the airport{how}.", how=_NAME_THE_AIRPORT)
             message = Message(
-                "no column was recognised as the {missing}. Say which it is{how}.{board} The headers are {headers}.",
+                "no column was recognised as the {missing}. Say which it is{how}. The headers are {headers}.{board}",
                 board=board if is_board(mapping) else "",
                 missing=" or the ".join(missing),
                 how=how_to_name_column(missing[0]),

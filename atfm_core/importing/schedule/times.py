@@ -84,7 +84,7 @@ def _check_zone(rows: ScheduleRows, block: pd.Series) -> None:
     sample, usual = rows.sample(known[:: len(known) // _ROWS_COMPARED + 1]), zone_of(rows, "departure")
     as_usual, has_offsets = _misfit(sample, length)
     evidence = quoted(rows.headers["block_minutes"]) if is_stated else "the distances"
-    slack, lead = (_CLOSE_ENOUGH, _CLOSE_ENOUGH) if is_stated else (_LIKELY_SLACK + length / 8, _LIKELY_SLACK)
+    slack, lead = (_CLOSE_ENOUGH, _CLOSE_ENOUGH) if is_stated else (_LIKELY_SLACK + length / 5, _LIKELY_SLACK)
     for other in (zone for zone in (LOCAL, "UTC") if has_offsets or (zone == LOCAL) != (usual == LOCAL)):
         sample.choices = replace(rows.choices, timezone=other, ignore_offsets=True)
         both = pd.DataFrame({"usual": as_usual, "other": _misfit(sample, length)[0], "slack": slack}).dropna()

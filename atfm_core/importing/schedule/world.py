@@ -5,7 +5,7 @@ import unicodedata
 from functools import cache
 from typing import Any, NamedTuple
 
-from atfm_core.importing.schedule.former_airports import CLOSED, RENAMED
+from atfm_core.importing.schedule.former_airports import CLOSED, NO_LONGER_SERVED, RENAMED
 
 _FILLERS = {"airport", "international", "intl", "int", "apt", "aeropuerto", "aeroporto", "aeroport", "flughafen"}
 _MILITARY = re.compile(r"\b(Air Base|Air Force|Army|Naval|RAF|RAAF|AFB|Air Station|Seaplane|Heliport)\b", re.I)
@@ -91,7 +91,7 @@ def airports_of_city_code(code: str) -> list[str]:
 def airports_named(text: str) -> list[str]:
     """The IATA codes that a city's or an airport's name may mean, the likeliest first."""
     (by_city, described), words = _names(), _name_words(text)
-    if not words:
+    if not re.search(r"[^\W\d_]{3}", "".join(words)):
         return []
     codes = by_city.get("".join(words)) or [code for code, own in described.items() if own.issuperset(words)]
     if not codes and "," in text:
@@ -100,4 +100,5 @@ def airports_named(text: str) -> list[str]:
         there = (r for r in _records() if r["iata"] in codes)
         codes = [r["iata"] for r in there if key in (plain_words(r["country"]), plain_words(r["subd"]))] or codes
     codes = [code for code in dict.fromkeys(codes) if code in world()]
+    codes = [code for code in codes if code not in NO_LONGER_SERVED] or codes
     return codes if len(codes) <= _MOST_ALIKE or "".join(words) in by_city else []
