@@ -14,7 +14,8 @@ from atfm_core.files.sources import check_rows
 
 Path = tuple[str, ...]  # the keys that lead to a list of records
 Record = dict[str, str]
-_START, _BETWEEN = re.compile(r'\s*(\[\s*)*\{\s*["}]|\s*\[\s*(\[|\]\s*$)'), re.compile(r"[\s,\x1e]*")
+_GAP = r"(?:[\s,\x1e]|(?://|#|```).*)*+"  # between records, with any comment or Markdown fence
+_START, _BETWEEN = re.compile(_GAP + r'((\[\s*)*\{\s*["}]|\[\s*(\[|\]\s*$))'), re.compile(_GAP)
 _MOST_COLUMNS = 1000
 
 

@@ -77,6 +77,7 @@ def test_a_duration_that_fits_two_ways_is_asked_about():
     table = "from,to,std,duration\nLHR,FCO,06:00,200"  # 200 minutes is slow for 780 NM, and two hours is fast
     with pytest.raises(atfm.InputError, match=r"row 2, column duration: '200' could be .*--durations"):
         read(table, DAY)
+    assert times(read(table.replace("std,", "std,sta,").replace(":00,", ":00,08:30,"), DAY))[0][1] == "03-04 08:30"
     assert [times(read(table, DAY, durations=unit))[0][1] for unit in ("hhmm", "minutes")] == [
         "03-04 08:00",
         "03-04 09:20",
@@ -197,7 +198,7 @@ NESTED = [
 @pytest.mark.parametrize(
     "text",
     [
-        json.dumps(FLAT, indent=1),
+        "// Exported today\n" + json.dumps(FLAT, indent=1),
         "\n".join(map(json.dumps, NESTED)),
         json.dumps({"page": {"count": 2}, "data": NESTED}),
         json.dumps([{"date": DAY, "flights": [each | {"std": each["std"][-5:]} for each in FLAT]}]),

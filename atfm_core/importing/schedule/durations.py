@@ -48,13 +48,17 @@ def read_durations(rows: ScheduleRows, name: str) -> pd.Series:
         if (hundredths >= 60).any() or not all(re.search(r"[.,]\d\d$", cell) for cell in cells[bare.index].unique()):
             del readings["h.mm"]
         unit = _unit_shown(rows, name, pd.DataFrame(readings))
+    if not unit:
+        rows.unused.add(name)
+        return numbers * np.nan
     if unit != "minutes":
         why = "" if rows.choices.durations else ", which fits the distances"
         rows.notes.append(f"{quoted(rows.headers[name])} was read as {DURATION_UNITS[unit]}{why}.")
     return readings[unit].reindex(numbers.index).fillna(numbers)
 
 
-def _unit_shown(rows: ScheduleRows, name: str, readings: pd.DataFrame) -> str:
+def _unit_shown(rows: ScheduleRows, name: str, readings: pd.DataFrame) -> str | None:
+    """Nothing, if it is in doubt and the arrivals make the question needless."""
     words = header_words(rows.headers[name])
     named = next((unit for unit, own in _UNIT_WORDS.items() if unit in readings and words & {*own.split()}), None)
     if "mm" in words:
@@ -74,6 +78,8 @@ def _unit_shown(rows: ScheduleRows, name: str, readings: pd.DataFrame) -> str:
         return named
     if not rivals:
         return str(best)
+    if (rows.text("arrival")[readings.index] != "").all():
+        return None
     at = (readings[rivals[0]] != readings[best]).idxmax()
     message = Message(
         "{cell} could be {one} or {other}, and the distances do not tell. Say how durations are written{how}.",
