@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 from atfm_core.common.version import __version__ as __version__
 
 __all__ = [
+    "Day",
     "InputError",
     "PlanWarning",
     "Progress",
@@ -28,6 +29,7 @@ __all__ = [
     "export_model",
     "import_schedule",
     "load",
+    "load_day",
     "load_result",
     "replan",
     "replay",
@@ -44,6 +46,7 @@ if TYPE_CHECKING:
     from atfm_core.importing.importer import import_schedule
     from atfm_core.methods.monitor import Progress
     from atfm_core.methods.optimal.parameters import SolverParameters
+    from atfm_core.operations.day import Day, load_day
     from atfm_core.operations.replan import replan
     from atfm_core.operations.swaps import swap_slots
     from atfm_core.planning.checking import check
@@ -60,6 +63,7 @@ if TYPE_CHECKING:
 
 # Names load on first use, so that `atfm --help` does not wait for pandas and numba.
 _MODULES = {
+    "Day": "operations.day",
     "InputError": "common.errors",
     "PlanWarning": "common.plan_warnings",
     "Progress": "methods.monitor",
@@ -74,6 +78,7 @@ _MODULES = {
     "export_model": "solving.model_export",
     "import_schedule": "importing.importer",
     "load": "scenario.reading",
+    "load_day": "operations.day",
     "load_result": "planning.loading",
     "replan": "operations.replan",
     "replay": "risk.replays.replay",

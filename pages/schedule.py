@@ -6,6 +6,7 @@ from atfm_core.dashboard import shell
 from atfm_core.dashboard.session import current
 from atfm_core.dashboard.views import schedule as views
 from atfm_core.dashboard.views.pins import pin_or_swap
+from atfm_core.dashboard.views.revisions import revision_list
 from atfm_core.dashboard.views.slots import slot_table
 
 briefing, session = shell.plan_on_show(), current()
@@ -13,11 +14,12 @@ if briefing.result.schedule.empty:
     st.info("This scenario has no flights. Add some on the Scenario page.")
     st.stop()
 
-slots, pins, timeline, fairness = st.tabs(
-    ["Slots", "Pin or swap", "Timeline", "Fairness"], on_change="rerun", key="schedule-tab"
-)
-with next(tab for tab in (slots, pins, timeline, fairness) if tab.open):
-    if fairness.open:
+titles = ["Slots", "Pin or swap", "Timeline", "Fairness", *(["Revisions"] if session.draft.day.issued else [])]
+slots, pins, timeline, fairness, *revisions = tabs = st.tabs(titles, on_change="rerun", key="schedule-tab")
+with next((tab for tab in tabs if tab.open), slots):
+    if revisions and revisions[0].open:
+        revision_list(session)
+    elif fairness.open:
         views.fairness(briefing)
     else:
         with (toolbar := st.container(horizontal=True, vertical_alignment="center")):

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from atfm_core.commands import plans, replanning, report, risk, scenarios, serve, slots, studies
+from atfm_core.commands import days, plans, replanning, report, risk, scenarios, serve, slots, studies
 from atfm_core.common.disk import full_disk_words, is_disk_full
 from atfm_core.common.errors import InputError, SolveError
 from atfm_core.common.memory import OUT_OF_MEMORY, is_out_of_memory
@@ -19,6 +19,8 @@ for command in (
     plans.solve,
     plans.evaluate,
     plans.check,
+    days.issue,
+    days.revisions,
     replanning.replan,
     replanning.swap,
     slots.slots,

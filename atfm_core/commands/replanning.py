@@ -2,16 +2,18 @@
 
 import time
 from functools import partial
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from atfm_core.commands import options
 from atfm_core.commands.plans import plan_and_save
+from atfm_core.commands.terminal import warn
 
 
 def replan(
-    result: options.ResultPath,
+    result: Annotated[Path, typer.Argument(metavar="RESULT", help="The issued plan, or a day's record.")],
     now: Annotated[str, typer.Option(metavar="TIME", help="Such as '2026-01-05 04:00' (UTC), or 12:00+08:00.")],
     out: options.OptionalOut = None,
     scenario: Annotated[
@@ -27,6 +29,7 @@ def replan(
     pin_route: Annotated[
         list[str] | None, typer.Option(metavar="FLIGHT=ROUTE", help="Hold a flight to a route. May be repeated.")
     ] = None,
+    unpin: options.Unpin = None,
     method: Annotated[str | None, typer.Option(metavar="M", help="By default, the result's.")] = None,
     draws: options.DrawsAfterSolving = None,
     changes: options.SettingChanges = None,
@@ -35,19 +38,28 @@ def replan(
 ) -> None:
     """Plan the rest of the day again. Flights that have left, or are about to, keep their plan."""
     started = time.perf_counter()
-    from atfm_core.operations.replan import replan
+    from atfm_core.operations.day import day_from_files
+    from atfm_core.operations.freezing import TooLateToChange
+    from atfm_core.operations.replan import as_a_day, next_draft
+    from atfm_core.planning.result_files import open_result
 
-    earlier = options.open_result(result)
+    record = day_from_files(open_result(result))
+    if not record.issued:
+        record = as_a_day(options.open_result(result))
+    for flight in unpin or ():
+        record = record.pin(flight)
+    earlier = record.revisions[-1].result
     if scenario:
         day = options.open_scenario(scenario, None, changes, date_order, encoding)
     else:
         day = earlier.scenario.with_settings(**options.setting_pairs(changes))
     times = dict(options.split_pair(text, "--pin-time", "FLIGHT=TIME") for text in pin_time or ())
     routes = dict(options.split_pair(text, "--pin-route", "FLIGHT=ROUTE") for text in pin_route or ())
-    again = partial(
-        replan, earlier, now, scenario=day, freeze_minutes=freeze, times=times, routes=routes, method=method
+    plan = plan_and_save(
+        partial(next_draft, record, now, day, freeze, times, routes, method=method), out, started, draws
     )
-    plan_and_save(again, out, started, draws)
+    warn(note for note in plan.scenario.notes if isinstance(note, TooLateToChange))
+    print(f"Against what is issued: {record.changes(plan).in_words}")
 
 
 def swap(

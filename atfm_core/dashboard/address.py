@@ -17,7 +17,8 @@ def read_address(session: Session) -> list[str]:
     query, problems = st.query_params.to_dict(), []
     source = query.get("scenario") or query.get("sample", session.source)
     try:
-        session.draft, session.source = replace(session.draft_of(source), settings={}), source
+        session.take_up(source)
+        session.draft = replace(session.draft, settings={})
     except InputError as error:
         problems.append(message_of(error))
     if query.get("method") in METHODS:

@@ -19,7 +19,7 @@ from atfm_core.dashboard.controls import Controls
 from atfm_core.dashboard.jobs import solve_job
 from atfm_core.dashboard.solver_pool import POOL
 from atfm_core.methods import is_own_plan
-from atfm_core.operations.allocations import USUAL_FREEZE_MINUTES
+from atfm_core.operations.revisions import Revision
 from atfm_core.parallel.workers import Job
 from atfm_core.planning.result import Result
 from atfm_core.planning.summary import SHORT_OF_THE_GAP
@@ -27,10 +27,16 @@ from atfm_core.reporting.briefing import Briefing
 from atfm_core.scenario.earlier_versions import COUNTED_BY_SLOT
 from atfm_core.scenario.scenario import Scenario
 from atfm_core.studies.samples import sample_draft
-from atfm_core.studies.what_ifs.draft import Draft
+from atfm_core.studies.what_ifs.draft import Draft, what_ifs_of
 from atfm_core.studies.workspace import Run, Workspace, run_id
 
 FIRST_SAMPLE = "asean"
+_UNSAVED = "unsaved"
+_SAVED_BESIDE = (
+    "Another tab had changed this scenario, so both are kept. You are now working on a copy, “{}”. "
+    "The other is in the sidebar's list of scenarios."
+)
+_OPENED_AS_A_COPY = "This plan is of another state of the day, so it is opened as a copy. The record is unchanged."
 _FOR_A_FIRST_PLAN_SECONDS = 0.5  # waiting this long can save drawing the page twice
 QUICK_FLIGHTS = 5000  # up to which a solve takes seconds
 _LEAST_SECONDS_ON_SHOW, _FLIGHTS_DRAWN_A_SECOND = 1.5, 1000  # a preview's. Drawing one takes time from the solve.
@@ -41,11 +47,10 @@ class Session:
     workspace: Workspace
     tab_is_open: threading.Event = field(default_factory=threading.Event)
     source: str = FIRST_SAMPLE  # a sample's name, or a saved scenario's id
+    version: datetime | None = None  # of that saved scenario, as this tab last read or wrote it
     draft: Draft = field(default_factory=lambda: sample_draft(FIRST_SAMPLE))
     method: str = "optimal"
     zone: str = "UTC"
-    now: datetime | None = None  # once it is set, flights that leave before `freeze_minutes` after it keep their plan
-    freeze_minutes: int = USUAL_FREEZE_MINUTES
     edition: int = 0  # rises with each new draft, so that editors and uploaders with it in their keys start afresh
     controls: Controls = field(default_factory=Controls)
     job: Job | None = None
@@ -58,6 +63,7 @@ class Session:
     _was_told_of_counting: bool = False
     _solving: tuple[Draft, str] | None = None
     _finished: tuple[Briefing, ...] = ()  # the last two plans of this scenario that were on show, previews apart
+    _on_show: tuple[str, Briefing | None] = ("", None)  # the last finished plan to be put on show, and its id
     _next_preview: float = 0.0
     _briefings: LRUCache = field(default_factory=lambda: LRUCache(4))
     _saving: threading.Thread | None = None
@@ -131,24 +137,54 @@ class Session:
     def draft_of(self, source: str) -> Draft:
         return sample_draft(source) if source in SAMPLES else self.workspace.open_scenario(source)
 
+    def take_up(self, source: str) -> None:
+        # The version is read first: a save in between then counts as another tab's, and is not overwritten.
+        version = None if source in SAMPLES else self.workspace.version_of(source)
+        self.draft, self.source, self.version = self.draft_of(source), source, version
+
+    @property
+    def is_behind(self) -> bool:
+        """Whether another tab has saved this scenario since."""
+        return self.version is not None and self.workspace.version_of(self.source) not in (self.version, None)
+
+    def save_as(self, draft: Draft, name: str) -> None:
+        """As a new scenario, which becomes this tab's."""
+        self.source = self.workspace.save_scenario(draft, name)
+        self.version = self.workspace.version_of(self.source)
+
+    def save(self, draft: Draft) -> None:
+        """Make `draft` this tab's, once it is safely stored. If it cannot be, InputError is raised."""
+        name, earlier_name = _usual_name(draft), _usual_name(self.draft) if not self.fault else ""
+        if self.source in SAMPLES or self.source == _UNSAVED:
+            self.save_as(draft, name)
+        else:
+            item, self.version = self.workspace.save_unless_changed(draft, name, self.source, self.version)
+            if item != self.source:
+                self.source, self.notes = item, (_SAVED_BESIDE.format(self.workspace.label(item).name),)
+            elif name != earlier_name == self.workspace.label(item).name:  # a name that the user gave stays
+                with self.reporting():
+                    self.workspace.rename(item, name)
+        self.draft = draft
+        self.edition += 1
+
     def open(self, source: str) -> None:
         """Switch to a sample or a saved scenario. If that fails, nothing changes."""
         self.edition += 1
         with self.reporting():
-            self.draft, self.source, self.briefing, self.notes = self.draft_of(source), source, None, ()
-            self.now, self._finished = None, ()
+            self.take_up(source)
+            self.briefing, self.notes, self.message, self._finished = None, (), "", ()
             self.tell_how_to_count_by_minute(self.draft.base)
             self.recall_or_solve()
 
     def adopt(self, draft: Draft) -> None:
         """Save a new scenario and switch to it. If it cannot be saved, it is still solved."""
-        self.draft, self.briefing, self.notes, self.now = draft, None, (), None
+        self.draft, self.briefing, self.notes = draft, None, ()
         self._finished = ()
         self.edition += 1
         self.solve()
-        self.source = "unsaved"
+        self.source, self.version = _UNSAVED, None
         with self.reporting():
-            self.source = self.workspace.save_scenario(draft, draft.setting("title"))
+            self.save_as(draft, draft.setting("title"))
         self._solving = draft, self.source
 
     def revise(self, draft: Draft, result: Result | None = None) -> None:
@@ -156,16 +192,15 @@ class Session:
 
         Bad ones raise InputError and change nothing.
         """
-        name, earlier_name = _usual_name(draft), _usual_name(self.draft) if not self.fault else ""
-        self.draft = draft
-        self.edition += 1
+        _ = draft.scenario
+        not_saved = ""
+        try:
+            self.save(draft)
+        except InputError as error:  # the work goes on, though it is only in this tab
+            self.draft, self.edition, not_saved = draft, self.edition + 1, message_of(error)
         if not result:
             self.solve()
-        with self.reporting():
-            is_saved = self.source not in SAMPLES
-            self.source = self.workspace.save_scenario(draft, name, self.source if is_saved else None)
-            if name != earlier_name == self.workspace.label(self.source).name:  # a name that the user gave stays
-                self.workspace.rename(self.source, name)
+        self.message = not_saved or self.message
         if result:
             self._stop_job()
             self._keep(Run(result, draft, self.source))
@@ -174,19 +209,47 @@ class Session:
     def is_stale(self) -> bool:
         """Whether the sidebar has moved on since the plan on show was solved."""
         with suppress(InputError):
+            if revision := self.revision_on_show:
+                return revision is not self._unchanged_revision
             if self.briefing:
                 result = self.briefing.result
                 is_of_the_method = result.method == self.method or is_own_plan(result.method)
                 return result.scenario != self.draft.scenario or not is_of_the_method
         return True
 
+    @property
+    def revision_on_show(self) -> Revision | None:
+        if not self.briefing or self.briefing is not self._on_show[1]:
+            return None
+        return next((each for each in self.draft.day.revisions if revision_item(each) == self._on_show[0]), None)
+
+    @property
+    def revision_before_show(self) -> Revision | None:
+        """The one that the plan on show changes: for a draft, the last."""
+        day, shown = self.draft.day, self.revision_on_show
+        return day.issued if not shown else day.revision(shown.number - 1) if shown.number > 1 else None
+
+    @property
+    def _unchanged_revision(self) -> Revision | None:
+        """The last one, while the draft is just that. There is then nothing to solve."""
+        if not (issued := self.draft.day.issued) or not self.draft.is_as_issued:
+            return None
+        return issued if issued.result.method == self.method or is_own_plan(issued.result.method) else None
+
+    def show_revision(self, revision: Revision) -> None:
+        """The draft stays as it is."""
+        with self.reporting():
+            briefing = self.briefing_of(revision_item(revision))
+            self._stop_job()
+            self.put_on_show(revision_item(revision), briefing)
+
     def recall_or_solve(self) -> None:
         """Show the saved run of exactly this scenario if there is one, and solve if not."""
         problem = ""
         try:
-            if self.workspace.has(item := run_id(self.draft.scenario, self.method)):
+            if not self._unchanged_revision and self.workspace.has(item := run_id(self.draft.scenario, self.method)):
                 self._stop_job()
-                self._put_on_show(item, self.briefing_of(item))
+                self.put_on_show(item, self.briefing_of(item))
                 return
         except InputError as error:
             problem = message_of(error)
@@ -198,7 +261,9 @@ class Session:
         self.message = ""
         with self.reporting():
             order = (self.draft.scenario, self.method)
-            if not self.is_being_solved:
+            if revision := self._unchanged_revision:
+                self.show_revision(revision)
+            elif not self.is_being_solved:
                 start = self.briefing.result if self.briefing and self.briefing.result.method == self.method else None
                 self.start(Job(solve_job, (*order, start), self.is_open))
 
@@ -269,15 +334,19 @@ class Session:
     def show(self, run: Run) -> None:
         """Put a finished run on show, and set the sidebar to what it was solved with."""
         self._stop_job()
+        version = None if run.source in ("", *SAMPLES) else self.workspace.version_of(run.source)
         draft = self._in_terms_of_source(run)
-        self.draft, self.message, self.notes = draft or run.draft, "", ()
+        self.notes = (_OPENED_AS_A_COPY,) if self.draft.day.issued and run.source == self.source and not draft else ()
+        self.draft, self.message = draft or run.draft, ""
         self.method = self.method if is_own_plan(run.result.method) else run.result.method
         self.edition += 1
         if run.source != self.source:
             self._finished = ()
         self.tell_how_to_count_by_minute(run.result.scenario)
         with self.reporting():
-            self.source = run.source if draft else self.workspace.save_scenario(run.draft, run.usual_name)
+            self.source, self.version = (run.source, version) if draft else (_UNSAVED, None)
+            if not draft:
+                self.save_as(run.draft, run.usual_name)
         self._keep(replace(run, draft=self.draft))
 
     def _in_terms_of_source(self, run: Run) -> Draft | None:
@@ -285,7 +354,8 @@ class Session:
         with suppress(InputError):
             source = self.draft_of(run.source)
             draft = source.with_settings(run.result.scenario.settings.model_dump())
-            draft = replace(draft, allocations=run.draft.allocations)
+            if not draft.day.issued:
+                draft = replace(draft, allocations=run.draft.allocations)
             if source.what_ifs == run.draft.what_ifs and draft.scenario == run.result.scenario:
                 return draft
         return None
@@ -301,7 +371,7 @@ class Session:
         if not run.saved_as:
             self._saving = threading.Thread(target=save)
             self._saving.start()
-        self._put_on_show(run.id, Briefing(run.result, run.draft.active))
+        self.put_on_show(run.id, Briefing(run.result, run.draft.active))
 
     @property
     def is_saving(self) -> bool:
@@ -311,23 +381,33 @@ class Session:
         if self._saving:
             self._saving.join()
 
-    def _put_on_show(self, item: str, briefing: Briefing) -> None:
+    def put_on_show(self, item: str, briefing: Briefing) -> None:
         self.briefing = self._briefings[item] = briefing
+        self._on_show = item, briefing
         self.history = [*(earlier for earlier in self.history if earlier != item), item]
         if not self._finished or self._finished[-1] is not briefing:
             self._finished = (*self._finished[-1:], briefing)
         briefing.prepare(lambda: self.briefing is briefing and not self.job and self.is_open())
 
     def briefing_of(self, item: str) -> Briefing:
-        if item not in self._briefings:
+        """Of a saved run, or of a revision of this day."""
+        revision = next((each for each in self.draft.day.revisions if revision_item(each) == item), None)
+        if revision and item not in self._briefings:
+            self._briefings[item] = Briefing(revision.result, what_ifs_of(revision))
+        elif item not in self._briefings:
             run = self.workspace.open_run(item)
             self._briefings[item] = Briefing(run.result, run.draft.active)
         return self._briefings[item]
 
 
+def revision_item(revision: Revision) -> str:
+    """Its id among the plans of a visit. Two copies of a day may each have a revision of that number."""
+    return f"revision-{revision.number}-{revision.issued_at:%Y%m%d%H%M%S%f}"
+
+
 def _usual_name(draft: Draft) -> str:
     what_ifs = first_few([what_if.name for what_if in draft.what_ifs], 2, " + ")
-    return f"{what_ifs or 'Edited'} · {draft.scenario.settings.title}"
+    return f"{what_ifs or ('Issued' if draft.day.issued else 'Edited')} · {draft.scenario.settings.title}"
 
 
 def current() -> Session:

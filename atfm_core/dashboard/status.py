@@ -7,7 +7,8 @@ import streamlit as st
 from atfm_core.charts.report import report_html
 from atfm_core.common.compiled import is_solver_compiled
 from atfm_core.common.wording import counted
-from atfm_core.dashboard.replanning import plan_afresh
+from atfm_core.dashboard.day_actions import plan_afresh, settled_plan
+from atfm_core.dashboard.record_line import record_line
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.solver_pool import POOL
 from atfm_core.dashboard.watching import live_row
@@ -15,6 +16,7 @@ from atfm_core.dashboard.widgets import download, literal, with_zone
 from atfm_core.files.time_zones import in_zone
 from atfm_core.methods.monitor import COMPILING
 from atfm_core.model.taxi import scheduled_take_offs
+from atfm_core.operations.freezing import TooLateToChange
 from atfm_core.parallel.workers import Job
 from atfm_core.planning.impacts import cost_meaning, cost_unit, impact_words
 from atfm_core.reporting.briefing import Briefing
@@ -33,16 +35,24 @@ def status(session: Session, follows_previews: bool) -> None:
 
     with live_row(has_news, seconds, partial(_status_line, session, job), job.stop if job else None, "Stop"):
         if _is_a_replan(session):
-            words = "Forget the earlier slots, the clock and any pins."
+            words = "Forget the slots that this plan started from, and any pins."
             st.button("Plan afresh", on_click=plan_afresh, args=[session], help=words)
         if briefing and not job:
             _details(session, briefing)
-    if briefing and not job and session.is_stale:
+    record_line(session)
+    if session.is_behind:
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.warning("Another tab has changed this scenario. What you change here will be saved as a copy.")
+            st.button("Load the latest", on_click=session.open, args=[session.source])
+    if briefing and not job and session.is_stale and not session.revision_on_show:
         st.warning("The settings have changed since this plan was solved. Press **Solve** to bring it up to date.")
     if session.message:
         st.error(literal(on_screen(session.message)))
     for note in session.notes:
         st.info(literal(on_screen(note)))
+    for note in () if session.fault or session.revision_on_show else session.draft.scenario.notes:
+        if isinstance(note, TooLateToChange):
+            st.warning(literal(about_the_tables(note)))
     if briefing and not job:
         for warning in briefing.result.summary["warnings"]:
             st.warning(literal(about_the_tables(warning, session.zone)))
@@ -58,8 +68,9 @@ def waiting_words(session: Session) -> str:
 
 
 def _is_a_replan(session: Session) -> bool:
-    briefing = session.briefing
-    return bool(briefing and not session.job and not session.is_stale and "moved" in briefing.result.summary)
+    """From slots that were never issued. Those that were have a line of their own."""
+    result = settled_plan(session)
+    return bool(result and "moved" in result.summary and not session.draft.day.issued)
 
 
 def _details(session: Session, briefing: Briefing) -> None:

@@ -1,23 +1,20 @@
 """Planning the rest of the day again."""
 
 from collections.abc import Callable, Mapping
-from datetime import datetime
+from datetime import UTC, datetime
+from typing import Any
 
 from atfm_core.common.errors import InputError
-from atfm_core.methods import may_break_limits
 from atfm_core.methods.monitor import Progress
 from atfm_core.operations.allocations import (
     USUAL_FREEZE_MINUTES,
-    freezing_moment,
-    frozen_until,
-    pinned,
-    slots_given,
-    with_allocations,
 )
-from atfm_core.operations.moments import moment_among
+from atfm_core.operations.day import Day
+from atfm_core.operations.freezing import Pin, pins_in
+from atfm_core.operations.revisions import Revision
+from atfm_core.operations.slots.messages import SlotCounts
 from atfm_core.planning.result import Result
 from atfm_core.scenario.scenario import Scenario
-from atfm_core.solving.solve import solve
 
 
 def replan(
@@ -36,7 +33,7 @@ def replan(
 
     A flight that was to leave before the freeze ends keeps its plan, even where that overloads something; the result's
     warnings then say so. No other flight leaves before then. Each pays `change_cost` for a new time, and again for a
-    new route.
+    new route. To keep a record of the day's revisions, use `Day`.
 
     Args:
         result: The plan whose slots were given out.
@@ -63,16 +60,42 @@ def replan(
         >>> later.summary["frozen"] > 0, later.summary["moved"]
         (True, 0)
     """
-    scenario = scenario or result.scenario
-    flights = scenario.flights
-    if len(flights) and len(result.schedule) and not flights["flight"].isin(result.schedule["flight"]).any():
+    return next_draft(
+        as_a_day(result),
+        now,
+        scenario,
+        freeze_minutes,
+        times or {},
+        routes or {},
+        method=method,
+        progress=progress,
+        stop=stop,
+    )
+
+
+def as_a_day(result: Result) -> Day:
+    """A record in which `result` is what was issued. It is for planning from, and has no files to save."""
+    only = Revision(1, Day().clock, datetime.now(UTC), (), SlotCounts(0, 0, 0, 0), {}, unstored=result)
+    return Day((only,), pins=pins_in(result.scenario.allocations))
+
+
+def next_draft(
+    day: Day,
+    now: datetime | str,
+    scenario: Scenario | None,
+    freeze_minutes: int,
+    times: Mapping[str, datetime | str],
+    routes: Mapping[str, str],
+    **options: Any,
+) -> Result:
+    """`Day.draft` at a new time, with more pins."""
+    issued = day.revision(len(day.revisions) or 1).result
+    scenario = scenario or issued.scenario
+    names = scenario.flights["flight"]
+    if len(names) and len(issued.schedule) and not names.isin(issued.schedule["flight"]).any():
         raise InputError("the scenario has none of the plan's flights, so there is nothing to plan again.")
-    moment = freezing_moment(flights, moment_among(now, flights["departure"]), freeze_minutes)
-    scheduled = flights.set_index("flight")["departure"]
-    pinned_times = {
-        flight: moment_among(time, scheduled[[flight]] if flight in scheduled else scheduled[:1])
-        for flight, time in (times or {}).items()
-    }
-    allocations = pinned(frozen_until(slots_given(result), scenario, moment), flights, pinned_times, routes or {})
-    method = method or ("optimal" if may_break_limits(result.method) else result.method)
-    return solve(with_allocations(scenario, allocations), method, start=result, progress=progress, stop=stop)
+    day = day.with_clock(scenario, now, freeze_minutes)
+    for flight in dict.fromkeys([*times, *routes]):
+        time, route = day.pins.get(flight, Pin())
+        day = day.pin(flight, times.get(flight, time), routes.get(flight, route), scenario)
+    return day.draft(scenario, **options)

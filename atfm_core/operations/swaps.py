@@ -1,5 +1,7 @@
 """Two flights of one airline change places in a queue."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from atfm_core.common.errors import InputError
@@ -8,7 +10,8 @@ from atfm_core.files.times import TIME_FORMAT
 from atfm_core.methods.monitor import Monitor
 from atfm_core.methods.outcome import Outcome
 from atfm_core.model.plan import NO_LINK, standing_plan
-from atfm_core.operations.allocations import pinned, slots_given, with_allocations
+from atfm_core.operations.allocations import slots_given
+from atfm_core.operations.freezing import Pin, constrained, pins_in
 from atfm_core.planning.making import make_result
 from atfm_core.planning.passages import passages
 from atfm_core.planning.plan_tables import schedule_table, trajectory_table
@@ -62,17 +65,17 @@ def swap_slots(result: Result, one: str, other: str) -> Result:
             time = problem.timeline.times(departure).item()
             raise InputError(f"{refusal}: {quoted(name)} may not leave at {time:{TIME_FORMAT}} UTC, {when}.")
 
-    flights, new_times = (
-        result.scenario.flights,
-        dict(zip(names, problem.timeline.times(departures).tolist(), strict=True)),
-    )
-    scenario = with_allocations(result.scenario, pinned(slots_given(result), flights, new_times, {}))
+    flights, pins = result.scenario.flights, pins_in(result.scenario.allocations)
+    for name, time in zip(names, problem.timeline.times(departures).tolist(), strict=True):
+        pins[name] = pins.get(name, Pin())._replace(departure=time)
+    scenario = constrained(replace(result.scenario, allocations=slots_given(result)), None, None, pins)
     swapped = problem_within(scenario, result.limits)
     plan = standing_plan(swapped)
     plan.routes[~flights["flight"].isin(result.trajectories["flight"])] = NO_LINK
     if reasons := recount(swapped, schedule_table(swapped, plan), trajectory_table(swapped, plan)).problems:
         raise InputError(f"{refusal}, as that breaks a limit: {first_few(reasons, _MOST_REASONS, ' ')}")
-    return make_result(swapped, result.method, Outcome(plan), Monitor(np.inf))
+    new = make_result(swapped, result.method, Outcome(plan), Monitor(np.inf))
+    return replace(new, summary=new.summary | {"clock": result.summary["clock"]}) if "clock" in result.summary else new
 
 
 def _swappable(result: Result, name: str) -> int:

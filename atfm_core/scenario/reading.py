@@ -28,6 +28,8 @@ from atfm_core.scenario.settings import FORMAT_VERSION, Settings
 from atfm_core.scenario.unused_columns import unused_column_notes
 from atfm_core.scenario.writing import LEFT_OUT, OUTLINES_FILE, SETTINGS_FILE
 
+_OF_A_WORKSPACE = ("base/", "day/")  # folders that a saved scenario has beside its tables
+
 
 def load(
     source: str | os.PathLike[str], *, date_order: DateOrder | None = None, encoding: str | None = None
@@ -89,6 +91,8 @@ def scenario_from_files(
                 parts.settings = _parse_toml(decode(Source(name, read()), encoding).text, name)
             elif name.casefold() == OUTLINES_FILE:
                 parts.add_outlines(decode(Source(name, read()), encoding).text, name)
+            elif name.startswith(_OF_A_WORKSPACE):
+                continue
             elif dot + suffix in TABLE_SUFFIXES and (table := parts.table_named(stem, name)):
                 parts.add(table, open_sheet(Source(name, read()), _known(table), encoding))
     return parts.scenario(title, date_order)

@@ -26,7 +26,7 @@ from atfm_core.model.timeline import round_to_step
 from atfm_core.planning.making import make_result
 from atfm_core.planning.margins import margin_of
 from atfm_core.planning.own_plans import plan_text, read_plan
-from atfm_core.planning.result import Result
+from atfm_core.planning.result import Result, problem_within
 from atfm_core.scenario.name_lists import split_names
 from atfm_core.scenario.scenario import Scenario
 from atfm_core.solving.rounds import with_limits_of_the_promise
@@ -83,6 +83,13 @@ def run_own_method(scenario: Scenario, method: OwnMethod, monitor: Monitor) -> R
     seconds = round(monitor.seconds, 3)
     result = _result_of(scenario, read_plan(plan_text(table), scenario)[0], name_of(method), monitor)
     return replace(result, summary=result.summary | {"seconds": seconds})
+
+
+def same_plan_for(scenario: Scenario, result: Result) -> Result:
+    """`result`'s plan, priced and recounted under a scenario with the same flights and limits but other given slots."""
+    problem = problem_within(scenario, result.limits)
+    rows = result.schedule.set_index("flight").loc[scenario.flights["flight"]]
+    return make_result(problem, result.method, Outcome(_plan_of(problem, rows)), Monitor(np.inf))
 
 
 def name_of(method: Any) -> str:

@@ -3,15 +3,12 @@
 import tomllib
 from functools import cache
 
-from pydantic import TypeAdapter
-
 from atfm_core.common.paths import SAMPLES
 from atfm_core.scenario.reading import load
 from atfm_core.scenario.writing import SETTINGS_FILE
-from atfm_core.studies.what_ifs.draft import Draft
-from atfm_core.studies.what_ifs.kinds import WhatIf
+from atfm_core.studies.what_ifs.draft import WHAT_IFS, Draft
 
-WHAT_IFS_FILE, WHAT_IFS = "what_ifs.json", TypeAdapter(tuple[WhatIf, ...])
+WHAT_IFS_FILE = "what_ifs.json"
 
 
 @cache

@@ -1,12 +1,14 @@
 """Saved scenarios and runs: one zip each, in one folder.
 
-A zip is an ordinary scenario or result, with `workspace.json` and, if it has what-ifs, their `base/` added.
+A zip is an ordinary scenario or result, with `workspace.json` added. One with what-ifs has their `base/`, and
+one with issued slots or pins has the day's record in `day/`.
 """
 
 import hashlib
 import os
 import re
 import secrets
+import threading
 import zipfile
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -26,6 +28,8 @@ from atfm_core.files.sources import Files, Source, read_file, read_source, zip_f
 from atfm_core.files.times import DateOrder
 from atfm_core.files.writing import csv_bytes, zip_bytes
 from atfm_core.methods import is_own_plan, method_label
+from atfm_core.operations.day import day_from_files, files_of_day
+from atfm_core.operations.day_files import DAY_FILE, INNER_FOLDER
 from atfm_core.planning.checking import checked
 from atfm_core.planning.loading import result_from_files
 from atfm_core.planning.result import Result, files_of
@@ -40,6 +44,7 @@ from atfm_core.studies.what_ifs.kinds import WhatIf
 
 WORKSPACE_FORMAT_VERSION = 3
 LABEL_FILE = "workspace.json"
+_SAVING = threading.Lock()  # one server has all the tabs
 
 
 class Label(BaseModel):
@@ -107,9 +112,10 @@ def _label_at(path: Path, _changed: tuple[int, int, int]) -> Label:
 
 def _draft_from(files: Files, label: Label, scenario: Scenario) -> Draft:
     base = {name.removeprefix("base/"): read for name, read in files.items() if name.startswith("base/")}
+    day = day_from_files(files)
     if not base:
-        return Draft(scenario)
-    return Draft(scenario_from_files(base, label.name), label.settings, label.changes).leading_to(scenario)
+        return Draft(scenario, day=day)
+    return Draft(scenario_from_files(base, label.name), label.settings, label.changes, day=day).leading_to(scenario)
 
 
 @dataclass(frozen=True)
@@ -149,14 +155,38 @@ class Workspace:
         if self.has(item):
             label["name"] = self.label(item).name  # this raises for a damaged or newer file, which so stays
         stored = Label(saved=datetime.now(UTC), settings=dict(draft.settings), changes=draft.what_ifs, **label)
-        if draft.what_ifs or draft.settings or draft.allocations is not None:
+        if draft.what_ifs or draft.settings or draft.allocations is not None or not draft.day.is_empty:
             files |= {f"base/{name}": data for name, data in scenario_files(draft.base).items()}
         write_file(self._path(item), zip_bytes({LABEL_FILE: json_bytes(stored.model_dump(mode="json"))} | files))
         return item
 
     def save_scenario(self, draft: Draft, name: str, item: str | None = None) -> str:
         item = item or f"scenario-{secrets.token_hex(6)}"
-        return self._write(item, scenario_files(draft.scenario), draft, kind="scenario", name=name)
+        files = scenario_files(draft.scenario)
+        if not draft.day.is_empty:
+            files |= {INNER_FOLDER + file: data for file, data in files_of_day(draft.day).items()}
+        return self._write(item, files, draft, kind="scenario", name=name)
+
+    def version_of(self, item: str) -> datetime | None:
+        """It changes with each save, but not with a new name. None if the item is gone, or cannot be read."""
+        try:
+            return self.label(item).saved
+        except InputError:
+            return None
+
+    def save_unless_changed(
+        self, draft: Draft, name: str, item: str, version: datetime | None
+    ) -> tuple[str, datetime | None]:
+        """Over `item` if that is still the `version` that the draft came from, and else as a new one beside it.
+
+        Returns what was written, and its version.
+        """
+        with _SAVING:
+            if self.version_of(item) not in (version, None):
+                item = self.save_scenario(draft, f"{self.label(item).name} (from another tab)")
+            else:
+                self.save_scenario(draft, name, item)
+            return item, self.version_of(item)
 
     def save_run(self, run: Run, name: str = "") -> str:
         return self._write(
@@ -197,6 +227,9 @@ class Workspace:
             result = checked(result_from_files(files, name), source.name)
             draft = _draft_from(files, label, result.scenario) if label else Draft(result.scenario)
             return self.save_run(Run(result, draft, ""), name), result.scenario.notes
+        if DAY_FILE in files:
+            day = day_from_files(files)
+            return self.save_scenario(Draft(day.revision(len(day.revisions) or 1).result.scenario, day=day), name), ()
         scenario = scenario_from_source(source, date_order, encoding)
         return self.save_scenario(
             _draft_from(files, label, scenario) if label else Draft(scenario), name

@@ -17,6 +17,16 @@ def add_the_programme(visitor):
     visitor.wait_for_plan("4 arrivals an hour, 17:00–20:00 UTC+8 · 90%")
 
 
+def issue(visitor, number):
+    visitor.press("Issue" if number == 1 else f"Issue revision {number}")
+    expect(visitor.main).to_contain_text(f"Revision {number} is issued")
+
+
+def issue_the_first_slots(visitor):
+    visitor.go_to("Schedule")
+    issue(visitor, 1)
+
+
 def place_the_storm(visitor):
     visitor.go_to("Map")
     visitor.press("Place a storm")
@@ -35,3 +45,13 @@ def replan_at_eleven(visitor):
     visitor.press("Re-plan from now")
     expect(visitor.main).to_contain_text("leave before 11:30")
     visitor.wait_for_plan()
+
+
+def call_off_the_programme_at_three(visitor):
+    visitor.go_to("Scenario")
+    visitor.set_hour("Now", 15)
+    visitor.press("Re-plan from now")
+    expect(visitor.main).to_contain_text("leave before 15:30")
+    visitor.wait_for_plan()
+    visitor.main.get_by_test_id("stCheckbox").filter(has_text="4 arrivals an hour").locator("label").click()
+    visitor.wait_for_plan("timetable · Storm at VMK")

@@ -4,8 +4,8 @@ import streamlit as st
 
 from atfm_core.charts.demand import demand_chart, telling_period, worst_hour_words
 from atfm_core.common.errors import InputError
+from atfm_core.dashboard.day_actions import change_what_ifs
 from atfm_core.dashboard.map.spot import Place, Spot, choose
-from atfm_core.dashboard.replanning import change_what_ifs
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.what_ifs.storm_form import named, storm_inputs
 from atfm_core.dashboard.what_ifs.tab import open_form

@@ -8,10 +8,11 @@ import streamlit as st
 
 from atfm_core.common.errors import InputError
 from atfm_core.common.wording import capitalised
-from atfm_core.dashboard import replanning
+from atfm_core.dashboard import day_actions
 from atfm_core.dashboard.session import Session
-from atfm_core.dashboard.widgets import literal, moment_in_utc, show_table
+from atfm_core.dashboard.widgets import literal, moment_in_utc
 from atfm_core.files.time_zones import in_zone
+from atfm_core.operations.freezing import Pin, pins_in
 from atfm_core.planning.result import problem_of
 from atfm_core.reporting.briefing import Briefing
 from atfm_core.reporting.screen_words import about_the_tables
@@ -19,8 +20,25 @@ from atfm_core.reporting.screen_words import about_the_tables
 
 def pin_or_swap(session: Session, briefing: Briefing, shown: pd.DataFrame) -> None:
     """`shown` are the rows of the schedule that Find and Only have left."""
+    _forms(session, briefing, shown)
+    _pin_list(session)
+
+
+def _pin_list(session: Session) -> None:
+    if pins := session.draft.day.pins:
+        st.markdown("**Pinned flights**")
+    for flight, (time, route) in pins.items():
+        parts = [flight, time and f"{in_zone([time], session.zone)[0]:%b %d, %H:%M} ({session.zone})", route]
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.button("Lift the pin", key=f"lift-{flight}", on_click=day_actions.lift_pin, args=[session, flight])
+            st.markdown(literal(" · ".join(part for part in parts if part)))
+
+
+def _forms(session: Session, briefing: Briefing, shown: pd.DataFrame) -> None:
     result, zone = briefing.result, session.zone
+    frozen = [] if session.fault else session.draft.scenario.allocations.query("frozen")["flight"]
     movable = result.scenario.flights["flight"][~problem_of(result).flights.fixed]
+    movable = movable[~movable.isin(frozen)]
     schedule = result.schedule[result.schedule["flight"].isin(movable)].set_index("flight")
     choices = schedule[schedule.index.isin(shown["flight"])].sort_values("departure_delay_minutes", ascending=False)
     if choices.empty:
@@ -39,9 +57,6 @@ def pin_or_swap(session: Session, briefing: Briefing, shown: pd.DataFrame) -> No
         _pin_form(session, briefing, schedule.loc[flight])
     with right:
         _swap_form(session, schedule, flight, words)
-    pins = result.scenario.allocations.query("not frozen and (pinned_departure.notna() or pinned_route != '')")
-    if len(pins):
-        show_table(pins[["flight", "pinned_departure", "pinned_route"]], "Pinned flights")
 
 
 def _attempt(change: Callable[[], None]) -> None:
@@ -55,23 +70,21 @@ def _attempt(change: Callable[[], None]) -> None:
 
 def _pin_form(session: Session, briefing: Briefing, row: pd.Series) -> None:
     flight, zone = str(row.name), session.zone
-    pins = (
-        briefing.result.scenario.allocations.set_index("flight").reindex([flight]).fillna({"pinned_route": ""}).iloc[0]
-    )
+    pinned = session.draft.day.pins.get(flight) or pins_in(briefing.result.scenario.allocations).get(flight, Pin())
     planned = in_zone([row["scheduled_departure"] if pd.isna(row["departure"]) else row["departure"]], zone)[0]
     with st.form(f"pin-{flight}-{session.edition}", enter_to_submit=False):
         st.markdown("**Pin it**, and let the others make room")
-        keeps_time = st.checkbox(literal(f"Pin its take-off ({zone})"), pd.notna(pins["pinned_departure"]))
+        keeps_time = st.checkbox(literal(f"Pin its take-off ({zone})"), bool(pinned.departure))
         day, clock = st.columns(2)
         date = day.date_input("Day", planned.date(), format="YYYY-MM-DD", label_visibility="collapsed")
         time = clock.time_input("Take-off", planned.time(), step=60, label_visibility="collapsed")
-        keeps_route = st.checkbox("Pin its route", bool(pins["pinned_route"]))
+        keeps_route = st.checkbox("Pin its route", bool(pinned.route))
         route = st.text_input("Route", row["route"], label_visibility="collapsed").strip()
         submitted = st.form_submit_button("Apply and re-plan", help="Clear both boxes to lift a pin.")
     if submitted:
         moment = datetime.combine(date, time)
         _attempt(
-            lambda: replanning.pin(
+            lambda: day_actions.pin(
                 session, flight, moment_in_utc(moment, zone) if keeps_time else None, route if keeps_route else ""
             )
         )
@@ -97,4 +110,4 @@ def _swap_form(session: Session, schedule: pd.DataFrame, flight: str, words: dic
             "their take-offs. Nobody else moves, and a swap that would break a limit is refused."
         )
         if st.button("Swap the slots", disabled=other is None):
-            _attempt(lambda: replanning.swap(session, flight, other))
+            _attempt(lambda: day_actions.swap(session, flight, other))

@@ -1,15 +1,14 @@
 """Choosing the two plans to compare."""
 
-from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 
 import streamlit as st
 
 from atfm_core.common.errors import InputError
-from atfm_core.dashboard.session import Session
+from atfm_core.dashboard.run_labels import run_labels
+from atfm_core.dashboard.session import Session, revision_item
 from atfm_core.dashboard.widgets import literal
-from atfm_core.files.time_zones import in_zone
 from atfm_core.methods import method_label
 from atfm_core.reporting.briefing import Briefing
 from atfm_core.reporting.comparison import BASELINES, Comparison
@@ -20,7 +19,7 @@ _UNSAVED = "on show"
 
 def chosen_pair(session: Session, on_show: Briefing) -> Comparison | None:
     """Into a horizontal container. By default, the plan on show against the one before it, or else today's practice."""
-    labels, latest = _run_labels(session), _latest(session, on_show)
+    labels, latest = _revision_labels(session) | run_labels(session), _latest(session, on_show)
     runs = list(dict.fromkeys([latest, *(item for item in session.history[::-1] if item in labels), *labels]))
     labels = {latest: "The plan on show"} | labels | {method: method_label(method) for method in BASELINES}
     usual = _usual_before(session, on_show, runs[1:])
@@ -49,21 +48,14 @@ def _latest(session: Session, on_show: Briefing) -> str:
     return _UNSAVED
 
 
-def _run_labels(session: Session) -> dict[str, str]:
-    """Runs of one name are told apart by when they were solved."""
-    session.finish_saving()
-    runs = {item: label for item, label in session.workspace.contents()[0].items() if label.kind == "run"}
-    taken, labels = Counter(label.name for label in runs.values()), {}
-    for item, label in runs.items():
-        labels[item] = label.name
-        if taken[label.name] > 1:
-            solved = in_zone([label.saved.replace(tzinfo=None)], session.zone)[0]
-            labels[item] = f"Solved {solved:%b %d, %H:%M:%S} · {label.name}"
-    return labels
+def _revision_labels(session: Session) -> dict[str, str]:
+    return {revision_item(each): f"Revision {each.number}" for each in reversed(session.draft.day.revisions)}
 
 
 def _usual_before(session: Session, on_show: Briefing, runs: list[str]) -> str:
-    """The visit's last other plan of this day; or, in a new visit, the saved one without the latest what-if."""
+    """What was issued; or the visit's last other plan of this day; or the saved one without the latest what-if."""
+    if session.draft.day.issued:
+        return revision_item(earlier) if (earlier := session.revision_before_show) else "as-filed"
     title = on_show.result.scenario.settings.title
     with suppress(InputError):
         if runs and runs[0] in session.history and session.briefing_of(runs[0]).result.scenario.settings.title == title:

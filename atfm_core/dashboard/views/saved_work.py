@@ -38,7 +38,7 @@ def saved_work(session: Session) -> None:
         name = st.text_input("Keep the present scenario under a new name", max_chars=120).strip()
         if st.form_submit_button("Save a copy"):
             with session.reporting():
-                session.source = session.workspace.save_scenario(session.draft, name or session.draft.setting("title"))
+                session.save_as(session.draft, name or session.draft.setting("title"))
             st.rerun()
     for kind, title, empty in (
         ("scenario", "Scenarios", "Add a what-if or edit a table."),

@@ -5,11 +5,14 @@ import pandas as pd
 import streamlit as st
 
 from atfm_core.common.wording import counted
+from atfm_core.dashboard.record_line import issue_button
 from atfm_core.dashboard.session import current
 from atfm_core.dashboard.streamlit_internals import Container
+from atfm_core.dashboard.views.revisions import slot_history
 from atfm_core.dashboard.views.schedule import explain_flight
 from atfm_core.dashboard.widgets import csv_button, download, literal, show_table
 from atfm_core.files.writing import workbook_bytes
+from atfm_core.operations.revisions import news_since
 from atfm_core.operations.slots.messages import slot_messages
 from atfm_core.operations.slots.slot_list import changes, changes_since_given, new_routes
 from atfm_core.reporting.briefing import Briefing
@@ -35,13 +38,20 @@ _TALL, _BESIDE_AN_EXPLANATION = 600, 220
 def slot_table(briefing: Briefing, schedule: pd.DataFrame, toolbar: Container) -> None:
     """Of these rows of the schedule. After a re-plan, at first only the slots that have changed."""
     slots, labels = briefing.slots.loc[schedule.index], ("Slots as CSV", "Slot messages")
+    session = current()
+    is_issued, earlier = bool(session.draft.day.issued), session.revision_before_show
+    has_changes = earlier is not None if is_issued else len(briefing.result.scenario.allocations) > 0
     with toolbar:
-        if len(briefing.result.scenario.allocations) and st.toggle("Only the changed slots", value=True):
-            slots, labels = (
-                changes_since_given(briefing.result, slots),
-                ("Changed slots as CSV", "Messages for the changes"),
-            )
+        if has_changes and st.toggle("Only the changed slots", value=True):
+            labels = "Changed slots as CSV", "Messages for the changes"
+            if is_issued:
+                news = news_since(earlier, briefing.slots)
+                slots = news[news["callsign"].isin(slots["callsign"]) | (news["status"] == "removed")]
+            else:
+                slots = changes_since_given(briefing.result, slots)
         _downloads(briefing, slots, *labels)
+        if not is_issued:
+            issue_button(session, briefing)
     shown = _as_shown(briefing, slots)
     key = f"slots-{hash(tuple(shown['callsign']))}"  # a ticked row is a position, which holds only for these rows
     ticked = st.session_state.get(key, {}).get("selection", {}).get("rows", [])
@@ -55,7 +65,10 @@ def slot_table(briefing: Briefing, schedule: pd.DataFrame, toolbar: Container) -
         height = _BESIDE_AN_EXPLANATION if ticked else _TALL
         show_table(shown, height=height, key=key, on_select="rerun", selection_mode="single-row")
     if ticked:
-        explain_flight(briefing, shown["callsign"].iloc[ticked[0]])
+        flight = shown["callsign"].iloc[ticked[0]]
+        if flight in briefing.slots["callsign"].array:
+            explain_flight(briefing, flight)
+        slot_history(session, flight)
 
 
 def _as_shown(briefing: Briefing, slots: pd.DataFrame) -> pd.DataFrame:
@@ -63,6 +76,7 @@ def _as_shown(briefing: Briefing, slots: pd.DataFrame) -> pd.DataFrame:
     is_delayed = slots["delay_minutes"] > 0
     actions = {
         "Cancelled": slots["status"] == "cancelled",
+        "Removed": slots["status"] == "removed",
         "Delayed, rerouted": is_delayed & slots["rerouted"],
         "Delayed": is_delayed,
         "Rerouted": slots["rerouted"],

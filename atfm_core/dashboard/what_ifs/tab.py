@@ -6,8 +6,8 @@ import streamlit as st
 from pydantic import ValidationError
 
 from atfm_core.common.errors import InputError
+from atfm_core.dashboard.day_actions import change_what_ifs
 from atfm_core.dashboard.navigation import open_scenario_tab, script_of
-from atfm_core.dashboard.replanning import change_what_ifs
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.what_ifs.clock import now_control
 from atfm_core.dashboard.what_ifs.event_forms import EVENT_FORMS
@@ -55,7 +55,7 @@ def _new_what_if(session: Session) -> None:
             return
         with st.container(horizontal=True, vertical_alignment="bottom"):
             title = st.text_input("Name", placeholder="Optional", max_chars=80, key=f"name-{session.edition}").strip()
-            keeping_slots = st.checkbox(
+            keeping_slots = bool(session.draft.day.issued) or st.checkbox(
                 "Keep slots where possible",
                 value=True,
                 help="Start from the plan on show, and move only the flights that have a reason to. "

@@ -6,18 +6,42 @@ A flight that leaves as scheduled has no slot, and is told nothing. No message c
 import re
 import unicodedata
 import zlib
+from collections import Counter
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from atfm_core.common.messages import Message
+from atfm_core.common.wording import counted
+from atfm_core.operations.slots.slot_list import new_routes
 
 MESSAGE_MARK = "-TITLE "
 _LONGEST_CALLSIGN, _LONGEST_REGULATION = 7, 8
 # By the kind of limit: C for capacity, then where (departure, arrival or en route), then IATA's delay code.
 _REGULATION_CAUSES = {"departure": "CD 89", "arrival": "CA 83", None: "OD 89"}
 _EN_ROUTE = "CE 81"
+
+
+class SlotCounts(NamedTuple):
+    """What a plan, or a change of plan, has to tell airlines."""
+
+    new: int
+    revised: int
+    cancelled: int  # slots that are no longer needed, and flights that may not fly
+    routes: int
+
+    @property
+    def in_words(self) -> str:
+        slots = f"{self.new:,} new, {self.revised:,} revised and {counted(self.cancelled, 'cancelled slot')}"
+        return f"{slots}, and {counted(self.routes, 'new route')}" if self.routes else slots
+
+
+def count_messages(slots: pd.DataFrame) -> SlotCounts:
+    """Of a slot list, or a list of `changes`."""
+    no_cause = Message("")
+    titles = Counter(_fields(slot, no_cause).get("TITLE") for slot in slots.itertuples())
+    return SlotCounts(titles["SAM"], titles["SRM"], titles["SLC"], len(new_routes(slots)))
 
 
 def slot_messages(slots: pd.DataFrame, causes: Mapping[str, Message] | None = None) -> bytes:
@@ -40,7 +64,7 @@ def _fields(slot: Any, cause: Message) -> dict[str, str]:
     taxi = {"TAXITIME": "{:02}{:02}".format(*divmod(int(getattr(slot, "taxi_minutes", 0)), 60))}
     if slot.status == "cancelled" and cause.fields.get("is_closed"):
         return _about(slot, "FLS", REGUL=_regulation(cause), COMMENT=_text(f"suspended: {cause} is closed"))
-    if slot.status == "cancelled" or (slot.status == "removed" and had_slot):
+    if slot.status == "cancelled" or (slot.status == "removed" and (had_slot or was_cancelled)):
         return _about(slot, "SLC", REASON="VOID", COMMENT=f"FLIGHT {slot.status.upper()}", **taxi)
     if slot.status == "removed" or (had_slot and slot.delay_minutes and slot.ctot_utc == slot.earlier_ctot_utc):
         return {}

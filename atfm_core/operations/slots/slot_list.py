@@ -51,7 +51,7 @@ def changes(slots: pd.DataFrame, earlier: pd.DataFrame) -> pd.DataFrame:
     has_slot, had_slot = slots["ctot_utc"].notna(), before["ctot_utc"].notna()
     differs = (slots["ctot_utc"] != before["ctot_utc"]) | (slots["route"] != before["route"])
     differs |= slots["delay_minutes"] != before["delay_minutes"]
-    is_withdrawn = ~has_slot & (had_slot | before["status"].isna())
+    is_withdrawn = ~has_slot & (slots["status"] != before["status"])
     kinds = {"new": has_slot & ~had_slot, "withdrawn": is_withdrawn, "revised": has_slot & differs}
     slots = slots.assign(
         change=np.select(list(kinds.values()), list(kinds), ""),
