@@ -66,6 +66,7 @@ def guide(visitor: Visitor) -> None:
     take(visitor, "guide-measure")
     visitor.page.set_viewport_size(WINDOW)
     story.add_the_programme(visitor)
+    story.issue_the_first_slots(visitor)
     story.place_the_storm(visitor)
     take(visitor, "guide-storm")
     story.add_the_storm(visitor)
@@ -74,6 +75,12 @@ def guide(visitor: Visitor) -> None:
     story.replan_at_eleven(visitor)
     visitor.go_to("Schedule")
     take(visitor, "guide-slots")
+    story.issue(visitor, 2)
+    story.call_off_the_programme_at_three(visitor)
+    story.issue(visitor, 3)
+    visitor.go_to("Schedule")
+    visitor.tab("Revisions")
+    take(visitor, "guide-revisions")
 
 
 def margin(visitor: Visitor) -> None:
