@@ -116,7 +116,8 @@ def _columns(file: ScheduleFile, fields: tuple[Column, ...], key: str) -> dict[s
     labels = {name: name.replace("_", " ") for name in columns}
     found = [f"{labels[name]} from “{header}”" for name, header in columns.items() if header]
     st.caption(literal(f"Read as {file.layout.name}: {first_few(found, _MOST_COLUMNS_NAMED) or 'no column is known'}."))
-    is_lacking = any(name not in usual for name in NEEDED) and not is_board(usual)
+    is_only_a_board = is_board(usual) and {*usual.values()} >= {*file.headers}
+    is_lacking = any(name not in usual for name in NEEDED) and not is_only_a_board
     if not st.toggle("Check or correct the columns", is_lacking, key=f"columns-{key}", **KEPT):
         return columns
     st.dataframe(file.sheet.read(most_rows=_PREVIEW_ROWS).cells, placeholder="")
