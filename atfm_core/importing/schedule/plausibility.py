@@ -20,6 +20,8 @@ _MINUTE = pd.Timedelta(minutes=1)
 _FASTEST_NM_A_MINUTE, _SLOWEST_NM_A_MINUTE, _LONGEST_WAIT_MINUTES = 11.5, 2, 120  # a jet stream; a light aircraft
 _ODD_SHARE, _OVERLAPPING_SHARE, _MANY_FLIGHTS = 0.05, 0.25, 50
 _NIGHT_HOURS, _BUSY_NIGHT, _QUIET_NIGHT = (1, 5), 0.15, 0.02
+_SAY_LOCAL = Advice(" (--timezone local)", " under “Its times are in”")
+_SAY_FALSE = Advice(" (--ignore-offsets)", " with “Ignore the offsets that times state”")
 
 
 def implausibilities(rows: ScheduleRows) -> list[str]:
@@ -82,10 +84,9 @@ def _busy_nights(rows: ScheduleRows, flights: pd.DataFrame) -> Iterator[str]:
         return
     at_night = local_hours(flights["departure"], flights["origin_zone"]).between(*_NIGHT_HOURS, "left").mean()
     if at_night > _BUSY_NIGHT and flights["departure"].dt.hour.between(*_NIGHT_HOURS, "left").mean() < _QUIET_NIGHT:
-        flags = "--timezone local" + (" --ignore-offsets" if rows.states_offsets else "")
         yield Message(
             "{share:.0%} of the flights leave between 01:00 and 05:00 local time, and hardly any would if the file's "
             "times were local. If they are, say so{how}.",
             share=at_night,
-            how=Advice(f" ({flags})", " under “Its times are in”"),
+            how=_SAY_FALSE if rows.states_offsets else _SAY_LOCAL,
         )
