@@ -4,7 +4,7 @@ PYTHON ?= $(firstword $(foreach name,python3 python3.13 python3.12 python3.11 py
 BIN := .venv/bin
 MAP := atfm_core/dashboard/map
 
-.PHONY: run test test-oldest lint format benchmark clean system-chromium
+.PHONY: run test test-oldest fuzz lint format benchmark clean system-chromium
 
 run: .venv/compiled  ## Start the dashboard. Flags go in ARGS, as in ARGS="--port 8600".
 	$(BIN)/atfm dashboard $(ARGS)
@@ -17,6 +17,9 @@ test-oldest: .venv/installed
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/oldest
 	$(BIN)/uv pip install --quiet --python .venv/oldest --resolution lowest-direct -e ".[dev]"
 	.venv/oldest/bin/pytest -n 2 --dist loadgroup --no-loadscope-reorder -m "not browser" $(ARGS)
+
+fuzz: .venv/compiled .venv/installed-dev  ## Flags go in ARGS, as in ARGS="--first 2000 --count 500".
+	$(BIN)/python -m tests.fuzz $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -81,7 +81,7 @@ def plan_and_save(
             saved = f"Written to {result.save(out)}" if out else options.NOT_SAVED
         finally:
             _print_summary(result)
-    replay_began = time.perf_counter()
+    replay_began, draws = time.perf_counter(), 0 if result.status == "stopped" else draws
     if draws != 0:
         _print_risk(result, draws)
     ended = time.perf_counter()

@@ -32,7 +32,7 @@ class PlanWarning(Message):
 
 
 class RiskNotReached(PlanWarning):
-    """The plan is the safest that was found, but it is riskier than `promise`."""
+    """The plan is the safest that was found, but it is riskier than `promise`; or there was no time to replay it."""
 
 
 class ClosedByMargin(PlanWarning):

@@ -18,6 +18,7 @@ class Method:
     summary: str
     path: str  # imported on first use: some need Pyomo or numba, which are slow to load
     keeps_limits: bool = True
+    is_baseline: bool = False  # then `optimal` runs it too, and is never dearer. So it must be quick
 
     def load(self) -> Callable[..., "Outcome"]:
         module, function = self.path.split(":")
@@ -36,11 +37,18 @@ METHODS = {
         "First come, first served",
         "Today's practice: the first free slot on the filed route.",
         "baselines:first_come_first_served",
+        is_baseline=True,
     ),
     "as-filed": Method(
-        "No action", "Everyone flies as filed, whatever the limits.", "baselines:as_filed", keeps_limits=False
+        "No action",
+        "Everyone flies as filed, whatever the limits.",
+        "baselines:as_filed",
+        keeps_limits=False,
+        is_baseline=True,
     ),
 }
+
+BASELINES = [name for name, method in METHODS.items() if method.is_baseline]
 
 
 def find_method(name: str) -> Method:

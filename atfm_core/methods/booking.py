@@ -22,6 +22,10 @@ from atfm_core.methods.routing import (
 )
 from atfm_core.model.plan import NO_LINK, Plan
 
+_FLIGHTS_AT_A_TIME = 250
+_MOST_SWEEPS = 100  # a few are enough, unless rounding passes for a gain
+_NO_DELAY = np.zeros(1, np.int64)
+
 
 class Bookings(NamedTuple):
     departures: np.ndarray
@@ -99,9 +103,30 @@ def rebook_cheapest(flat: FlatProblem, router: Router, bookings: Bookings, order
     return gained
 
 
+def rebook_in_time(demand: Demand, routes: FlatProblem, router: Router, bookings: Bookings, order: np.ndarray) -> int:
+    """`rebook_cheapest` over `routes`, for as many of the flights as there is time for."""
+    gained = 0
+    for first in range(0, len(order), _FLIGHTS_AT_A_TIME):
+        if demand.monitor.is_overdue:
+            break
+        gained += rebook_cheapest(routes, router, bookings, order[first : first + _FLIGHTS_AT_A_TIME])
+    return gained
+
+
+def booked(demand: Demand, plan: Plan, delays: np.ndarray = _NO_DELAY) -> Bookings:
+    """Each flight of `plan` with the first of `delays` that fits, or cancelled. A plan within the limits is kept."""
+    bookings = open_bookings(demand, plan)
+    book_first_fit(demand.flat, bookings, _pinned_first(demand), delays)
+    return bookings
+
+
+def _pinned_first(demand: Demand) -> np.ndarray:
+    return demand.flights[np.argsort(~demand.problem.flights.has_one_time[demand.flights], kind="stable")]
+
+
 def repair(demand: Demand, plan: Plan) -> Plan:
-    """A plan within the limits that is close to `plan`, and that no flight can better on its own."""
-    mended, shifts = _mended(demand, plan, np.zeros(1, np.int64)), demand.flat.shifts
+    """A plan within the limits that is close to `plan`. Given time, no flight can better it on its own."""
+    mended, shifts = _mended(demand, plan, _NO_DELAY), demand.flat.shifts
     if not len(demand.problem.connections) or mended.flown[plan.flown].all():
         return mended
     # A flight that lost its place could not then wait long, as its aircraft's next flight had been booked.
@@ -110,10 +135,10 @@ def repair(demand: Demand, plan: Plan) -> Plan:
 
 
 def _mended(demand: Demand, plan: Plan, delays: np.ndarray) -> Plan:
-    flat, bookings, router = demand.flat, open_bookings(demand, plan), new_router(demand.flat)
-    order = demand.flights[np.argsort(~demand.problem.flights.has_one_time[demand.flights], kind="stable")]
-    book_first_fit(flat, bookings, order, delays)
-    rebook_cheapest(flat, router, bookings, order[bookings.routes[order, 0] == NO_LINK])
-    while rebook_cheapest(flat, router, bookings, order):
-        pass
+    flat, router = demand.flat, new_router(demand.flat)
+    bookings, order = booked(demand, plan, delays), _pinned_first(demand)
+    rebook_in_time(demand, flat, router, bookings, order[bookings.routes[order, 0] == NO_LINK])
+    for _ in range(_MOST_SWEEPS):
+        if not rebook_in_time(demand, flat, router, bookings, order):
+            break
     return bookings.plan

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from atfm_core.methods.flat import FlatProblem, flatten
+from atfm_core.methods.monitor import Monitor
 from atfm_core.model.counter_tables import cell_limits
 from atfm_core.model.counters import each_in_ranges, loaded_cells
 from atfm_core.model.plan import Plan, fixed_plan, flight_costs
@@ -25,17 +26,20 @@ class Demand:
     sub_flow: np.ndarray  # of each of `flights`
     leaders: np.ndarray  # one flight of each sub-flow
     sizes: np.ndarray  # by sub-flow
+    monitor: Monitor  # long steps ask it whether to go on
 
     @classmethod
-    def of(cls, problem: Problem) -> Self:
-        flat, base_plan = flatten(problem), fixed_plan(problem)
+    def of(cls, problem: Problem, monitor: Monitor | None = None, flat: FlatProblem | None = None) -> Self:
+        """`flat` may be that of the same problem with lower limits, which has every counter that this one needs."""
+        flat, base_plan = flat or flatten(problem), fixed_plan(problem)
         limits = cell_limits(problem, flat.counters)
         cells, fixed_load = loaded_cells(problem, flat.counters, base_plan)
         limits[cells] = np.maximum(0, limits[cells] - fixed_load)
         flights = np.flatnonzero(problem.sub_flow >= 0)
         flights = flights[np.argsort(problem.sub_flow[flights], kind="stable")]
         _, first, sizes = np.unique(problem.sub_flow[flights], return_index=True, return_counts=True)
-        return cls(problem, flat, limits, base_plan, flights, problem.sub_flow[flights], flights[first], sizes)
+        sub_flow, monitor = problem.sub_flow[flights], monitor or Monitor()
+        return cls(problem, flat, limits, base_plan, flights, sub_flow, flights[first], sizes, monitor)
 
     @cached_property
     def fixed_cost(self) -> float:

@@ -2,6 +2,7 @@
 
 import threading
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from cachetools import LRUCache, cached
@@ -60,6 +61,7 @@ class FlatProblem(NamedTuple):
     spreads: SpreadTable
 
 
+@cached(WeakKeyDictionary(), key=lambda problem: problem, lock=threading.Lock())
 def flatten(problem: Problem) -> FlatProblem:
     counters, flights = planning_counters(problem), problem.flights
     arcs, flows, legs = _graph_records(problem)

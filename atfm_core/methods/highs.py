@@ -14,6 +14,9 @@ from pyomo.contrib.solver.solvers.highs import Highs
 from atfm_core.common.errors import SolveError
 from atfm_core.methods.monitor import Monitor
 
+_DEAREST = 1e9
+_TOLERANCE = 1e-4
+_ROWS_AT_A_TIME = 1000
 # Pyomo redirects the process's output while it loads or solves a model, and two threads that do so at once hang.
 _ONE_AT_A_TIME = threading.Lock()
 # It also warns of every interrupt, which here is an ordinary way to end.
@@ -28,12 +31,32 @@ class Answer:
     bound: float
 
 
-class HighsSolver:
-    """One model in HiGHS. It must not be used again after the monitor has interrupted it."""
+def cost_unit(greatest_cost: float) -> float:
+    """What to divide an objective by. HiGHS takes a cost of 10²⁰ for infinite, and loses its way well before that."""
+    return 2.0 ** math.ceil(math.log2(greatest_cost / _DEAREST)) if greatest_cost > _DEAREST else 1.0
 
-    def __init__(self, model: Any, monitor: Monitor, seed: int) -> None:
-        self.model, self.monitor, self.seed = model, monitor, seed
-        self._pyomo = Highs()
+
+class _WatchfulHighs(Highs):
+    """A large model takes many seconds to load."""
+
+    monitor: Monitor
+
+    def add_constraints(self, cons: list[Any]) -> None:
+        for first in range(0, len(cons), _ROWS_AT_A_TIME):
+            self.monitor.check()
+            super().add_constraints(cons[first : first + _ROWS_AT_A_TIME])
+
+
+class HighsSolver:
+    """One model in HiGHS. It must not be used again after the monitor has interrupted it.
+
+    The model's objective is in multiples of `unit`. Costs and bounds are given out in full.
+    """
+
+    def __init__(self, model: Any, monitor: Monitor, seed: int, unit: float = 1.0) -> None:
+        self.model, self.monitor, self.seed, self.unit = model, monitor, seed, unit
+        self._pyomo = _WatchfulHighs()
+        self._pyomo.monitor = monitor
         with _ONE_AT_A_TIME:
             self._pyomo.set_instance(model)
         self._highs = self._pyomo._solver_model  # Pyomo has no public way to interrupt it
@@ -54,7 +77,8 @@ class HighsSolver:
         checks = itertools.count()
 
         def check_in(event: Any) -> None:
-            is_enough = bool(watch and watch(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound))
+            cost, bound = event.data_out.mip_primal_bound * self.unit, self._in_full(event.data_out.mip_dual_bound)
+            is_enough = bool(watch and watch(cost, bound))
             event.interrupt(is_enough or next(checks) == effort or bool(self.monitor.interruption))
 
         self._highs.cbMipInterrupt.clear()
@@ -77,6 +101,9 @@ class HighsSolver:
             results.solution_loader.load_vars()
         if results.termination_condition == TerminationCondition.provenInfeasible:
             return Answer(None, math.inf)
-        return Answer(
-            results.incumbent_objective, -math.inf if results.objective_bound is None else results.objective_bound
-        )
+        cost = None if results.incumbent_objective is None else results.incumbent_objective * self.unit
+        return Answer(cost, self._in_full(results.objective_bound))
+
+    def _in_full(self, bound: float | None) -> float:
+        """HiGHS's tolerance grows with the unit, and the bound must allow for that."""
+        return -math.inf if bound is None else bound * self.unit - _TOLERANCE * (self.unit - 1)

@@ -1,15 +1,20 @@
 """The best plan and the best bound so far. There is always a plan, so a solve can end at any moment."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
+from atfm_core.methods.baselines import cheapest_baseline
 from atfm_core.methods.booking import repair
 from atfm_core.methods.demand import Demand
 from atfm_core.methods.monitor import Monitor
 from atfm_core.model.plan import Plan
 
 _NOISE = 1e-9  # relative error allowed for in sums of prices
+FIRST_PLAN_SECONDS = 1.0
+_LARGE_DAY = 5000  # flights. Its baselines wait until there is a good plan, against which they soon give up
+_BASELINE_SECONDS_AFTER_A_STOP = 0.5
 
 
 def cost_divisor(demand: Demand) -> float:
@@ -38,19 +43,50 @@ def repaired(demand: Demand, plan: Plan) -> tuple[Plan, float]:
 
 
 class Incumbent:
-    """Its cost and bound are those of the flights that are free to move. Listeners are told those of the whole day."""
+    """Its cost and bound are those of the flights that are free to move. Listeners are told those of the whole day.
 
-    def __init__(self, demand: Demand, monitor: Monitor, first_try: Plan) -> None:
+    If it `beats_baselines`, the cheapest of their plans is held in reserve, and steers nothing until `fall_back`.
+    """
+
+    def __init__(self, demand: Demand, monitor: Monitor, first_try: Plan, *, beats_baselines: bool = False) -> None:
         self.demand, self.monitor = demand, monitor
         self.divisor, self.bound = cost_divisor(demand), 0.0
-        self.plan, self.cost = repaired(demand, first_try)
-        monitor.report(cost=self.cost + demand.fixed_cost, lower_bound=self.whole_bound, plan=self.plan)
+        with monitor.sparing(FIRST_PLAN_SECONDS):
+            self.plan, self.cost = repaired(demand, first_try)
+        self._reserve = self.plan, self.cost
+        self._awaits_baselines = beats_baselines
+        if len(demand.flights) < _LARGE_DAY:
+            self._run_baselines(None)
+        monitor.report(cost=self.least_cost + demand.fixed_cost, lower_bound=self.whole_bound, plan=self._reserve[0])
 
     def offer(self, plan: Plan, cost: float) -> None:
         """Keep a feasible plan if it is the best so far."""
         if cost < self.cost:
             self.plan, self.cost = plan, cost
-            self.monitor.report(cost=cost + self.demand.fixed_cost, plan=plan)
+            if cost < self._reserve[1]:
+                self.monitor.report(cost=cost + self.demand.fixed_cost, plan=plan)
+
+    @property
+    def least_cost(self) -> float:
+        """With the reserve: what the solve would return now."""
+        return min(self.cost, self._reserve[1])
+
+    def fall_back(self) -> None:
+        """Go on from the plan in reserve, if no cheaper one has been found."""
+        self._run_baselines(lambda: self.monitor.interruption == "stopped")
+        if self._reserve[1] < self.cost:
+            self.plan, self.cost = self._reserve
+            self.monitor.report(cost=self.cost + self.demand.fixed_cost, plan=self.plan)
+            self.offer(*repaired(self.demand, self.plan))
+
+    def _run_baselines(self, stop: Callable[[], bool] | None) -> None:
+        """Once, whatever the time limit."""
+        if self._awaits_baselines and self.cost:
+            with (monitor := Monitor(stop=stop, cost_to_beat=self.cost)).sparing(_BASELINE_SECONDS_AFTER_A_STOP):
+                plan = cheapest_baseline(self.demand, monitor)
+            if (cost := self.demand.cost_of(plan)) < self.cost:
+                self._reserve = plan, cost
+        self._awaits_baselines = False
 
     def rounded_up(self, bound: float) -> float:
         """No plan costs between two multiples of the divisor."""

@@ -32,7 +32,7 @@ def _hold_expected(
     flat: FlatProblem, spare: np.ndarray, flight: Any, number: int, begin: int, end: int, places: int
 ) -> bool:
     counter, reach = flat.counters.table[number], flat.flows[flight.flow].end_reach - 1  # these counters come last
-    while flat.reaches[reach].counter != number:
+    while reach > flat.flows[flight.flow].first_reach and flat.reaches[reach].counter != number:
         reach -= 1
     spread, keeps_limits = flight.first_spread + flat.reaches[reach].stretches, True
     first, last = possible_minutes(flat.spreads, spread, begin, end)
@@ -128,7 +128,7 @@ def cheapest_that_fits(
     flat: FlatProblem, spare: np.ndarray, router: Router, flight: Any, window: DepartureWindow, ceiling: float
 ) -> tuple[float, int]:
     """As `best_departure`, of the departures whose best route fits. That route is left in `router.route`."""
-    while True:
+    for _ in flat.shifts:
         value, departure = best_departure(flat, router, flight, window, ceiling)
         if departure < 0:
             return value, departure
@@ -136,3 +136,4 @@ def cheapest_that_fits(
         if fits(flat, spare, flight, departure, router.route):
             return value, departure
         router.to_go[0, departure - window.first] = np.inf
+    return ceiling, -1

@@ -216,10 +216,12 @@ def trace_route(
     flow, node, lag, legs = flat.flows[flight.flow], 0, departure - window.first, 0
     number = flow.first_arc + 0
     while node < flow.nodes - 1:
-        least, chosen = np.inf, number
-        while number < flow.end_arc and flat.arcs[number].tail <= node:
+        while flat.arcs[number].tail < node:
+            number += 1
+        least, chosen = np.inf, number  # whatever the values are, an arc from this node leads on
+        while number < flow.end_arc and flat.arcs[number].tail == node:
             arc = flat.arcs[number]
-            if arc.tail == node and lag + arc.excess < window.width:
+            if lag + arc.excess < window.width:
                 value = router.to_go[arc.head, lag + arc.excess] + arc_toll(flat, router, arc, lag)
                 value += arc_cost(flight, arc)
                 noise = value * ROUNDING + TIE / 4

@@ -108,8 +108,9 @@ def route_costs(problem: Problem, flights: np.ndarray | slice, routes: np.ndarra
     return np.where(routes[:, 0] == NO_LINK, 0, problem.flights.priority[flights] * costs)
 
 
-def flight_costs(problem: Problem, plan: Plan) -> np.ndarray:
-    everyone, minutes = slice(None), leg_minutes(problem, slice(None), plan.routes).sum(axis=1)
-    flown = problem.flights.cost(everyone, plan.departures, plan.departures + minutes)
-    flown += route_costs(problem, everyone, plan.routes, minutes)
-    return np.where(plan.flown, flown, problem.flights.cancellation_cost)
+def flight_costs(problem: Problem, plan: Plan, flights: np.ndarray | slice = slice(None)) -> np.ndarray:
+    departures, routes = plan.departures[flights], plan.routes[flights]
+    minutes = leg_minutes(problem, flights, routes).sum(axis=1)
+    flown = problem.flights.cost(flights, departures, departures + minutes)
+    flown += route_costs(problem, flights, routes, minutes)
+    return np.where(routes[:, 0] != NO_LINK, flown, problem.flights.cancellation_cost[flights])

@@ -5,10 +5,11 @@ from typing import Self
 
 import numpy as np
 
+from atfm_core.methods.monitor import Monitor
 from atfm_core.planning.result import Result, minute_loads_of, problem_of
 from atfm_core.risk.replays.by_flights import FlightsReplay
 from atfm_core.risk.replays.planned_day import PlannedDay
-from atfm_core.risk.replays.running import run_in_halves
+from atfm_core.risk.replays.running import quick_draws, run_in_halves
 
 _FIRST_DRAW = 2**40  # far beyond those of any replay that judges the plan
 
@@ -24,10 +25,14 @@ class SlotRisks:
     is_movable: np.ndarray  # false where the load is that of exempt flights alone
 
     @classmethod
-    def of(cls, result: Result, draws: int) -> Self:
+    def of(cls, result: Result, draws: int, monitor: Monitor | None = None) -> Self:
+        """Raises OverdueError if the monitor ends the replay. A quick one always runs to its end."""
+        monitor = monitor if draws > quick_draws(len(result.schedule)) else None
+        if monitor:
+            monitor.check()
         problem, loads = problem_of(result), minute_loads_of(result)
         day = PlannedDay.of_sectors(result, problem.settings.seed)
-        tally = run_in_halves(FlightsReplay(day), range(_FIRST_DRAW, _FIRST_DRAW + draws))
+        tally = run_in_halves(FlightsReplay(day), range(_FIRST_DRAW, _FIRST_DRAW + draws), monitor)
         expected, slots = loads.expected.peak, day.planned_slots
 
         def mean_of(totals: np.ndarray) -> np.ndarray:

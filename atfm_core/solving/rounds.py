@@ -3,13 +3,14 @@
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from atfm_core.common.messages import Message, Moment, joined
 from atfm_core.common.plan_warnings import RiskNotReached
-from atfm_core.methods.monitor import Monitor
+from atfm_core.methods import BASELINES, may_break_limits
+from atfm_core.methods.monitor import Monitor, OverdueError, relative_gap
 from atfm_core.methods.outcome import Outcome, Start
 from atfm_core.model.plan import filed_plan
 from atfm_core.model.problem import Problem
@@ -17,6 +18,7 @@ from atfm_core.planning.checking import check
 from atfm_core.planning.making import make_result, restated
 from atfm_core.planning.margins import margin_of
 from atfm_core.planning.result import Result, problem_of
+from atfm_core.risk.replays.running import quick_draws
 from atfm_core.risk.slot_risks import SlotRisks
 from atfm_core.solving.expected_limits import limits_for, with_room_for_one
 from atfm_core.solving.running import carried_over, is_same_problem, solve_problem
@@ -32,6 +34,8 @@ _NEEDLESSLY_SAFE = 0.85  # of the aim
 _SKETCH_SHARE, _SOLVE_SHARE = 0.15, 0.7  # of the time that is left
 _LEAST_OF_A_SOLVE = 0.8  # of the last one's time. With less, a solve ends in a plan that is safe but absurdly dear
 _MOST_NAMED = 5
+_CAUSES = {"stopped": "the solve was stopped", "time_limit": "time ran out"}
+_SMALL_DAY = 300  # flights. A baseline's own rounds then take a moment, and its limits may suit the day better
 
 log = logging.getLogger(__name__)
 
@@ -64,20 +68,59 @@ class _Trial:
     risks: SlotRisks
 
 
+class _Rounds(NamedTuple):
+    trials: list[_Trial]
+    unmeasured: Result | None  # the last plan, if there was no time to replay it
+    solves: int
+    interruption: str | None
+
+
 def solve_to_the_promise(
     problem: Problem, method: str, monitor: Monitor, earlier: Result | None, preview: Callable[[Result], None] | None
 ) -> Result:
     """The cheapest plan found whose replayed risk is within 1 − β_S; or else the safest, with a warning."""
+    if method == "as-filed":
+        return solve_problem(_first_limits(problem, method, monitor, None, Target.of(problem))[0], method, monitor)
+    target = Target.of(problem)
+    trials, unmeasured, solves, interruption = _rounds(problem, method, monitor, earlier, preview)
+    if unmeasured and not trials:
+        return _unconfirmed(unmeasured, target, monitor)
+    if method == "optimal" and len(problem.flights) <= _SMALL_DAY and not _is_free_and_safe(trials[-1], target):
+        trials = [*_of_the_baselines(problem, trials[-1].result, monitor), *trials]
+    return _chosen(trials, solves, target, monitor, interruption)
+
+
+def _is_free_and_safe(trial: _Trial, target: Target) -> bool:
+    return not trial.result.cost and trial.risks.worst_movable <= target.passing
+
+
+def _of_the_baselines(problem: Problem, own: Result, monitor: Monitor) -> list[_Trial]:
+    """Their plans that keep the promise, each within limits of its own, as if the method of `own` had found them."""
+    target, found = Target.of(problem), []
+    for name in (name for name in BASELINES if not may_break_limits(name) and monitor.interruption != "stopped"):
+        rounds = _rounds(problem, name, Monitor(stop=monitor.stop), None, None)
+        for trial in (each for each in rounds.trials if each.risks.worst_movable <= target.passing):
+            status = "time_limit" if own.status == "time_limit" else "stalled"
+            summary = trial.result.summary | {"method": own.method, "status": status, "lower_bound": 0.0}
+            summary["gap"] = relative_gap(trial.result.cost, 0.0)
+            found.append(replace(trial, result=replace(trial.result, summary=summary)))
+    return found
+
+
+def _rounds(
+    problem: Problem, method: str, monitor: Monitor, earlier: Result | None, preview: Callable[[Result], None] | None
+) -> _Rounds:
     target, trials = Target.of(problem), []
     if earlier and _can_go_on_from(earlier, problem, method):
         problem = margin_of(problem.settings).with_own_limits(problem, earlier.limits)
         start: Start | None = carried_over(earlier, problem)
-        trials.append(_Trial(restated(earlier, problem.scenario), SlotRisks.of(earlier, target.draws)))
+        earlier = restated(earlier, problem.scenario)
+        try:
+            trials.append(_Trial(earlier, SlotRisks.of(earlier, target.draws, monitor)))
+        except OverdueError:
+            return _Rounds([], earlier, 0, monitor.interruption)
     else:
-        earlier = None if method == "as-filed" else earlier
         problem, start = _first_limits(problem, method, monitor, earlier, target)
-    if method == "as-filed":
-        return solve_problem(problem, method, monitor)
 
     for number in range(MOST_SOLVES):
         monitor.begin_again("Planning within the margins")
@@ -86,21 +129,24 @@ def solve_to_the_promise(
             result = solve_problem(problem, method, monitor, start, preview)
         monitor.report("Replaying the plan")
         took = monitor.seconds - began
-        trials.append(trial := _Trial(result, SlotRisks.of(result, target.draws)))
+        try:
+            trials.append(trial := _Trial(result, SlotRisks.of(result, target.draws, monitor)))
+        except OverdueError:
+            return _Rounds(trials, result, number + 1, monitor.interruption)
         log.debug(
             "Solve %d: cost %.0f, risk %.4f, at %.1f s", number + 1, result.cost, trial.risks.worst, monitor.seconds
         )
         if monitor.interruption or (limits := _next_limits(trial, target, number)) is None:
             break
         if _SOLVE_SHARE * monitor.seconds_left < _LEAST_OF_A_SOLVE * took:
-            return _chosen(trials, number + 1, target, monitor, "time_limit")
+            return _Rounds(trials, None, number + 1, "time_limit")
         assert problem.expected_limits is not None
         is_tighter = bool((limits <= problem.expected_limits).all())
         problem = replace(problem, expected_limits=limits)
         start = carried_over(result, problem)
         if is_tighter and target.is_large:  # the bound still holds, so mending the plan may be enough
             start = replace(start, lower_bound=result.lower_bound)
-    return _chosen(trials, number + 1, target, monitor, monitor.interruption)
+    return _Rounds(trials, None, number + 1, monitor.interruption)
 
 
 def with_limits_of_the_promise(problem: Problem, outcome: Outcome, monitor: Monitor) -> Problem:
@@ -113,7 +159,7 @@ def with_limits_of_the_promise(problem: Problem, outcome: Outcome, monitor: Moni
 
 
 def _can_go_on_from(earlier: Result, problem: Problem, method: str) -> bool:
-    is_alike = earlier.method == method != "as-filed" and is_same_problem(earlier.scenario, problem.scenario)
+    is_alike = earlier.method == method and is_same_problem(earlier.scenario, problem.scenario)
     return is_alike and check(earlier).ok
 
 
@@ -128,9 +174,13 @@ def _first_limits(
     for number in range(sketches + 1):
         monitor.report("Setting the margins")
         rough = make_result(problem, "sketch", outcome, monitor)
-        risks = SlotRisks.of(
-            rough, target.draws if number == most_sketches else max(target.draws // 5, _FEWEST_DRAWS // 2)
-        )
+        draws = target.draws if number == most_sketches else max(target.draws // 5, _FEWEST_DRAWS // 2)
+        try:
+            risks = SlotRisks.of(rough, draws, monitor)
+        except OverdueError:
+            if number:
+                break
+            risks = SlotRisks.of(rough, quick_draws(len(problem.flights)))  # no plan can be made without limits
         limits = with_room_for_one(problem, limits_for(problem, risks, target.aim), target.aim)
         problem = replace(problem, expected_limits=limits)
         log.debug("Sketch %d: cost %.0f, risk %.4f, at %.1f s", number, rough.cost, risks.worst, monitor.seconds)
@@ -138,8 +188,11 @@ def _first_limits(
             break
         from atfm_core.methods.optimal.solver import sketch  # here, as the other methods need no Pyomo
 
-        with monitor.allowing(_SKETCH_SHARE):
-            outcome = sketch(problem, monitor, start)
+        try:
+            with monitor.allowing(_SKETCH_SHARE):
+                outcome = sketch(problem, monitor, start)
+        except OverdueError:
+            break
         start = Start(outcome.plan, outcome.prices) if outcome.prices is not None else None
     return problem, start
 
@@ -180,14 +233,25 @@ def _chosen(trials: list[_Trial], solves: int, target: Target, monitor: Monitor,
     return replace(best.result, summary=summary)
 
 
+def _unconfirmed(result: Result, target: Target, monitor: Monitor) -> Result:
+    status = monitor.interruption or "time_limit"
+    warning = RiskNotReached(
+        "A risk of {percent:g}% is not confirmed, as {why} before the plan had been replayed.",
+        percent=100 * target.promise,
+        why=_CAUSES[status],
+        promise=target.promise,
+    )
+    figures = {"status": status, "seconds": round(monitor.seconds, 3), "margin_rounds": 1}
+    return replace(result, summary=result.summary | figures | {"warnings": [warning, *result.summary["warnings"]]})
+
+
 def _shortfall(trial: _Trial, target: Target, interruption: str | None, solves: int) -> str:
     """Where the risk is too high, and why."""
     problem, risk, places = problem_of(trial.result), trial.risks.risk, []
     names = problem.resources.names[problem.resources.rows["sector"]]
-    causes = {"stopped": "the solve was stopped", "time_limit": "time ran out"}
     for sector in np.argsort(-risk.max(axis=1), kind="stable")[:_MOST_NAMED]:
         if risk[sector, slot := risk[sector].argmax()] > target.promise:
-            why = causes.get(interruption or "", f"{solves} rounds did not bring it down")
+            why = _CAUSES.get(interruption or "", f"{solves} rounds did not bring it down")
             if not trial.risks.is_movable[sector, slot]:
                 kind = "frozen" if problem.flights.frozen.any() else "exempt"
                 why = f"its load there is {kind} flights, which cannot be moved"

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from numbers import Real
 
@@ -11,8 +12,10 @@ from atfm_core.common.errors import InputError
 from atfm_core.common.messages import Message, Moment
 from atfm_core.common.plan_warnings import RiskNotReached
 from atfm_core.common.wording import quoted
+from atfm_core.methods.monitor import Monitor, OverdueError
 from atfm_core.planning.result import Result, problem_of
 from atfm_core.planning.summary import TuningRecord
+from atfm_core.risk.replays.running import quick_draws
 from atfm_core.risk.replays.tally import share_interval
 from atfm_core.risk.replays.worst_slot import WorstSlot, worst_slot
 from atfm_core.scenario.scenario import Scenario
@@ -57,7 +60,7 @@ def tune(
     affordable = int(round(_MOST_FLIGHTS_DRAWN / max(len(scenario.flights), 1), -3))
     draws = max(Target.of(problem_of(result)).draws, min(_FEWEST_DRAWS, affordable))
     tell(f"Judging the plan on {draws:,} fresh draws")
-    worst = worst_slot(result, draws)
+    worst = _judged(result, draws, Monitor(stop=stop))
     warnings = result.summary["warnings"]
     has_failed = any(isinstance(warning, RiskNotReached) for warning in warnings)
     if not has_failed and (doubt := _doubt(worst, float(risk))):
@@ -69,13 +72,22 @@ def tune(
         replayed_risk=worst.risk,
         replayed_risk_low=worst.low,
         replayed_risk_high=worst.high,
-        draws=draws,
+        draws=worst.draws,
         seed=scenario.settings.seed,
         rounds=result.summary["margin_rounds"],
     )
     seconds = round(time.perf_counter() - started, 3)
     figures = {"tuning": record.model_dump(), "seconds": seconds, "warnings": warnings}
     return replace(result, summary=result.summary | figures)
+
+
+def _judged(result: Result, draws: int, monitor: Monitor) -> WorstSlot:
+    """After a stop, on as many draws as take a moment."""
+    quick = quick_draws(len(result.schedule))
+    if draws > quick and result.status != "stopped":
+        with suppress(OverdueError):
+            return worst_slot(result, draws, monitor)
+    return worst_slot(result, min(draws, quick))
 
 
 def _doubt(worst: WorstSlot, risk: float) -> str:

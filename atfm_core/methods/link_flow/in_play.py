@@ -63,6 +63,7 @@ def commodities_in_play(demand: Demand, duals: Duals, breadth: Breadth) -> list[
     choices = new_choices(flat, router := new_router(flat))
     ceilings, margin = (duals.least_values + breadth.departures) * (1 + 1e-9) + 1e-6, breadth.routes + 1e-6
     for commodity in commodities:
+        demand.monitor.check()
         corridor = commodity.corridor
         links, to_tails = corridor.links.tolist(), corridor.fastest_minutes - corridor.minutes_to_go[corridor.tails]
         for sub_flow, members in commodity.sub_flows.items():

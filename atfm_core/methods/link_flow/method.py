@@ -2,6 +2,7 @@
 
 import logging
 from collections import defaultdict
+from contextlib import suppress
 
 import numpy as np
 import pyomo.core as pyo
@@ -12,8 +13,8 @@ from atfm_core.common.plan_warnings import BeyondTheIlp
 from atfm_core.common.wording import listed
 from atfm_core.methods.booking import repair
 from atfm_core.methods.demand import Demand
-from atfm_core.methods.highs import HighsSolver
-from atfm_core.methods.incumbent import Incumbent, repaired
+from atfm_core.methods.highs import HighsSolver, cost_unit
+from atfm_core.methods.incumbent import FIRST_PLAN_SECONDS, Incumbent, repaired
 from atfm_core.methods.link_flow.decomposition import assign_flights, trace_trajectories
 from atfm_core.methods.link_flow.in_play import (
     Breadth,
@@ -25,7 +26,7 @@ from atfm_core.methods.link_flow.in_play import (
 )
 from atfm_core.methods.link_flow.model import PARTS, LinkFlow
 from atfm_core.methods.link_flow.scope import beyond_the_ilp, within_the_ilp
-from atfm_core.methods.monitor import Monitor
+from atfm_core.methods.monitor import Monitor, OverdueError
 from atfm_core.methods.optimal.parameters import SolverParameters
 from atfm_core.methods.optimal.relaxation import Duals, Relaxation
 from atfm_core.methods.outcome import Outcome, Start
@@ -53,7 +54,9 @@ def link_flow(problem: Problem, monitor: Monitor, start: Start | None) -> Outcom
         parts=left_out,
     )
     status = monitor.interruption or "complete"
-    return Outcome(repair(Demand.of(problem), outcome.plan), status, warnings=(warning,))
+    demand = Demand.of(problem, monitor)
+    with monitor.sparing(FIRST_PLAN_SECONDS):
+        return Outcome(repair(demand, outcome.plan), status, warnings=(warning,))
 
 
 def _solve_the_ilp(problem: Problem, monitor: Monitor) -> Outcome:
@@ -62,14 +65,16 @@ def _solve_the_ilp(problem: Problem, monitor: Monitor) -> Outcome:
     A plan with a trajectory of reduced cost r costs at least the LP's bound + r. Every other plan is a solution of
     the ILP as it was built. So the lesser of that sum and the ILP's own bound holds over all plans.
     """
-    demand = Demand.of(problem)
+    demand = Demand.of(problem, monitor)
     breadth = Breadth(_FIRST_DEPARTURES * demand.cell_wait_cost, _FIRST_ROUTES * demand.cell_wait_cost)
-    most = most_to_solve(demand)
-    # Prices bring more into play than they take out, so a model that is too large without them is refused at once.
-    refuse_if_too_large(problem, commodities_in_play(demand, without_prices(demand), breadth), most)
+    with suppress(OverdueError):
+        most = most_to_solve(demand)
+        # Prices bring more into play than they take out, so a model that is too large without them is refused at once.
+        refuse_if_too_large(problem, commodities_in_play(demand, without_prices(demand), breadth), most)
     best = Incumbent(demand, monitor, filed_plan(problem))  # only for a solve that ends before HiGHS has a plan
-    if len(demand.flights) and (duals := _priced(best)):
-        _widen_until_proved(best, duals, breadth, most)
+    with suppress(OverdueError):
+        if len(demand.flights) and (duals := _priced(best)):
+            _widen_until_proved(best, duals, breadth, most)
     return Outcome(best.plan, best.status or "complete", best.whole_bound)
 
 
@@ -113,7 +118,9 @@ def _solve(ilp: LinkFlow, earlier: LinkFlow | None, best: Incumbent, bound_of_th
             part(ilp)
         if earlier:
             _start_from(earlier, ilp)
-        solver = HighsSolver(ilp.model, monitor, settings.seed)
+        if (unit := cost_unit(ilp.greatest_cost)) > 1:
+            ilp.model.cost.expr /= unit
+        solver = HighsSolver(ilp.model, monitor, settings.seed, unit)
 
     def watch(cost: float, bound: float) -> bool:
         best.prove(min(bound, bound_of_the_rest))

@@ -4,9 +4,9 @@ The flow variable is `turn[c, j, j', t]`: the paper's F_{j,j'}(t) for commodity 
 """
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pyomo.core as pyo
@@ -19,6 +19,8 @@ from atfm_core.model.problem import Problem
 
 MODEL_NAME = "atfm_link_flow"
 Terms = dict[Any, list[Any]]  # the variables of a sum, by its index
+Item = TypeVar("Item")
+_ITEMS_AT_A_TIME = 1000
 
 
 def _terms() -> Terms:
@@ -35,10 +37,18 @@ class LinkFlow:
     inflow: Terms = field(default_factory=_terms)  # by (c, j, t)
     outflow: Terms = field(default_factory=_terms)  # by (c, j, t)
     loads: dict[str, Terms] = field(default_factory=lambda: defaultdict(_terms))  # by kind, then by cell
+    greatest_cost: float = 0.0  # of any one variable
 
     @property
     def problem(self) -> Problem:
         return self.demand.problem
+
+    def watched(self, items: Iterable[Item]) -> Iterator[Item]:
+        """`items`, unless the solve must end first: then OverdueError."""
+        for number, item in enumerate(items):
+            if number % _ITEMS_AT_A_TIME == 0:
+                self.demand.monitor.check()
+            yield item
 
     def cells_held(self, entries: list[tuple[int, int, int]]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """(position in `entries`, cell, load) for each cell that an entry (c, j, t), into link j at minute t, holds."""
@@ -62,7 +72,7 @@ def flow_dynamics(ilp: LinkFlow) -> None:
     (1c) makes a link's volume all that has entered less all that has left. By (8b), that is what entered in
     the last n(j) minutes, so every load is a sum of inflows and needs no variable of its own.
     """
-    for (c, link, onward, t), flow in ilp.model.turn.items():
+    for (c, link, onward, t), flow in ilp.watched(ilp.model.turn.items()):
         ilp.inflow[c, onward, t].append(flow)
         ilp.outflow[c, link, t].append(flow)
     entries, counters = [key for key in ilp.inflow if key[1] != ARRIVAL], ilp.demand.flat.counters
@@ -76,7 +86,9 @@ def flow_dynamics(ilp: LinkFlow) -> None:
     held = counters.table[counters.locate(cells)[0]]
     kind_of = np.append(ilp.problem.resources.kinds, ["measure"] * len(ilp.problem.measures))
     kinds = np.where(held["is_expected"], "expected", kind_of[held["resource"]])
-    for i, cell, kind, load in zip(entry.tolist(), cells.tolist(), kinds.tolist(), loads.tolist(), strict=True):
+    for i, cell, kind, load in ilp.watched(
+        zip(entry.tolist(), cells.tolist(), kinds.tolist(), loads.tolist(), strict=True)
+    ):
         flows = ilp.inflow[entries[i]]
         ilp.loads[kind][cell] += flows if load == 1 else [load * flow for flow in flows]
 
@@ -186,6 +198,7 @@ def objective(ilp: LinkFlow) -> None:
         costs.append((flights.departure_cost[leader[s]] * (t - flights.scheduled[leader[s]]) ** 2, x))
     for (_, s, t), x in model.arrives.items():
         costs.append((flights.arrival_cost[leader[s]] * max(0, t - flights.due[leader[s]]) ** 2, x))
+    ilp.greatest_cost = float(max((cost for cost, _ in costs), default=0))
     model.cost = pyo.Objective(expr=pyo.quicksum(float(cost) * x for cost, x in costs))
 
 

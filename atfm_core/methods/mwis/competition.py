@@ -55,6 +55,7 @@ def _ranges_held(demand: Demand) -> np.ndarray:
     choices, changes = new_choices(flat, router), np.zeros(router.running_tolls.shape, np.int32)
     ranges, found = np.empty((changes.size // 2 + len(changes), 2), np.int64), [np.zeros((0, 3), np.int64)]
     for sub_flow, flight in enumerate(demand.leaders.tolist()):
+        demand.monitor.check()
         count = _list_ranges(flat, demand.limits, flight, router, choices, changes, ranges)
         found.append(np.column_stack([np.full(count, sub_flow), ranges[:count]]))
     return np.concatenate(found).T

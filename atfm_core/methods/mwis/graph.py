@@ -11,7 +11,7 @@ from atfm_core.methods.monitor import Monitor
 from atfm_core.methods.mwis.competition import contested_cells
 
 MOST_EDGES = 6_000_000
-_SUB_FLOWS_AT_A_TIME = 256
+_SUB_FLOWS_AT_A_TIME = 64
 
 
 def dependency_graph(demand: Demand, monitor: Monitor) -> nx.Graph:
@@ -50,7 +50,7 @@ def dependency_graph(demand: Demand, monitor: Monitor) -> nx.Graph:
     return graph
 
 
-def independent_sets(graph: nx.Graph) -> list[list[int]]:
+def independent_sets(graph: nx.Graph, monitor: Monitor | None = None) -> list[list[int]]:
     """Step 2. Each set has every sub-flow whose heavier neighbours are all in earlier sets.
 
     So of two sub-flows that can compete, the heavier is always planned first. A set could take in more, but only by
@@ -59,6 +59,8 @@ def independent_sets(graph: nx.Graph) -> list[list[int]]:
     sets: list[list[int]] = []
     set_of: dict[int, int] = {}
     for vertex in sorted(graph, key=lambda vertex: -graph.nodes[vertex]["weight"]):
+        if monitor:
+            monitor.check()
         set_of[vertex] = 1 + max((set_of.get(neighbour, -1) for neighbour in graph[vertex]), default=-1)
         if set_of[vertex] == len(sets):
             sets.append([])

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from atfm_core.methods.booking import open_bookings, rebook_cheapest
+from atfm_core.methods.booking import book_first_fit, open_bookings, rebook_in_time
 from atfm_core.methods.demand import Demand
 from atfm_core.methods.flat import FlatProblem
-from atfm_core.methods.monitor import Monitor
+from atfm_core.methods.monitor import Monitor, OverdueError
 from atfm_core.methods.mwis.graph import dependency_graph, independent_sets
 from atfm_core.methods.outcome import Outcome, Start
 from atfm_core.methods.routing import new_router
-from atfm_core.model.plan import Plan, flight_costs
+from atfm_core.model.plan import NO_LINK, Plan, flight_costs, standing_plan
 from atfm_core.model.problem import Problem
 
 _NO_WAY = 10**6  # minutes: more than any flight may lose
@@ -21,15 +21,19 @@ def mwis(problem: Problem, monitor: Monitor, start: Start | None) -> Outcome:
     A detour that spares one flight a wait takes airspace from those behind it, and in a long queue that loses more
     than it gains. So the sets are scheduled twice, once with detours held back to the end, and the cheaper plan stays.
     """
-    demand = Demand.of(problem)
+    demand = Demand.of(problem, monitor)
     monitor.report("Building the dependency graph")
-    graph = dependency_graph(demand, monitor)
-    status = monitor.interruption or "complete"
-    monitor.report("Scheduling independent sets")
     members = np.split(demand.flights, np.cumsum(demand.sizes)[:-1])
-    sets = [np.concatenate([members[sub_flow] for sub_flow in each]) for each in independent_sets(graph)]
+    try:
+        sub_flows = independent_sets(dependency_graph(demand, monitor), monitor)
+        sets = [np.concatenate([members[sub_flow] for sub_flow in each]) for each in sub_flows]
+    except OverdueError:
+        sets = []
+    status = monitor.interruption
+    monitor.report("Scheduling independent sets")
     plans = [_set_by_set(demand, routes, sets) for routes in (demand.flat, _without_detours(demand.flat))]
-    return Outcome(min(plans, key=lambda plan: flight_costs(problem, plan).sum()), status)
+    status = monitor.interruption if monitor.is_overdue else status
+    return Outcome(min(plans, key=lambda plan: flight_costs(problem, plan).sum()), status or "complete")
 
 
 def _set_by_set(demand: Demand, routes: FlatProblem, sets: list[np.ndarray]) -> Plan:
@@ -37,7 +41,11 @@ def _set_by_set(demand: Demand, routes: FlatProblem, sets: list[np.ndarray]) -> 
     bookings, router = open_bookings(demand, demand.base_plan), new_router(demand.flat)
     for flat in (routes, demand.flat):
         for flights in sets:
-            rebook_cheapest(flat, router, bookings, flights)
+            rebook_in_time(demand, flat, router, bookings, flights)
+    if demand.monitor.is_overdue:  # those whose turn has not come get the first free slot on their standing route
+        left, standing = demand.flights[bookings.routes[demand.flights, 0] == NO_LINK], standing_plan(demand.problem)
+        bookings.departures[left], bookings.routes[left] = standing.departures[left], standing.routes[left]
+        book_first_fit(demand.flat, bookings, left, demand.flat.shifts - demand.flat.shifts[0])
     return bookings.plan
 
 

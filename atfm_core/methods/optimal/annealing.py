@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from atfm_core.methods.incumbent import repaired
-from atfm_core.methods.optimal.gibbs import Draws, Level, RowPrices, redraw, spans_of
+from atfm_core.methods.optimal.gibbs import STEEPEST, Draws, Level, RowPrices, redraw, spans_of
 from atfm_core.methods.optimal.master import Master, build_master, master_of
 from atfm_core.methods.optimal.parameters import SolverParameters
 from atfm_core.methods.optimal.pricing import OwnPrices, price
@@ -15,6 +15,10 @@ from atfm_core.methods.optimal.relaxation import Duals
 from atfm_core.methods.optimal.routes import RoutePool, Trajectories
 from atfm_core.methods.optimal.rows import Rows, cells_around, smoothed
 from atfm_core.model.plan import Plan
+
+_DEAREST = 1e30  # in typical prices: a cost beyond any price, to which single precision can still add
+_SAFE_SCALES = 1e-9, 1e6  # typical prices at which single precision holds the square of any slope, in units of cost
+_MOST_STIFFNESS = 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +82,7 @@ class Guide:
             np.where(is_expected, 0, last_places),
             np.where(is_expected, self.parameters.headroom, 0),
         )
-        return RowPrices(*(column.astype(np.float32) for column in columns))
+        return RowPrices(*(column.clip(max=STEEPEST).astype(np.float32) for column in columns))
 
     def slope_factors(self, rows: Rows) -> np.ndarray:
         demand = self.pool.demand
@@ -104,13 +108,17 @@ class Chain:
         parameters = self.parameters
         progress, extra_levels = min(1, number / (self.levels - 1)), max(0, number + 1 - self.levels)
         scheduled_stiffness = _between(parameters.stiffness, progress**parameters.stiffness_delay)
-        stiffness = scheduled_stiffness * parameters.extra_stiffness**extra_levels
+        with np.errstate(over="ignore"):
+            growth = float(np.float64(parameters.extra_stiffness) ** extra_levels)
+        stiffness = min(scheduled_stiffness * growth, _MOST_STIFFNESS)
         if number % parameters.levels_between_pricings == 0 or (extra_levels and self._lacks_rows):
             self._renew_master(stiffness)
 
         matrix, level, passes = self.master.matrix, self._level(progress, stiffness), self.passes // self.levels
         draws = Draws(self.choices, self.choices.copy(), np.zeros(len(self.discounts), np.int32))
-        costs, seed = (matrix.costs / self.scale - self.discounts).astype(np.float32), int(self.random.integers(2**31))
+        costs = (matrix.costs / self.scale - self.discounts).clip(-_DEAREST, _DEAREST).astype(np.float32)
+        seed = int(self.random.integers(2**31))
+        self.demand.monitor.check()
         cost = redraw(matrix, self._spans, self.demand.sub_flow, costs, self.row_prices, level, passes, seed, draws)
         self._reinforce(draws.counts, passes, scheduled_stiffness)
 
@@ -154,7 +162,8 @@ class Chain:
         """Give rows to overloaded cells, price each flight at the load of the others, and list its options afresh."""
         demand, parameters, flown = self.demand, self.parameters, self.master.options.take(self.choices)
         rows = self._rows_for(flown)
-        prices, slopes = self.row_prices.prices * self.scale, self.row_prices.slopes * self.scale
+        precision = np.float32 if _SAFE_SCALES[0] < self.scale < _SAFE_SCALES[1] else np.float64
+        prices, slopes = (each.astype(precision) * self.scale for each in self.row_prices[:2])
         present = master_of(self.master.pool, rows, flown)
         choices = present.find(flown)
         excess = present.load(np.bincount(choices)) - present.matrix.limits
@@ -172,7 +181,16 @@ class Chain:
 
         (owners, own_rows), route_margins = present.entries(choices), margins[demand.sub_flow] * parameters.route_margin
         own, ceilings = (owners, OwnPrices(own_rows, own_prices[own_rows])), own_values[choices] + route_margins
-        offers = price(demand.flat, rows, next_prices.clip(0), demand.flights, ceilings, route_margins, own=own)
+        offers = price(
+            demand.flat,
+            rows,
+            next_prices.clip(0),
+            demand.flights,
+            ceilings,
+            route_margins,
+            own=own,
+            monitor=demand.monitor,
+        )
         pool = present.pool.adding(demand.sub_flow[offers.owners], offers.links)
         ceilings = np.maximum(present.most(present.values(prices)) + margins, present.most(own_values))
         self._use(build_master(pool, rows, prices, ceilings, flown), flown)

@@ -5,6 +5,8 @@ import numpy as np
 from atfm_core.common.compiled import compiled, inner
 from atfm_core.methods.optimal.master import Master, Matrix
 
+_FAR = 1e9  # from 0: beyond this, rounding would lose part of a flight
+
 
 @inner
 def project(values: np.ndarray, total: int) -> None:
@@ -13,9 +15,14 @@ def project(values: np.ndarray, total: int) -> None:
     That is max(0, value − level), with the level found by Michelot's iteration (1986):
     the mean excess of those above it.
     """
-    level, kept = -np.inf, len(values) + 1
+    greatest = -np.inf
     for i in range(len(values)):
-        level = max(level, values[i] - total)
+        greatest = max(greatest, values[i])
+    if abs(greatest) > _FAR:  # a shift of all the values leads to the same point
+        for i in range(len(values)):
+            values[i] -= greatest
+        greatest = 0.0
+    level, kept = greatest - total, len(values) + 1
     while kept > 1:
         above, count = 0.0, 0
         for i in range(len(values)):

@@ -13,6 +13,7 @@ from atfm_core.common.compiled import compiled, inner
 from atfm_core.methods.optimal.master import Master, Matrix
 
 _UNLIKELY = 8.0  # an option this many temperatures above the best is never drawn
+STEEPEST = 1e12  # in typical prices: the most for a price or a slope, so that their products fit single precision
 _RESTING_PASSES = 4  # a flight that keeps drawing the same option is redrawn in one pass of this many
 
 
@@ -145,7 +146,7 @@ def draw(values: np.ndarray, least: np.float32, temperature: float, chance: floa
             total += np.exp(-above)
         values[i] = total
     drawn, threshold = 0, chance * total
-    while values[drawn] <= threshold:
+    while drawn < len(values) - 1 and values[drawn] <= threshold:
         drawn += 1
     return drawn
 
@@ -182,15 +183,15 @@ def update_prices(
     """
     zero, one, growth = np.float32(0), np.float32(1), np.float32(level.slope_growth)
     step, overload_step = np.float32(level.price_step), np.float32(level.price_step * level.overload_factor)
-    stiffness, pull = np.float32(level.stiffness), np.float32(level.pull_to_lp)
+    stiffness, pull, steepest = np.float32(level.stiffness), np.float32(level.pull_to_lp), np.float32(STEEPEST)
     for row in range(len(slopes)):
         over, price = np.float32(excess[row]), rows.prices[row]
-        rows.slopes[row] *= growth if over > zero else one
-        slopes[row] = stiffness * rows.slopes[row]
+        rows.slopes[row] = min(rows.slopes[row] * (growth if over > zero else one), steepest)
+        slopes[row] = min(stiffness * rows.slopes[row], steepest)
         price += (overload_step if over > zero else step) * slopes[row] * (over + rows.headroom[row]) + pull * (
             rows.lp_prices[row] - price
         )
-        rows.prices[row] = max(zero, price)
+        rows.prices[row] = min(max(zero, price), steepest)
         next_price[row] = rows.prices[row] + slopes[row] * (over + rows.headroom[row] + rows.last_places[row])
 
 

@@ -12,7 +12,7 @@ import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
 from scipy import sparse
 
-from atfm_core.methods.highs import Answer, HighsSolver
+from atfm_core.methods.highs import Answer, HighsSolver, cost_unit
 from atfm_core.methods.monitor import Monitor
 from atfm_core.methods.optimal.master import Master
 from atfm_core.model.spreads import GRAINS
@@ -104,11 +104,12 @@ def solve_master(
         return start, base_cost
 
     def best_moves(moves: Moves) -> tuple[Answer, list[int]]:
-        model = moves_model(moves)
-        model.cost.expr += base_cost
+        unit = cost_unit(np.abs(moves.extra_costs).max())
+        model = moves_model(moves._replace(extra_costs=moves.extra_costs / unit))
+        model.cost.expr += base_cost / unit
         for variable, count in zip(model.flights.values(), start_flights[targets].tolist(), strict=True):
             variable.set_value(count)
-        answer = HighsSolver(model, monitor, master.pool.demand.problem.settings.seed).solve(
+        answer = HighsSolver(model, monitor, master.pool.demand.problem.settings.seed, unit).solve(
             gap, effort, watch, presolve
         )
         return answer, [round(variable.value) for variable in model.flights.values()]

@@ -173,6 +173,7 @@ def build_master(
     most_ranges, buffer_size = int(np.diff(stays.first).max(initial=0)), 64 * len(pool) + len(keys)
     share_rows = int(demand.is_expected(rows.counters).sum())
     while True:
+        demand.monitor.check()
         options = Trajectories(np.empty(buffer_size, np.int64), np.empty(buffer_size, np.int64))
         matrix = Matrix(
             np.zeros(len(first_route), np.uint32),

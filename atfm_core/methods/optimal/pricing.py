@@ -7,6 +7,7 @@ import numpy as np
 
 from atfm_core.common.compiled import compiled, inner
 from atfm_core.methods.flat import FlatProblem
+from atfm_core.methods.monitor import Monitor
 from atfm_core.methods.optimal.rows import Rows, row_range
 from atfm_core.methods.routing import (
     BARRED,
@@ -29,6 +30,7 @@ from atfm_core.model.spreads import SpreadTable, chance_inside, possible_minutes
 
 MOST_OFFERS = 5
 _WIDENING = 6
+_FLIGHTS_AT_A_TIME = 1000
 
 
 class Requests(NamedTuple):
@@ -144,7 +146,7 @@ def _offer_routes(
             backward_pass(flat, router, flight, window)
             least_values[i], best = best_departure(flat, router, flight, window, looking_below)
             wanted = min(least_values[i] + requests.margins[i] if best >= 0 else _WIDENING * looking_below, ceiling)
-            if wanted <= looking_below:
+            if not wanted > looking_below:  # as is so of a NaN
                 break
             looking_below = wanted
         _exchange(prices, own, requests.end_own[i] - 1, requests.first_own[i] - 1, -1)  # a row may be there twice
@@ -168,6 +170,7 @@ def price(
     *,
     own: tuple[np.ndarray, OwnPrices] | None = None,
     threads: ThreadPoolExecutor | None = None,
+    monitor: Monitor | None = None,
 ) -> Offers:
     """Each flight's best route, and the best at each other departure time that is within its margin of that.
 
@@ -175,20 +178,21 @@ def price(
     """
     owners, own_prices = own or (np.zeros(0, np.int64), OwnPrices(np.zeros(0, np.int64), np.zeros(0)))
     edges = np.searchsorted(owners, np.arange(len(flights) + 1))
-    ceilings = np.minimum(ceilings, flat.flights["cancellation_cost"][flights])
+    ceilings = np.fmin(ceilings, flat.flights["cancellation_cost"][flights])
     requests = Requests(flights, ceilings, margins, edges[:-1], edges[1:])
     least_values, counts = np.empty(len(flights)), np.zeros(len(flights), np.int64)
     links = np.empty((len(flights), MOST_OFFERS, flat.filed.shape[1]), np.int32)
 
+    monitor = monitor or Monitor()
+
     def work(part: slice) -> None:
+        monitor.check()
         some = Requests(*(column[part] for column in requests))
         found = least_values[part], counts[part], links[part]
         _offer_routes(flat, rows, prices.copy(), own_prices, some, new_router(flat), *found)
 
-    if threads:
-        size = len(flights) // 4 + 1
-        list(threads.map(work, [slice(start, start + size) for start in range(0, len(flights), size)]))
-    else:
-        work(slice(None))
+    size = min(len(flights) // 4 + 1, _FLIGHTS_AT_A_TIME) if threads else _FLIGHTS_AT_A_TIME
+    parts = [slice(start, start + size) for start in range(0, len(flights), size)]
+    list(monitor.map(threads, work, parts) if threads else map(work, parts))
     offered = np.arange(MOST_OFFERS) < counts[:, None]
     return Offers(least_values, np.nonzero(offered)[0], links[offered])

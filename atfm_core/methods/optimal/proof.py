@@ -33,7 +33,7 @@ class Proof:
                 return
             with self.stages.running(PROVING):
                 overloaded = self._solve(master, self.duals.bound + reduced_cost, effort)
-            if not len(overloaded):
+            if np.isin(overloaded, self.rows.cells).all():
                 return
             self.rows = Rows.of(self.best.demand, np.concatenate([self.rows.cells, overloaded]))
 

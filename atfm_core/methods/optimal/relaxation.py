@@ -13,6 +13,7 @@ from atfm_core.methods.optimal.pricing import Offers, price
 from atfm_core.methods.optimal.routes import NO_TRAJECTORIES, RoutePool, Trajectories
 from atfm_core.methods.optimal.rows import Rows, cells_around, spread_over_cells
 from atfm_core.methods.outcome import Start
+from atfm_core.methods.routing import ROUNDING
 
 
 class Duals(NamedTuple):
@@ -52,8 +53,11 @@ class Relaxation:
             self._ceilings + self._margins,
             self._margins,
             threads=self.threads,
+            monitor=demand.monitor,
         )
-        bound = float(offers.least_values @ demand.sizes - prices @ demand.limits[rows.cells])
+        limits = demand.limits[rows.cells]
+        bound = float(offers.least_values @ demand.sizes - prices @ limits)
+        bound -= ROUNDING * float(prices @ (limits + 1))  # the two sums may be far greater than their difference
         if bound > self.best.bound:
             self.best = Duals(bound, rows, prices, offers.least_values)
         self.pool = self.pool.adding(offers.owners, offers.links)
@@ -75,9 +79,11 @@ class Relaxation:
 
     def rounded(self) -> Trajectories:
         """For each flight, an option that the LP gives much of its sub-flow to. Together they may overload cells."""
-        order = np.lexsort((-self.flows, self.pool.sub_flow[self.used.routes]))
+        sub_flow = self.pool.sub_flow[self.used.routes]
+        order = np.lexsort((-self.flows, sub_flow))
+        first, end = (np.searchsorted(sub_flow[order], self.demand.sub_flow, side) for side in ("left", "right"))
         flights = np.arange(len(self.demand.flights)) + 0.001  # just past a whole number, for the sake of rounding
-        return self.used.take(order[np.searchsorted(self.flows[order].cumsum(), flights)])
+        return self.used.take(order[np.searchsorted(self.flows[order].cumsum(), flights).clip(first, end - 1)])
 
     def _take_the_cheapest(self, offers: Offers) -> None:
         ceilings = offers.least_values * (1 + 1e-9) + 1e-6
@@ -114,6 +120,7 @@ class Relaxation:
     def _move(self, master: Master, flows: np.ndarray) -> None:
         parameters = self.parameters
         steps = min(parameters.most_lp_steps, parameters.first_lp_steps * (1 + len(self.history) // 2))
+        self.demand.monitor.check()
         new_flows, wanted = improve(master, flows, self._prices, self._expected_moves, steps)
         # The options were chosen for prices near these, so a longer stride would mean nothing.
         stride = parameters.longest_stride * self._expected_moves

@@ -2,6 +2,7 @@
 
 import itertools
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 
@@ -63,6 +64,7 @@ class Search:
         best, earlier = self.best, (self.best.plan, self.best.cost)
         with self.stages.running(SEARCHING):
             found = self._anneal(self.passes, self.parameters.levels)
+            best.fall_back()
         dearest = best.cost + self.parameters.combining_margin * (best.cost - best.bound)
         others = [plan for plan, cost in (*found, earlier) if plan is not best.plan and cost <= dearest]
         if others and self.best.may_gain:
@@ -77,7 +79,7 @@ class Search:
         chains = [Chain(self.guide, start, passes, levels, seed) for seed in seeds]
         for level in itertools.count():
             running = [chain for chain in chains if not chain.is_finished]
-            list(self.threads.map(Chain.run_level, running, itertools.repeat(level)))
+            best.monitor.map(self.threads, partial(Chain.run_level, number=level), running)
             for chain in chains:
                 if chain.best:
                     best.offer(*chain.best)

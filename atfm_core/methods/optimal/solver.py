@@ -3,10 +3,11 @@
 import itertools
 import logging
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 from atfm_core.methods.demand import Demand
 from atfm_core.methods.incumbent import Incumbent, repaired
-from atfm_core.methods.monitor import Monitor
+from atfm_core.methods.monitor import Monitor, OverdueError
 from atfm_core.methods.optimal.parameters import SolverParameters
 from atfm_core.methods.optimal.proof import Proof
 from atfm_core.methods.optimal.relaxation import Relaxation
@@ -22,15 +23,16 @@ log = logging.getLogger(__name__)
 
 def optimal(problem: Problem, monitor: Monitor, start: Start | None) -> Outcome:
     """Integer flows on trajectories, with a bound that holds over all corridor routes."""
-    demand = Demand.of(problem)
+    demand = Demand.of(problem, monitor)
     parameters = SolverParameters.suited_to(problem, is_replanning=bool(problem.flights.retiming_cost.any()))
-    best = Incumbent(demand, monitor, start.plan if start else standing_plan(problem))
+    best = Incumbent(demand, monitor, start.plan if start else standing_plan(problem), beats_baselines=True)
     if start and start.lower_bound:
         best.prove(start.lower_bound - demand.fixed_cost)
-    if start and start.lower_bound and problem.spreads and best.status:
-        return Outcome(best.plan, best.status, best.whole_bound, start.prices)
+    if (start and start.lower_bound and problem.spreads and best.status) or monitor.is_overdue:
+        best.fall_back()
+        return Outcome(best.plan, best.status or "stalled", best.whole_bound, start.prices if start else None)
     stages = Stages(best)
-    with ThreadPoolExecutor(CHAINS) as threads:
+    with ThreadPoolExecutor(CHAINS) as threads, suppress(OverdueError):
         relaxation = Relaxation(demand, parameters, threads, start)
         search = Search(relaxation, stages, threads)
         if not start and search.passes > 2 * parameters.brief_passes:
@@ -40,13 +42,17 @@ def optimal(problem: Problem, monitor: Monitor, start: Start | None) -> Outcome:
         with stages.running(PRICING), monitor.allowing(parameters.pricing_share_of_time):
             price_until_settled(relaxation, best, _tolerance(best, parameters))
         _search_until_stalled(search, start)
+    best.fall_back()
     prices = sum_by_slot(demand, relaxation.best.rows, relaxation.best.prices)
     return Outcome(best.plan, best.status or "stalled", best.whole_bound, prices, tuple(stages.gains.values()))
 
 
 def sketch(problem: Problem, monitor: Monitor, start: Start | None) -> Outcome:
-    """The LP's answer, roughly solved and rounded. It may pass its limits a little, but shows where flights will go."""
-    demand, parameters = Demand.of(problem), SolverParameters.suited_to(problem)
+    """The LP's answer, roughly solved and rounded. It may pass its limits a little, but shows where flights will go.
+
+    Raises OverdueError.
+    """
+    demand, parameters = Demand.of(problem, monitor), SolverParameters.suited_to(problem)
     if not len(demand.flights):
         return Outcome(demand.base_plan)
     with ThreadPoolExecutor(CHAINS) as threads:
@@ -71,7 +77,7 @@ def price_until_settled(relaxation: Relaxation, best: Incumbent, tolerance: floa
         best.prove(relaxation.best.bound)
         routes, rows = len(relaxation.pool), len(relaxation.best.rows.cells)
         log.debug("Pricing step %d: bound %.0f, %d routes, %d rows", len(relaxation.history), best.bound, routes, rows)
-    if relaxation.history and not best.is_within(0):
+    if relaxation.history and not best.is_within(0) and not best.monitor.is_overdue:
         best.offer(*repaired(best.demand, relaxation.pool.plan(relaxation.rounded())))
 
 

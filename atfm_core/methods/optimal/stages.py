@@ -28,10 +28,12 @@ class Stages:
     def running(self, stage: str) -> Iterator[None]:
         best, gain = self.best, self.gains.setdefault(stage, StageGain(stage))
         best.monitor.report(stage)
-        began, cost, bound = best.monitor.seconds, best.cost, min(best.bound, best.cost)
-        yield
-        gain.runs += 1
-        gain.seconds = round(gain.seconds + best.monitor.seconds - began, 3)
-        gain.cost_saved += cost - best.cost
-        gain.bound_raised += min(best.bound, best.cost) - bound
+        began, cost, bound = best.monitor.seconds, best.least_cost, min(best.bound, best.cost)
+        try:
+            yield
+        finally:
+            gain.runs += 1
+            gain.seconds = round(gain.seconds + best.monitor.seconds - began, 3)
+            gain.cost_saved += cost - best.least_cost
+            gain.bound_raised += min(best.bound, best.cost) - bound
         log.debug("%s ended at %.2f s: cost %.0f, bound %.0f", stage, best.monitor.seconds, best.cost, best.bound)

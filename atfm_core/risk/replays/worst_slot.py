@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from atfm_core.methods.monitor import Monitor
 from atfm_core.planning.result import Result
 from atfm_core.risk.replays.by_flights import FlightsReplay
 from atfm_core.risk.replays.planned_day import PlannedDay
@@ -33,10 +34,10 @@ def usual_draws(result: Result) -> int:
     return int(np.clip(20_000_000 // max(len(result.schedule), 1) // 100 * 100, 100, 1000))
 
 
-def worst_slot(result: Result, draws: int) -> WorstSlot:
-    """As `replay` finds it, without the other figures."""
+def worst_slot(result: Result, draws: int, monitor: Monitor | None = None) -> WorstSlot:
+    """As `replay` finds it, without the other figures. Raises OverdueError if the monitor ends the replay."""
     noise = FlightsReplay(PlannedDay.of_sectors(result, result.scenario.settings.seed))
-    return measured_again(noise, run_in_halves(noise, range(draws)), draws)
+    return measured_again(noise, run_in_halves(noise, range(draws), monitor), draws)
 
 
 def measured_again(noise: Noise, tally: Tally, draws: int) -> WorstSlot:

@@ -8,7 +8,13 @@ from tests.support.small_masters import dense, membership
 
 @pytest.mark.parametrize(
     ("values", "total", "nearest"),
-    [([3, 1, -2], 1, [1, 0, 0]), ([3, 2, -2], 3, [2, 1, 0]), ([0, 0], 1, [0.5, 0.5]), ([-7], 2, [2])],
+    [
+        ([3, 1, -2], 1, [1, 0, 0]),
+        ([3, 2, -2], 3, [2, 1, 0]),
+        ([0, 0], 1, [0.5, 0.5]),
+        ([-7], 2, [2]),
+        ([-1e25, -3e25, -1e25], 1, [0.5, 0, 0.5]),
+    ],
 )
 def test_projection_onto_the_simplex(values, total, nearest):
     values = np.array(values, float)
