@@ -162,7 +162,7 @@ class Chain:
         """Give rows to overloaded cells, price each flight at the load of the others, and list its options afresh."""
         demand, parameters, flown = self.demand, self.parameters, self.master.options.take(self.choices)
         rows = self._rows_for(flown)
-        precision = np.float32 if _SAFE_SCALES[0] < self.scale < _SAFE_SCALES[1] else np.float64
+        precision: Any = np.float32 if _SAFE_SCALES[0] < self.scale < _SAFE_SCALES[1] else np.float64
         prices, slopes = (each.astype(precision) * self.scale for each in self.row_prices[:2])
         present = master_of(self.master.pool, rows, flown)
         choices = present.find(flown)
