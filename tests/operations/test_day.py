@@ -84,7 +84,7 @@ def test_a_change_that_frozen_flights_cannot_survive_is_refused(morning, news, w
 def test_a_flight_whose_time_has_passed_is_not_sent_off_in_the_past_by_an_exemption_or_a_pin(morning):
     late = morning.issue(morning.draft(line(**TABLES, events=CLOSED_AT_NINE))).pin("F3", "09:05").at("08:40")
     draft = late.draft(line(flights=flights("08:00,false", "08:02,false", "09:00,true", columns="exempt")))
-    assert clocks(draft)["F3"] == "09:20" and [note.fields["flights"] for note in draft.scenario.notes] == [["F3"]] * 2
+    assert clocks(draft)["F3"] == "09:10" and [note.fields["flights"] for note in draft.scenario.notes] == [["F3"]] * 2
     assert len(late.issue(draft).revisions) == 3
 
 

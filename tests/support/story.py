@@ -54,4 +54,4 @@ def call_off_the_programme_at_three(visitor):
     expect(visitor.main).to_contain_text("leave before 15:30")
     visitor.wait_for_plan()
     visitor.main.get_by_test_id("stCheckbox").filter(has_text="4 arrivals an hour").locator("label").click()
-    visitor.wait_for_plan("timetable · Storm at VMK")
+    visitor.wait_for_plan("3 FIRs · Storm at VMK")
