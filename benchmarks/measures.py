@@ -25,7 +25,7 @@ def _managed() -> str:
             solved.setdefault(scenario is managed, []).append(result)
     name = f"With 4 measures, filed routes and {len(build_problem(managed).connections)} connections"
     cases = {"asean": solved[False], name: solved[True]}
-    cases |= {f"The same, by `{method}`": [atfm.solve(managed, method)] for method in ("mwis", "fcfs")}
+    cases |= {f"The same, by `{method}`": [atfm.solve(managed, method)] for method in ("mwis", "regulations", "fcfs")}
     rows = [
         [
             name,

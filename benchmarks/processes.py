@@ -20,7 +20,7 @@ def apart(function: Callable[..., Any], *arguments: Any, **environment: str) -> 
 
 def warm_up() -> None:
     """Load the libraries and the compiled code."""
-    for method in ("optimal", "mwis", "fcfs"):
+    for method in ("optimal", "mwis", "regulations", "fcfs"):
         atfm.replay(atfm.solve(atfm.load("grid").with_settings(beta=0.65, gap=0), method), draws=1)
 
 

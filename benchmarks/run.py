@@ -11,6 +11,7 @@ PARTS = {
     "cases": solver.reference_cases,
     "real-days": real_days.real_days,
     "heuristics": solver.heuristics,
+    "practice": solver.todays_practice,
     "again": solver.solving_again,
     "measures": measures.managing,
     "replanning": measures.replanning,

@@ -19,6 +19,7 @@ REFERENCE = {
 }
 REGION = "asean-region"
 _BASELINE_SECONDS = 30
+_HEURISTICS = "mwis", "regulations", "fcfs"
 
 
 def _solved(scenario: atfm.Scenario, start: atfm.Result | None = None) -> dict:
@@ -114,14 +115,31 @@ def _heuristic_rows() -> list[list[str]]:
         for case in cases[cases["scenario"] != REGION].itertuples():
             scenario = atfm.load(case.scenario).with_settings(beta=case.beta, counting=counting)
             rows.append([f"{case.scenario} {case.beta:g}, by {counting}", f"{case.best_known_cost:,.0f}"])
-            for method in ("mwis", "fcfs"):
+            for method in _HEURISTICS:
                 summary = atfm.solve(from_scratch(scenario), method).summary
                 rows[-1].append("{cost:,.0f}; {cancelled} cancelled; {seconds:.1f} s".format(**summary))
     return rows
 
 
 def heuristics(_: Path | None) -> str:
-    return markdown_table(["Case and β", "Best known cost", "`mwis`", "`fcfs`"], apart(_heuristic_rows))
+    headers = ["Case and β", "Best known cost", *(f"`{method}`" for method in _HEURISTICS)]
+    return markdown_table(headers, apart(_heuristic_rows))
+
+
+def _practice_rows() -> list[list[str]]:
+    warm_up()
+    scenario = atfm.load("usa").with_settings(margins="fixed", beta=0.5)
+    cells = "{total_delay_minutes:,.0f}|{greatest_delay_minutes}|{rerouted}|{cancelled}|{seconds:.1f}"
+    rows = [["Target", "at most 31,000", "", "0", "0", "under 10"]]
+    for method in ("regulations", "fcfs"):
+        summary = atfm.solve(from_scratch(scenario), method).summary
+        rows.append([f"`{method}`", *cells.format(**summary).split("|")])
+    return rows
+
+
+def todays_practice(_: Path | None) -> str:
+    headers = ["Method", "Ground delay (min)", "Longest (min)", "Rerouted", "Cancelled", "Time (s)"]
+    return markdown_table(headers, apart(_practice_rows))
 
 
 def _small_changes() -> list[list[str]]:

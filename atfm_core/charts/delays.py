@@ -90,7 +90,7 @@ def fairness_chart(briefing: Briefing) -> Chart:
     figure, tables = go.Figure(), []
     figure.add_scatter(x=[0, 1], y=[0, 1], name="Even", mode="lines", line={"color": style.FILED, "dash": "dot"})
     for name, result, line in (
-        ("First come, first served", briefing.first_come, {"color": style.OTHER_PLAN, "dash": "dash"}),
+        ("Today's practice", briefing.todays_practice, {"color": style.OTHER_PLAN, "dash": "dash"}),
         ("This plan", briefing.result, {"color": style.PLAN}),
     ):
         curve, gini = delay_shares(result.schedule)

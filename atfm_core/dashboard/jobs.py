@@ -18,7 +18,7 @@ def warm_up() -> None:
     from atfm_core.solving.solve import solve
 
     METHODS["optimal"].load()
-    solve(load(SAMPLES["grid"]), "fcfs")
+    solve(load(SAMPLES["grid"]), "regulations")
 
 
 def solve_job(channel: Channel, scenario: "Scenario", method: str, start: "Result | None") -> "Result":

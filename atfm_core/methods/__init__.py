@@ -33,9 +33,15 @@ METHODS = {
         "link_flow.method:link_flow",
     ),
     "mwis": Method("Independent sets", "The paper's greedy Algorithm 2 (MWIS).", "mwis.method:mwis"),
+    "regulations": Method(
+        "Today's practice",
+        "Regulations: a queue at each overloaded place, first planned, first served.",
+        "regulations.method:regulations",
+        is_baseline=True,
+    ),
     "fcfs": Method(
         "First come, first served",
-        "Today's practice: the first free slot on the filed route.",
+        "A textbook baseline: the first free slot on the filed route.",
         "baselines:first_come_first_served",
         is_baseline=True,
     ),

@@ -29,7 +29,7 @@ def as_filed(problem: Problem, monitor: Monitor, start: Start | None) -> Outcome
 
 
 def first_come_first_served(problem: Problem, monitor: Monitor, start: Start | None) -> Outcome:
-    """Today's practice: each flight in turn gets the earliest departure that fits on its filed route, or is cancelled.
+    """The textbook's: each flight in turn gets the earliest departure that fits on its filed route, or is cancelled.
 
     Flights come in order of scheduled departure; or under a measure, of scheduled time at the regulated place.
     A flight that was given a slot starts from that.

@@ -34,7 +34,7 @@ from atfm_core.scenario.setting_words import confidence_words
 from atfm_core.studies.what_ifs.kinds import WhatIf
 
 _CUT_SHORT = {"stopped": "Stopped early", "time_limit": "Out of time"}
-_SLOW_PARTS = ("limits", "first_come", "worst_slot", "slots", "against_baselines", "replay", "filed_replay")
+_SLOW_PARTS = ("limits", "todays_practice", "worst_slot", "slots", "against_baselines", "replay", "filed_replay")
 
 
 @dataclass(eq=False)
@@ -84,8 +84,8 @@ class Briefing:
         return self._baseline("as-filed")
 
     @cached_property
-    def first_come(self) -> Result:
-        return self._baseline("fcfs")
+    def todays_practice(self) -> Result:
+        return self._baseline("regulations")
 
     @property
     def draws(self) -> int:
@@ -226,7 +226,7 @@ class Briefing:
     def against_baselines(self) -> pd.DataFrame:
         plans = {
             "This plan": self.result,
-            METHODS["fcfs"].label: self.first_come,
+            METHODS["regulations"].label: self.todays_practice,
             METHODS["as-filed"].label: self.filed,
         }
         names = [

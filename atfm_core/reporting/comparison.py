@@ -15,7 +15,7 @@ from atfm_core.reporting.fairness import delay_by, groupings_of
 from atfm_core.reporting.place_names import place_names
 from atfm_core.scenario.settings import Settings
 
-BASELINES = ("fcfs", "as-filed")
+BASELINES = ("regulations", "as-filed")
 BETTER, WORSE, SAME = "better", "worse", "same"
 # Of each, less is better.
 PLAN_FIGURES = {
@@ -74,7 +74,7 @@ class Comparison:
 
     @classmethod
     def against(cls, baseline: str, briefing: Briefing) -> "Comparison":
-        result = briefing.first_come if baseline == "fcfs" else briefing.filed
+        result = briefing.todays_practice if baseline == "regulations" else briefing.filed
         return cls(Briefing(result, briefing.what_ifs), briefing, baseline)
 
     @property

@@ -58,18 +58,18 @@ def _price(figures: dict[str, Any]) -> str:
     return listed([f"**{counted(count, noun)}**{rest}" for count, noun, rest in parts if count])
 
 
-def against_first_come(ours: dict[str, Any], theirs: dict[str, Any]) -> str:
+def against_todays_practice(ours: dict[str, Any], theirs: dict[str, Any]) -> str:
     """From two summaries. A cancelled flight has no delay, so delays compare only between plans that cancel as many."""
     our_delay, their_delay = ours["total_delay_minutes"], theirs["total_delay_minutes"]
     if ours["cancelled"] != theirs["cancelled"]:
         cancellations = counted(theirs["cancelled"], "cancellation") if theirs["cancelled"] else "no cancellations"
-        return f"First come, first served would take {counted(their_delay, 'minute')} and {cancellations}."
+        return f"Today's practice would take {counted(their_delay, 'minute')} and {cancellations}."
     if not their_delay:
-        return "First come, first served would delay no flight." if our_delay else ""
+        return "Today's practice would delay no flight." if our_delay else ""
     change = round(100 * (our_delay / their_delay - 1))
     if change < 0:
-        return f"That is **{-change}% less delay** than first come, first served."
-    words = f"That is {f'{change}% more delay than' if change else 'as much delay as'} first come, first served"
+        return f"That is **{-change}% less delay** than today's practice."
+    words = f"That is {f'{change}% more delay than' if change else 'as much delay as'} today's practice"
     our_longest, their_longest = ours["greatest_delay_minutes"], theirs["greatest_delay_minutes"]
     if our_longest < their_longest:
         words += f", but the longest wait is {counted(our_longest, 'minute')} and not {their_longest:,}"

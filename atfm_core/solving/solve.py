@@ -35,7 +35,7 @@ def solve(
 
     Args:
         scenario: What to plan. Its settings say how sure to be, and how hard to try.
-        method: `optimal`, `link-flow`, `mwis`, `fcfs` or `as-filed`. docs/model.md describes each.
+        method: `optimal`, `link-flow`, `mwis`, `regulations`, `fcfs` or `as-filed`. docs/model.md describes each.
             Or a function of your own, from a scenario to a table as `evaluate` takes it.
         start: The result of a similar scenario, whose plan and prices save time. Given a result of the same scenario,
             the search goes on from it.

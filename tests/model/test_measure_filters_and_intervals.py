@@ -7,7 +7,7 @@ from atfm_core.scenario.aircraft_types import size_of
 from tests.support.scenarios import LINE, events, flights, from_texts, line
 
 BY_R = "08:00,AAA P R Q BBB"
-EVERY_METHOD = pytest.mark.parametrize("method", ["optimal", "fcfs", "mwis", "link-flow"])
+EVERY_METHOD = pytest.mark.parametrize("method", ["optimal", "regulations", "fcfs", "mwis", "link-flow"])
 
 
 def delays(result):

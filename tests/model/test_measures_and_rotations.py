@@ -37,7 +37,7 @@ def delays(result):
         ("M,arrival,BBB,1,,,,BBB", [0, 0, 0]),
     ],
 )
-@pytest.mark.parametrize("method", ["optimal", "fcfs", "mwis"])
+@pytest.mark.parametrize("method", ["optimal", "regulations", "fcfs", "mwis"])
 def test_a_measure_spaces_the_flights_that_it_means(row, expected, method):
     scenario = line(flights=flights("08:00", "08:00", "08:00"), measures=measures(row))
     assert sorted(delays(atfm.solve(scenario.with_settings(max_detour_minutes=0), method))) == expected
@@ -49,7 +49,7 @@ def test_an_hourly_column_is_a_measure_and_is_named_as_the_cause():
     assert (delays(result), Briefing(result).slots["cause"][1]) == ([0, 9], "hourly arrivals at BBB")
 
 
-def test_todays_practice_goes_by_the_time_at_the_regulated_place():
+def test_first_come_first_served_goes_by_the_time_at_the_regulated_place():
     timetable = flights("08:00," + BY_R, "08:02,", columns="route")  # F2 leaves later, but is due first
     result = atfm.solve(line(flights=timetable, measures=measures("GDP,arrival,BBB,1,10")), "fcfs")
     assert delays(result) == [8, 0]

@@ -117,19 +117,19 @@ def test_trouble_is_found_exactly_where_the_recount_finds_it(seed, counting):
 @pytest.mark.parametrize(
     ("ours", "theirs", "words"),
     [
-        ((60, 0, 9), (100, 0, 30), "That is **40% less delay** than first come, first served."),
-        ((0, 2, 0), (100, 0, 30), "First come, first served would take 100 minutes and no cancellations."),
+        ((60, 0, 9), (100, 0, 30), "That is **40% less delay** than today's practice."),
+        ((0, 2, 0), (100, 0, 30), "Today's practice would take 100 minutes and no cancellations."),
         (
             (110, 0, 9),
             (100, 0, 30),
-            "That is 10% more delay than first come, first served, but the longest wait is 9 minutes and not 30.",
+            "That is 10% more delay than today's practice, but the longest wait is 9 minutes and not 30.",
         ),
         ((0, 0, 0), (0, 0, 0), ""),
     ],
 )
 def test_a_saving_is_claimed_only_where_there_is_one(ours, theirs, words):
     names = "total_delay_minutes", "cancelled", "greatest_delay_minutes"
-    assert story.against_first_come(*(dict(zip(names, each, strict=True)) for each in (ours, theirs))) == words
+    assert story.against_todays_practice(*(dict(zip(names, each, strict=True)) for each in (ours, theirs))) == words
 
 
 def test_settings_go_by_their_labels_on_screen():

@@ -78,7 +78,7 @@ def test_the_command_says_what_is_broken_and_its_result_still_serves(run, tmp_pa
     assert ended == code and words in "".join(printed)
     assert run("replay", out, "--draws", 20)[0] == run("slots", out, "--out", tmp_path / "slots.csv")[0] == 0
     own = Briefing(atfm.load_result(out))
-    assert b"mine" in report_html(own, comparison=Comparison.against("fcfs", own))
+    assert b"mine" in report_html(own, comparison=Comparison.against("regulations", own))
 
 
 def test_a_column_that_has_no_effect_is_named(tmp_path):

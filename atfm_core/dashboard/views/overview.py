@@ -16,8 +16,8 @@ from atfm_core.reporting.screen_words import percent
 
 def story(session: Session, briefing: Briefing) -> None:
     words = [sentences.without_action(briefing.filed_trouble), sentences.this_plan(briefing)]
-    if briefing.result.method not in ("fcfs", "as-filed") and session.has("first_come"):
-        words.append(sentences.against_first_come(briefing.result.summary, briefing.first_come.summary))
+    if briefing.result.method not in ("regulations", "as-filed") and session.has("todays_practice"):
+        words.append(sentences.against_todays_practice(briefing.result.summary, briefing.todays_practice.summary))
     st.container(key="story").markdown(" ".join(words))
 
 

@@ -64,4 +64,4 @@ def _usual_before(session: Session, on_show: Briefing, runs: list[str]) -> str:
             without = replace(session.draft.afresh, what_ifs=tuple(active[:-1]))
             if (item := run_id(without.scenario, session.method)) in runs:
                 return item
-    return "as-filed" if on_show.result.method == "fcfs" else "fcfs"
+    return "as-filed" if on_show.result.method == "regulations" else "regulations"

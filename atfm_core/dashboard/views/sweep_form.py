@@ -22,7 +22,7 @@ _PAIRS = {_BOTH: "Sector and waypoint confidence", _MARGINS: "The kind of sector
 _CHOICES = [*SWEEPABLE[:4], _BOTH, _MARGINS, *SWEEPABLE[4:]]
 _CONFIDENCES, _FEW_CONFIDENCES = "5, 15, 25, 35, 50, 65, 75, 85, 90, 95", "50, 70, 80, 90, 95"
 _MOST_FLIGHTS_OF_A_QUICK_DAY = 1500
-_QUICK_METHODS = ("optimal", "fcfs")
+_QUICK_METHODS = ("optimal", "regulations", "fcfs")
 
 Vary = dict[str, list[str]]
 

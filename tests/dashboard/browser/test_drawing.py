@@ -26,7 +26,7 @@ def red_pixels(element):
 def test_the_overview_fits_the_window_and_a_slider_solves_from_the_keyboard(server, visitor):
     visitor.page.set_viewport_size({"width": 1024, "height": 768})
     visitor.visit(server.url)
-    expect(visitor.main).to_contain_text("less delay than first come, first served")
+    expect(visitor.main).to_contain_text("less delay than today's practice")
     assert visitor.main.evaluate("main => main.scrollHeight - main.clientHeight") == 0
     drawn, first_cost = visitor.page.locator(".stage"), visitor.cost()
     assert red_pixels(drawn) > 1000

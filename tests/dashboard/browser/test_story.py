@@ -21,7 +21,7 @@ def test_the_guides_story_from_a_rate_on_singapores_arrivals_through_three_revis
         visitor.download("CSV", visitor.page.locator('[class*="st-key-csv-table-against"]')), index_col="plan"
     )
     assert plans["measures_broken"].tolist() == [0, 0, 1]
-    assert plans["total_delay_minutes"]["This plan"] < plans["total_delay_minutes"]["First come, first served"]
+    assert plans["total_delay_minutes"]["This plan"] < plans["total_delay_minutes"]["Today's practice"]
 
     story.issue_the_first_slots(visitor)
     story.place_the_storm(visitor)

@@ -1,0 +1,1 @@
+"""Today's practice: a queue at each regulated place, first planned, first served."""
