@@ -15,6 +15,7 @@ from atfm_core.common.version import __version__ as __version__
 
 __all__ = [
     "Day",
+    "FlownDay",
     "InputError",
     "PlanWarning",
     "Progress",
@@ -25,8 +26,10 @@ __all__ = [
     "SolverParameters",
     "calibrate",
     "check",
+    "compare",
     "evaluate",
     "export_model",
+    "fly",
     "import_schedule",
     "load",
     "load_day",
@@ -52,6 +55,8 @@ if TYPE_CHECKING:
     from atfm_core.planning.checking import check
     from atfm_core.planning.loading import load_result
     from atfm_core.planning.result import Result
+    from atfm_core.reporting.comparing import compare
+    from atfm_core.risk.flown.flying import FlownDay, fly
     from atfm_core.risk.replays.replay import Replay, replay
     from atfm_core.scenario.reading import load
     from atfm_core.scenario.scenario import Scenario
@@ -64,6 +69,7 @@ if TYPE_CHECKING:
 # Names load on first use, so that `atfm --help` does not wait for pandas and numba.
 _MODULES = {
     "Day": "operations.day",
+    "FlownDay": "risk.flown.flying",
     "InputError": "common.errors",
     "PlanWarning": "common.plan_warnings",
     "Progress": "methods.monitor",
@@ -74,8 +80,10 @@ _MODULES = {
     "SolverParameters": "methods.optimal.parameters",
     "calibrate": "calibration.calibration",
     "check": "planning.checking",
+    "compare": "reporting.comparing",
     "evaluate": "solving.evaluation",
     "export_model": "solving.model_export",
+    "fly": "risk.flown.flying",
     "import_schedule": "importing.importer",
     "load": "scenario.reading",
     "load_day": "operations.day",

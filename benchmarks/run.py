@@ -3,13 +3,14 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import measures, pages, real_days, replays, risk, solver
+from benchmarks import flown, measures, pages, real_days, replays, risk, solver
 from docs.generated import machine, rewrite
 
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 PARTS = {
     "cases": solver.reference_cases,
     "real-days": real_days.real_days,
+    "flown": flown.flown_day,
     "heuristics": solver.heuristics,
     "practice": solver.todays_practice,
     "again": solver.solving_again,

@@ -98,8 +98,11 @@ def tilted(visitor: Visitor) -> None:
 
 
 def usa(visitor: Visitor) -> None:
-    expect(visitor.metric("Risk of overload")).to_contain_text("%")
+    expect(visitor.main).to_contain_text("worst risk")
     take(visitor, "usa")
+    visitor.page.set_viewport_size(TALL_WINDOW)
+    visitor.go_to("Compare")
+    take(visitor, "flown-day")
 
 
 def main() -> None:

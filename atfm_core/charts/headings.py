@@ -51,6 +51,8 @@ _COLUMNS = {
     "lon": ("Longitude", ""),
     "iata": ("IATA code", ""),
     "per_minutes": ("In minutes", ""),
+    "taxi_kg_per_minute": ("Fuel taxiing (kg a min)", ""),
+    "diversion_eur": ("A diversion (€)", ""),
     "per_seconds": ("Or in seconds", ""),
     "per_nm": ("Or in NM", ""),
     "waypoints": ("By way of", ""),

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from atfm_core.charts import delays, loads, risk
+from atfm_core.charts import delays, flown, loads, risk
 from atfm_core.charts.comparison import moved_flows, overlay_chart, who_pays_chart
 from atfm_core.charts.html_pages import render_page
 from atfm_core.charts.map_scene import Scene
@@ -44,6 +44,7 @@ def report_html(briefing: Briefing, zone: str = "UTC", comparison: Comparison | 
         briefing=briefing,
         result=result,
         warnings=[about_the_tables(warning, zone) for warning in result.summary["warnings"]],
+        flown_charts=_flown_charts(briefing, zone),
         can_be_cured=can_be_cured(result),
         figures=_figures(briefing),
         cost_meaning=cost_meaning(result.scenario),
@@ -79,6 +80,17 @@ def report_html(briefing: Briefing, zone: str = "UTC", comparison: Comparison | 
             columns=["setting", "value"],
         ),
     )
+
+
+def _flown_charts(briefing: Briefing, zone: str) -> list[Chart]:
+    """With the worst airport and the worst rotation, if there are any."""
+    compared, name_of = briefing.flown, place_names(briefing.problem).airport
+    day = compared.flown[compared.method]
+    return [
+        flown.minutes_chart(compared),
+        *(flown.holding_chart(compared, code, name_of(code), zone) for code in flown.holding_airports(compared)[:1]),
+        *(flown.rotation_chart(day, flight) for flight in flown.flights_in_rotations(day)[:1]),
+    ]
 
 
 def _figures(briefing: Briefing) -> dict[str, str]:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from atfm_core.commands import days, plans, replanning, report, risk, scenarios, serve, slots, studies
+from atfm_core.commands import days, flying, plans, replanning, report, risk, scenarios, serve, slots, studies
 from atfm_core.common.disk import full_disk_words, is_disk_full
 from atfm_core.common.errors import InputError, SolveError
 from atfm_core.common.memory import OUT_OF_MEMORY, is_out_of_memory
@@ -24,6 +24,8 @@ for command in (
     replanning.replan,
     replanning.swap,
     slots.slots,
+    flying.fly,
+    flying.compare,
     studies.replay,
     studies.sweep,
     report.report,

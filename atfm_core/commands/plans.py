@@ -79,18 +79,43 @@ def plan_and_save(
             result = plan(progress=show, stop=stop)
         try:
             saved = f"Written to {result.save(out)}" if out else options.NOT_SAVED
-        finally:
+        except Exception:
             _print_summary(result)
+            raise
     replay_began, draws = time.perf_counter(), 0 if result.status == "stopped" else draws
-    if draws != 0:
-        _print_risk(result, draws)
+    if draws == 0:
+        _print_summary(result)
+    else:
+        _print_as_flown(result, draws)
     ended = time.perf_counter()
-    replaying = f", and {ended - replay_began:.1f} s to replay" if draws != 0 and "tuning" not in result.summary else ""
+    replaying = f", and {ended - replay_began:.1f} s to replay and fly" if draws != 0 else ""
     print(f"{ended - started:.1f} s in all, with {result.summary['seconds']:.1f} s to solve{replaying}")
     print(saved)
     if result.status == "stopped":
         raise typer.Exit(STOPPED_EXIT_CODE)
     return result
+
+
+def _print_as_flown(result: "Result", draws: int | None) -> None:
+    """The summary, between the worst of the news from flying the plan and the rest of it."""
+    from atfm_core.reporting.briefing import Briefing
+    from atfm_core.reporting.flown_comparison import FlownComparison
+    from atfm_core.risk.flown.flying import fly
+    from atfm_core.risk.promise import flown_risk_words
+
+    briefing = Briefing(result)
+    with status_line() as show:
+        show("Flying the plan")
+        plans = {plan.method: plan for plan in (briefing.filed, result)}
+        flown = {method: fly(plan, draws=draws or briefing.flown_draws) for method, plan in plans.items()}
+    compared = FlownComparison(flown, result.method)
+    verdict = compared.verdict
+    if compared.is_no_cheaper_than_no_action:
+        print(verdict.pop())
+    _print_summary(result)
+    _print_risk(result, draws)
+    for sentence in filter(None, [*verdict, flown_risk_words(result, flown[result.method])]):
+        print(sentence)
 
 
 def _print_summary(result: "Result") -> None:

@@ -31,6 +31,7 @@ _GROUPS = {
     "separations": "Separations",
     "windows": "Slots and windows",
     "costs": "Costs",
+    "flown": "The flown day",
     "solver": "The solver",
 }
 _BETA_LABELS = {"beta_sector": "Sectors", "beta_waypoint": "Waypoints", "beta_link": "Links"}

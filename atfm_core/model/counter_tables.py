@@ -1,10 +1,11 @@
 """Which counters a problem has, and their limits. A new kind of limit on a resource is one more `_Family`."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from atfm_core.model.connections import NO_CONNECTIONS
 from atfm_core.model.counters import (
     AT_ENTRY,
     AT_EXIT,
@@ -42,9 +43,6 @@ def _sectors(problem: Problem, period: int) -> _Family:
 def _families(problem: Problem, occupancy_period: int, rate_period: int) -> Iterator[_Family]:
     network, rows, slot = problem.network, problem.resources.rows, problem.timeline.slot_minutes
 
-    def airports(kind: str, points: np.ndarray) -> np.ndarray:
-        return np.where(points >= network.waypoints, rows[kind].start + points - network.waypoints, -1)
-
     yield _Family(np.arange(len(network.links)), ON_THE_LINK, 1, occupancy_period)
     yield _sectors(problem, occupancy_period)
     yield _Family(
@@ -53,8 +51,14 @@ def _families(problem: Problem, occupancy_period: int, rate_period: int) -> Iter
         slot,
         rate_period,
     )
-    yield _Family(airports("departure", network.tail), AT_ENTRY, slot, rate_period)
-    yield _Family(airports("arrival", network.head), AT_EXIT, slot, rate_period)
+    yield from _runways(problem, rate_period)
+
+
+def _runways(problem: Problem, period: int) -> Iterator[_Family]:
+    network, rows = problem.network, problem.resources.rows
+    for kind, points, where in (("departure", network.tail, AT_ENTRY), ("arrival", network.head, AT_EXIT)):
+        airports = np.where(points >= network.waypoints, rows[kind].start + points - network.waypoints, -1)
+        yield _Family(airports, where, problem.timeline.slot_minutes, period)
 
 
 def _keeping(family: _Family, resources: np.ndarray) -> np.ndarray:
@@ -125,6 +129,17 @@ def planning_counters(problem: Problem) -> Counters:
 def observing_counters(problem: Problem) -> Counters:
     """A counter for every resource, as loads are reported: occupancy at every minute, and passages slot by slot."""
     return _assemble(problem, [_group(problem, each) for each in _families(problem, 1, problem.timeline.slot_minutes)])
+
+
+def runway_counters(problem: Problem) -> Counters:
+    """Of a problem that has only airports' resources and measures: their counters, checked as a plan's are."""
+    settings, has_limit = problem.settings, np.isfinite(problem.resources.limit).any(axis=1)
+    period = settings.slot_minutes if settings.counting == "slot" else settings.time_step_minutes
+    families = [replace(each, resource_of_link=_keeping(each, has_limit)) for each in _runways(problem, period)]
+    return _assemble(
+        replace(problem, connections=NO_CONNECTIONS),
+        [*(_group(problem, each) for each in families), *measure_counters(problem)],
+    )
 
 
 def cell_limits(problem: Problem, counters: Counters) -> np.ndarray:

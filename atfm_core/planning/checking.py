@@ -9,7 +9,7 @@ from atfm_core.common.errors import Fault, InputError
 from atfm_core.common.plan_warnings import PlanWarning
 from atfm_core.methods import may_break_limits
 from atfm_core.methods.monitor import relative_gap
-from atfm_core.planning.impacts import impact_figures, with_impacts
+from atfm_core.planning.impacts import ESTIMATE_VERSION, impact_figures, with_impacts
 from atfm_core.planning.margins import margin_of
 from atfm_core.planning.plan_tables import load_table, slot_values
 from atfm_core.planning.recount import Recount, recount
@@ -36,8 +36,9 @@ def check(result: Result) -> Recount:
     """
     problem = problem_within(result.scenario, result.limits)
     found = recount(problem, result.schedule, result.trajectories)
+    is_earlier = result.summary.get("estimate_version") != ESTIMATE_VERSION
     figures = headline_figures(result.schedule) | impact_figures(
-        result.scenario, with_impacts(problem, result.schedule)
+        result.scenario, with_impacts(problem, result.schedule, as_in_version_2=is_earlier)
     )
     figures |= {
         "cost": found.cost,

@@ -6,16 +6,20 @@ import numpy as np
 import pandas as pd
 
 from atfm_core.model.flights import allocation_by_flight
-from atfm_core.model.money import CO2_PER_KG_OF_FUEL, SOURCE, rates_by_type
+from atfm_core.model.money import CO2_PER_KG_OF_FUEL, DELAY_EXPONENT, DELAY_MINUTES_PRICED, SOURCE, rates_by_type
 from atfm_core.model.problem import Problem
 from atfm_core.model.timeline import MINUTE
+from atfm_core.scenario.aircraft_types import RATES
 from atfm_core.scenario.scenario import Scenario
 
+ESTIMATE_VERSION = 3
 
-def with_impacts(problem: Problem, schedule: pd.DataFrame) -> pd.DataFrame:
+
+def with_impacts(problem: Problem, schedule: pd.DataFrame, *, as_in_version_2: bool = False) -> pd.DataFrame:
     """`schedule` with each flight's `extra_fuel_kg` over its filed route, and `estimated_cost_eur`.
 
     The estimate is what the airline bears, so it leaves out priorities and the prices that only steer the plan.
+    It is that of the flown day, were there no errors. Version 2 priced the squares of both delays.
     """
     rates = rates_by_type(problem.scenario).reindex(schedule["aircraft"].array)
     rate = {name: column.to_numpy() for name, column in rates.items()}
@@ -24,8 +28,12 @@ def with_impacts(problem: Problem, schedule: pd.DataFrame) -> pd.DataFrame:
     extra_minutes = np.nan_to_num(
         (schedule["arrival"].to_numpy() - schedule["departure"].to_numpy()) / MINUTE - filed_minutes
     )
-    squared_minutes = sum(schedule[f"{end}_delay_minutes"].to_numpy() ** 2 for end in ("departure", "arrival"))
-    flown = rate["eur_per_squared_minute"] * squared_minutes + rate["eur_per_minute_flown"] * extra_minutes
+    late = (schedule["departure_delay_minutes"].to_numpy() + extra_minutes).clip(0)
+    flown = rate["delay_30_minutes_eur"] * (late / DELAY_MINUTES_PRICED) ** DELAY_EXPONENT
+    flown += rate["eur_per_minute_flown"] * extra_minutes.clip(0)
+    if as_in_version_2:
+        squares = sum(schedule[f"{end}_delay_minutes"].to_numpy() ** 2 for end in ("departure", "arrival"))
+        flown = rate["eur_per_squared_minute"] * squares + rate["eur_per_minute_flown"] * extra_minutes
     return schedule.assign(
         extra_fuel_kg=(rate["fuel_kg_per_minute"] * extra_minutes).round(1),
         estimated_cost_eur=np.where(schedule["status"] == "flown", flown, rate["cancellation_eur"]).round(2),
@@ -89,14 +97,16 @@ def cost_unit(scenario: Scenario) -> str:
 
 
 def cost_meaning(scenario: Scenario) -> str:
-    delay = "delay and fuel in euros" if scenario.settings.costs == "euros" else "squared minutes of delay"
+    delay = (
+        "delay and fuel in euros, with delay priced by its square"
+        if scenario.settings.costs == "euros"
+        else "squared minutes of delay"
+    )
     changes = ", changed slots" if len(scenario.allocations) else ""
     return f"The cost is what the plan keeps low: {delay}, plus the prices of rerouting{changes} and cancellations."
 
 
 def estimate_note(scenario: Scenario) -> str:
-    has_own = (
-        scenario.aircraft[["delay_30_minutes_eur", "cancellation_eur", "fuel_kg_per_minute"]].notna().any(axis=None)
-    )
+    has_own = scenario.aircraft[RATES.columns].notna().any(axis=None)
     rates = f"the scenario's own rates, and where it has none from {SOURCE}" if has_own else SOURCE
     return f"Indicative only. From {rates}, with fuel at €{scenario.settings.fuel_eur_per_kg:g} a kg."

@@ -10,7 +10,7 @@ from atfm_core.common.errors import Fault, InputError
 from atfm_core.files.sources import Files, PathLike
 from atfm_core.model.taxi import with_gate_times
 from atfm_core.planning.checking import checked
-from atfm_core.planning.impacts import estimate_note, impact_figures, with_impacts
+from atfm_core.planning.impacts import ESTIMATE_VERSION, estimate_note, impact_figures, with_impacts
 from atfm_core.planning.result import Result, minute_loads_of, problem_of
 from atfm_core.planning.result_files import SUMMARY_FILE, open_result, read_result
 from atfm_core.planning.stored_warnings import from_details
@@ -28,12 +28,19 @@ def result_from_files(files: Files, name: str) -> Result:
     return _up_to_date(Result(stored.scenario, from_details(summary), **stored.tables))
 
 
+def with_todays_estimate(result: Result) -> Result:
+    """So that an earlier result's euros compare with those of a new one."""
+    if result.summary.get("estimate_version") == ESTIMATE_VERSION:
+        return result
+    schedule, scenario = with_impacts(problem_of(result), result.schedule), result.scenario
+    how = {"estimate_note": estimate_note(scenario), "estimate_version": ESTIMATE_VERSION}
+    return replace(result, schedule=schedule, summary=result.summary | impact_figures(scenario, schedule) | how)
+
+
 def _up_to_date(result: Result) -> Result:
     """Earlier results lack the impacts and the airline. Version 1 lacks the true peaks too."""
     if result.summary["estimated_cost_eur"] is None:
-        schedule, scenario = with_impacts(problem_of(result), result.schedule), result.scenario
-        impacts = impact_figures(scenario, schedule) | {"estimate_note": estimate_note(scenario)}
-        result = replace(result, schedule=schedule, summary=result.summary | impacts)
+        result = with_todays_estimate(result)
     schedule = with_gate_times(result.schedule, result.scenario)
     result = replace(result, schedule=with_airlines(schedule, result.scenario.flights))
     if not lacks_true_peaks(result.summary, result.scenario.settings):

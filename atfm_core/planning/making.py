@@ -10,7 +10,7 @@ from atfm_core.methods import is_own_plan, may_break_limits
 from atfm_core.methods.monitor import Monitor, relative_gap
 from atfm_core.methods.outcome import Outcome
 from atfm_core.model.problem import Problem
-from atfm_core.planning.impacts import estimate_note, impact_figures
+from atfm_core.planning.impacts import ESTIMATE_VERSION, estimate_note, impact_figures
 from atfm_core.planning.margins import margin_of
 from atfm_core.planning.plan_tables import load_table, price_table, schedule_table, trajectory_table
 from atfm_core.planning.recount import recount
@@ -45,6 +45,7 @@ def make_result(problem: Problem, method: str, outcome: Outcome, monitor: Monito
         gap=relative_gap(found.cost, bound),
         **headline_figures(schedule),
         **impact_figures(problem.scenario, schedule),
+        estimate_version=ESTIMATE_VERSION,
         estimate_note=estimate_note(problem.scenario),
         broken_limits=len(found.overloads) if is_own_plan(method) else None,
         stages=list(outcome.stages),

@@ -84,6 +84,7 @@ class Summary(BaseModel):
     extra_co2_kg: int | None = None
     estimated_cost_eur: int | None = None
     estimate_note: str = ""
+    estimate_version: int = 2  # the format version whose formula gave the estimate
     frozen: int | None = Field(None, exclude_if=lambda count: count is None)
     moved: int | None = Field(None, exclude_if=lambda count: count is None)
     seconds: float

@@ -17,6 +17,7 @@ from atfm_core.operations.allocations import is_binding
 from atfm_core.operations.slots.causes import causes_of
 from atfm_core.operations.slots.slot_list import slot_list
 from atfm_core.planning.impacts import without_change_prices
+from atfm_core.planning.loading import with_todays_estimate
 from atfm_core.planning.making import make_result
 from atfm_core.planning.margins import margin_of
 from atfm_core.planning.margins.margin import Margin, ShownLoad
@@ -24,17 +25,28 @@ from atfm_core.planning.passages import measure_overloads
 from atfm_core.planning.result import Result, limits_of, load_of, minute_loads_of, peaks_of, problem_of
 from atfm_core.planning.true_peaks import true_peak_table
 from atfm_core.reporting.demand import Demand
+from atfm_core.reporting.flown_comparison import FlownComparison
 from atfm_core.reporting.measure_series import series_demand
 from atfm_core.reporting.screen_words import percent
 from atfm_core.reporting.trouble import Trouble, ranked_limits
-from atfm_core.risk.promise import broken_promise
+from atfm_core.risk.flown.flying import fly
+from atfm_core.risk.promise import broken_promise, flown_risk_words
 from atfm_core.risk.replays.replay import Replay, replay
 from atfm_core.risk.replays.worst_slot import WorstSlot, usual_draws, worst_slot
 from atfm_core.scenario.setting_words import confidence_words
 from atfm_core.studies.what_ifs.kinds import WhatIf
 
 _CUT_SHORT = {"stopped": "Stopped early", "time_limit": "Out of time"}
-_SLOW_PARTS = ("limits", "todays_practice", "worst_slot", "slots", "against_baselines", "replay", "filed_replay")
+_SLOW_PARTS = (
+    "limits",
+    "todays_practice",
+    "worst_slot",
+    "flown",
+    "slots",
+    "against_baselines",
+    "replay",
+    "filed_replay",
+)
 
 
 @dataclass(eq=False)
@@ -42,6 +54,9 @@ class Briefing:
     result: Result
     what_ifs: Sequence[WhatIf] = ()  # the what-ifs that are in its scenario, if they are known
     preparing: threading.Thread | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        self.result = with_todays_estimate(self.result)
 
     @property
     def problem(self) -> Problem:
@@ -107,6 +122,30 @@ class Briefing:
             risk, low, high = (tuning[f"replayed_risk{end}"] for end in ("", "_low", "_high"))
             return WorstSlot(None, None, risk, low, high, tuning["draws"])
         return worst_slot(self.result, usual_draws(self.result))
+
+    @property
+    def is_for_the_flown_day(self) -> bool:
+        """Whether it was made for real errors or real money, and not for the paper's model."""
+        return self.margin.is_set_by_replay or self.result.scenario.settings.costs == "euros"
+
+    @property
+    def plans_to_fly(self) -> list[Result]:
+        """No action, today's practice and this plan, which may be one of those two."""
+        return list({plan.method: plan for plan in (self.filed, self.todays_practice, self.result)}.values())
+
+    @property
+    def flown_draws(self) -> int:
+        return int(np.clip(5_000_000 // max(len(self.result.schedule), 1) // 100 * 100, 200, 1000))
+
+    @cached_property
+    def flown(self) -> FlownComparison:
+        return FlownComparison(
+            {plan.method: fly(plan, draws=self.flown_draws) for plan in self.plans_to_fly}, self.result.method
+        )
+
+    @property
+    def flown_risk_words(self) -> str:
+        return flown_risk_words(self.result, self.flown.flown[self.result.method])
 
     @property
     def broken_promise(self) -> str:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from atfm_core.common.wording import counted, listed
 from atfm_core.reporting.comparison import BETTER, SAME, WORSE, Comparison, judged
+from atfm_core.reporting.flown_comparison import about_euros
 from atfm_core.scenario.airlines import NO_AIRLINE
 
 _MOST_CHANGES_NAMED = 2
@@ -18,11 +19,6 @@ class Verdict(NamedTuple):
     headline: str
     figures: str
     who_pays: str
-
-
-def about_euros(amount: float) -> str:
-    """An estimate earns three digits."""
-    return f"€{float(f'{abs(amount):.3g}'):,.0f}"
 
 
 def verdict(comparison: Comparison, with_risks: bool = True) -> Verdict:

@@ -3,6 +3,7 @@
 from atfm_core.methods import may_break_limits
 from atfm_core.planning.margins import margin_of
 from atfm_core.planning.result import Result, promised_risk
+from atfm_core.risk.flown.flying import WORST_RISK, FlownDay
 
 
 def broken_promise(result: Result, risk: float, low: float) -> str:
@@ -20,3 +21,14 @@ def broken_promise(result: Result, risk: float, low: float) -> str:
 def can_be_cured(result: Result) -> bool:
     """Whether margins from flights are still to be tried."""
     return not margin_of(result.scenario.settings).is_set_by_replay and not may_break_limits(result.method)
+
+
+def flown_risk_words(result: Result, flown: FlownDay) -> str:
+    """A sentence if the flown day surely breaks the promise, which margins make only about the replay."""
+    promised, risk = promised_risk(result), flown.summary[WORST_RISK]
+    if result.method == "as-filed" or flown.summary[f"{WORST_RISK}_low"] <= promised:
+        return ""
+    return (
+        f"On the flown day its riskiest sector is overloaded on {risk:.0%} of days, against a promise of "
+        f"{100 * promised:.3g}%. Margins do not allow for slots, late aircraft or runway queues."
+    )

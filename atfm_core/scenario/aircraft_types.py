@@ -40,6 +40,8 @@ RATES = pd.DataFrame(
         "delay_30_minutes_eur": [974.0, 2162.0, 4218.0],
         "cancellation_eur": [6790.0, 25720.0, 85570.0],
         "fuel_kg_per_minute": [24.6, 40.1, 113.9],
+        "taxi_kg_per_minute": [8.2, 11.7, 25.8],
+        "diversion_eur": [15000.0, 55000.0, 82000.0],
     },
     index=["regional", "narrow-body", "wide-body"],
 )

@@ -39,11 +39,11 @@ def with_later_columns_set_aside(name: str, text: TextTable, version: int) -> tu
 
 def with_rates_of_version_2(aircraft: pd.DataFrame) -> pd.DataFrame:
     """For a result: a type whose size has been corrected since states the rates that its plan was priced at."""
-    aircraft = aircraft.copy()
+    aircraft, rates = aircraft.copy(), ["delay_30_minutes_eur", "cancellation_eur", "fuel_kg_per_minute"]
     for row, name, slowest, fastest in aircraft[["aircraft", "min_speed_kt", "max_speed_kt"]].itertuples():
         cruise = (slowest + fastest) / 2
         if (then := _size_in_version_2(name.upper(), cruise)) != size_of(name, cruise):
-            aircraft.loc[row, RATES.columns] = aircraft.loc[row, RATES.columns].astype(float).fillna(RATES.loc[then])
+            aircraft.loc[row, rates] = aircraft.loc[row, rates].astype(float).fillna(RATES.loc[then])
     return aircraft
 
 

@@ -57,6 +57,8 @@ AIRCRAFT = Table(
         Column("delay_30_minutes_eur", "number", since=2),
         Column("cancellation_eur", "number", since=2),
         Column("fuel_kg_per_minute", "number", since=2),
+        Column("taxi_kg_per_minute", "number", since=3),
+        Column("diversion_eur", "number", since=3),
     ),
 )
 FLIGHTS = Table(

@@ -22,6 +22,9 @@ NEW_SETTINGS = (
     "airborne_cost",
     "change_cost",
     "fuel_eur_per_kg",
+    "slot_error_sigma_minutes",
+    "deviation_minutes",
+    "max_holding_minutes",
 )
 MARGIN_LABELS = {"fixed": "The paper's fixed margins", "flights": "From flight errors"}
 
@@ -130,7 +133,8 @@ class Settings(BaseModel):
         300.0, "costs", "Changing a given slot",
         "In a re-plan: the cost of changing the time that a flight was given, and again for its route.", _COST)
     fuel_eur_per_kg: float = _setting(
-        1.0, "costs", "Fuel (€ per kg)", "The price of the fuel for detours, in every figure in euros.", _COST)
+        1.0, "costs", "Fuel (€ per kg)",
+        "The price of the fuel for detours, holding and taxiing, in every figure in euros.", _COST)
 
     departure_error_mean_minutes: float = _setting(
         0.0, "replay", "Departure error μ (min)", "Mean of actual less planned departure.", _MEAN)
@@ -145,6 +149,14 @@ class Settings(BaseModel):
     error_distribution: Literal["normal", "empirical"] = _setting(
         "normal", "replay", "Errors follow",
         "Departure and speed errors are `normal`, by the settings above, or `empirical`, by quantiles.csv.", {})
+
+    slot_error_sigma_minutes: float = _setting(
+        3.0, "flown", "Slot error σ (min)",
+        "Standard deviation of the time at which a flight goes for its slot, within the window of −5 to +10.", _SIGMA)
+    deviation_minutes: int = _setting(
+        15, "flown", "Going round a closure (min)", "What it adds to a flight that meets one.", _WINDOW)
+    max_holding_minutes: int = _setting(
+        45, "flown", "Longest holding (min)", "A flight that would hold for longer diverts.", _WINDOW)
 
     gap: float = _setting(
         0.01, "solver", "Gap to prove", "Stop once (cost − lower bound) / cost is at most this.",

@@ -16,7 +16,11 @@ from atfm_core.reporting.screen_words import percent
 
 def story(session: Session, briefing: Briefing) -> None:
     words = [sentences.without_action(briefing.filed_trouble), sentences.this_plan(briefing)]
-    if briefing.result.method not in ("regulations", "as-filed") and session.has("todays_practice"):
+    if (
+        briefing.result.method not in ("regulations", "as-filed")
+        and not briefing.is_for_the_flown_day
+        and session.has("todays_practice")
+    ):
         words.append(sentences.against_todays_practice(briefing.result.summary, briefing.todays_practice.summary))
     st.container(key="story").markdown(" ".join(words))
 
@@ -38,8 +42,14 @@ def figures(session: Session, briefing: Briefing) -> None:
         euros = now["estimated_cost_eur"]
         change = f"{'+' if before and euros > before['estimated_cost_eur'] else '-'}"
         change += _euros(abs(euros - before["estimated_cost_eur"])) if before else ""
-        words = f"What delays, detours and cancellations cost the airlines. {now['estimate_note']}"
-        figure("Airlines pay", "estimated_cost_eur", _euros(euros), change, help=literal(words))
+        words = f"What delays, detours and cancellations cost if the day goes as planned. {now['estimate_note']}"
+        figure(
+            "Planned cost" if briefing.is_for_the_flown_day else "Airlines pay",
+            "estimated_cost_eur",
+            _euros(euros),
+            change,
+            help=literal(words),
+        )
         _risk(session, briefing)
 
 
@@ -59,7 +69,13 @@ def _risk(session: Session, briefing: Briefing) -> None:
             f"riskiest time, on this share of the days (95% interval: {worst.low:.1%} to {worst.high:.1%})."
         )
     promise = f"you allow {percent(round(promised_risk(briefing.result), 9))}"
-    st.metric("Risk of overload", value, delta_description=promise, help=words, width="content")
+    st.metric(
+        "Risk in replay" if briefing.is_for_the_flown_day else "Risk of overload",
+        value,
+        delta_description=promise,
+        help=words,
+        width="content",
+    )
 
 
 def day_map(briefing: Briefing) -> None:

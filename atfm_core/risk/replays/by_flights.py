@@ -221,7 +221,8 @@ class FlightsReplay:
     def run(self, draws: range, tally: Tally) -> None:
         self.fly(self.errors.delays(draws), self.errors.speeds(draws), draws.start, tally)
 
-    def fly(self, delays: np.ndarray, speeds: np.ndarray, first_draw: int, tally: Tally) -> None:
+    def fly(self, delays: np.ndarray, speeds: np.ndarray, first_draw: int, tally: Tally) -> np.ndarray:
+        """Add these draws to the tally. Returns each one's sector violations."""
         day, timeline = self.day, self.day.problem.timeline
         count = _Counts(
             np.zeros(timeline.length_minutes + 1, np.int32),
@@ -232,7 +233,9 @@ class FlightsReplay:
         )
         flights = self.legs, self.stays, delays, speeds, day.problem.settings.separation_minutes - 1e-9
         kinds = day.sectors.start, day.problem.resources.rows["waypoint"].stop
-        tally.add_totals(*_run(*flights, self.capacity, day.sector_capacities, first_draw, *kinds, count, tally))
+        totals = _run(*flights, self.capacity, day.sector_capacities, first_draw, *kinds, count, tally)
+        tally.add_totals(*totals)
+        return totals[0]
 
 
 def _sector_legs(day: PlannedDay) -> pd.DataFrame:

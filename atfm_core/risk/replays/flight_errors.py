@@ -1,5 +1,7 @@
 """Each flight's departure error and speed, draw by draw."""
 
+from functools import cached_property
+
 import numpy as np
 import pandas as pd
 
@@ -14,11 +16,14 @@ class FlightErrors:
     def __init__(self, problem: Problem, seed: int, flights: np.ndarray | None = None) -> None:
         scenario, self.flights = problem.scenario, np.arange(len(problem.flights)) if flights is None else flights
         self.scenario, self.aircraft = scenario, problem.aircraft[self.flights]
-        table = scenario.flights.iloc[self.flights]
-        self.keys = {kind: keys_of(seed, kind, table["flight"].tolist()) for kind in ("departure", "speed")}
-        self.origins, airports = pd.factorize(table["origin"])
-        self.keys["airport"] = keys_of(seed, "airport", airports.tolist())
+        self.seed, self.table = seed, scenario.flights.iloc[self.flights]
+        self.origins, self.airports = pd.factorize(self.table["origin"])
         self.of_departures, self.of_speeds = ErrorCurves.of_departures(scenario), ErrorCurves.of_speeds(scenario)
+
+    @cached_property
+    def keys(self) -> dict[str, np.ndarray]:
+        keys = {kind: keys_of(self.seed, kind, self.table["flight"].tolist()) for kind in ("departure", "speed")}
+        return keys | {"airport": keys_of(self.seed, "airport", self.airports.tolist())}
 
     def delays(self, draws: range) -> np.ndarray:
         """Actual less planned departure."""

@@ -45,11 +45,13 @@ class PlannedDay:
     has_sectors_only: bool
 
     @classmethod
-    def of(cls, result: Result, seed: int, sectors: Collection[str] | None = None) -> Self:
+    def of(
+        cls, result: Result, seed: int, sectors: Collection[str] | None = None, minutes_after: int = _MINUTES_AFTER
+    ) -> Self:
         """With `sectors`, the day has those alone, which is many times quicker to replay."""
         problem, loads = problem_of(result), minute_loads_of(result)
         slot, resources = problem.timeline.slot_minutes, problem.resources
-        before, after = -(-_MINUTES_BEFORE // slot), -(-_MINUTES_AFTER // slot)
+        before, after = -(-_MINUTES_BEFORE // slot), -(-minutes_after // slot)
         start = problem.timeline.start - pd.Timedelta(minutes=before * slot)
         wider = replace(problem, timeline=Timeline(start, slot, before + problem.timeline.slots + after))
 
@@ -72,8 +74,8 @@ class PlannedDay:
         )
 
     @classmethod
-    def of_sectors(cls, result: Result, seed: int) -> Self:
-        return cls.of(result, seed, result.scenario.sectors["sector"])
+    def of_sectors(cls, result: Result, seed: int, minutes_after: int = _MINUTES_AFTER) -> Self:
+        return cls.of(result, seed, result.scenario.sectors["sector"], minutes_after)
 
     @property
     def sectors(self) -> slice:

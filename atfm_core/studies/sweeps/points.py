@@ -26,6 +26,7 @@ _NOT_FOR_THE_SOLVER = {
     *Settings.group("distributions"),
     *Settings.group("separations"),
     *Settings.group("replay"),
+    *Settings.group("flown"),
 }
 
 

@@ -9,7 +9,7 @@ from atfm_core.solving.evaluation import OwnMethod
 from atfm_core.solving.solve import solve
 from atfm_core.studies.sweeps.store import Figures
 
-_NOT_FIGURES = ("format_version", "versions", "warnings", "stages", "true_peaks", "margin_rounds")
+_NOT_FIGURES = ("format_version", "estimate_version", "versions", "warnings", "stages", "true_peaks", "margin_rounds")
 
 
 def solve_group(
