@@ -49,6 +49,11 @@ class Measure:
         return any(chosen is not None for chosen in (self.origins, self.destinations, self.by_way_of))
 
     @property
+    def is_at_the_runway(self) -> bool:
+        """Whether it limits all of an airport's take-offs or landings, so that flown flights queue for it."""
+        return self.kind in ("departure", "arrival") and not self.is_filtered
+
+    @property
     def with_guard(self) -> tuple["Measure", ...]:
         return (self, self.guard) if self.guard else (self,)
 

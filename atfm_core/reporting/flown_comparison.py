@@ -26,6 +26,7 @@ FLOWN_FIGURES = {
     "missed_slots": ("Missed slots", ",.1f"),
     "deviations": ("Flights that go round a closure", ",.1f"),
     "diversions": ("Diversions", ",.1f"),
+    "broken_measures": ("Measures broken", ",.1f"),
     "sector_overloads": ("Sector overloads", ",.1f"),
     WORST_RISK: ("Worst risk of overload", ".1%"),
 }

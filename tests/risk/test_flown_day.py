@@ -68,9 +68,13 @@ def test_take_offs_queue_in_order_of_wanting_and_then_of_schedule_and_row():
     assert flown.flights["cost_eur"][0] == pytest.approx(974 * (9 / 30) ** 1.75 + 9 * 8.2, abs=0.001)
 
 
-def test_a_measure_with_a_filter_delays_nobody():
-    flown = one_day(line(flights=flights("08:00", "08:00"), measures=rate("arrival", "BBB", 9, "AAA")))
-    assert flown.summary["holding_minutes"] == 0
+@pytest.mark.parametrize(
+    "measure", [rate("arrival", "BBB", 9, "AAA"), rate("entry", "MID", 9), rate("waypoint", "Q", 9)]
+)
+def test_any_other_measure_delays_nobody_and_is_counted_when_it_is_broken(measure):
+    scenario = line(flights=flights("08:00", "08:10"), measures=measure)
+    kept, broken = one_day(scenario, 1).summary, one_day(scenario, 2).summary
+    assert (kept["broken_measures"], broken["broken_measures"], broken["arrival_delay_minutes"]) == (0, 1, 2)
 
 
 @pytest.mark.parametrize(("kind", "name"), [("link", "P>Q"), ("sector", "MID"), ("waypoint", "Q")])

@@ -8,11 +8,12 @@ from atfm_core.dashboard.navigation import script_of
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.widgets import headline, literal, show_chart, side_by_side, titled
 from atfm_core.reporting.briefing import Briefing
-from atfm_core.reporting.flown_comparison import NO_ACTION, FlownComparison, about_euros
+from atfm_core.reporting.flown_comparison import FLOWN_FIGURES, NO_ACTION, FlownComparison, about_euros
 from atfm_core.reporting.place_names import place_names
 from atfm_core.risk.flown.flying import WORST_RISK
 
 TAB = "The flown day"
+_RISK = FLOWN_FIGURES[WORST_RISK][0]
 _FLYING = "Flying the plan, today's practice and no action on the same days…"
 
 
@@ -45,12 +46,10 @@ def flown_lead(session: Session, briefing: Briefing) -> None:
 def _side_by_side(compared: FlownComparison) -> None:
     for column, (method, day) in zip(st.columns(3, gap="xsmall", border=True), compared.flown.items(), strict=False):
         cost, low, high = (day.summary[f"cost_eur{end}"] for end in ("", "_low", "_high"))
-        risk, risk_high = day.summary[WORST_RISK], day.summary[f"{WORST_RISK}_high"]
         with column.container(gap=None):
             st.markdown(f"{compared.label(method)}: **{about_euros(cost)}** ± €{float(f'{(high - low) / 2:.1g}'):,.0f}")
             st.caption(
-                f"{day.summary['slots']:,} slots · worst risk {risk:.0%} "
-                f"({day.summary[f'{WORST_RISK}_low']:.0%} to {risk_high:.0%})"
+                f"{day.summary['slots']:,} slots · worst risk {compared.in_words.loc[_RISK, compared.label(method)]}"
             )
 
 

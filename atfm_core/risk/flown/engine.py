@@ -10,6 +10,7 @@ from atfm_core.model.counters import records
 from atfm_core.model.money import DELAY_EXPONENT, DELAY_MINUTES_PRICED, rates_by_type
 from atfm_core.model.timeline import Timeline
 from atfm_core.planning.result import Result, problem_of
+from atfm_core.risk.flown.measures import WatchedMeasures
 from atfm_core.risk.flown.movements import MOVEMENT, SLOT_CLOSES, SLOT_OPENS, Errors, Rules, move_flights
 from atfm_core.risk.flown.runways import build_runways
 from atfm_core.risk.flown.trips import build_trips
@@ -22,6 +23,7 @@ OF_A_FLIGHT = (
     *("own_lateness_minutes", "knock_on_minutes", "slot_wait_minutes", "runway_queue_minutes", "holding_minutes"),
     *("missed_slots", "deviations", "diversions", "arrival_delay_minutes", "cost_eur"),
 )
+OF_A_DAY = (*OF_A_FLIGHT, "broken_measures", "sector_overloads")
 _PRICES = np.dtype(
     [
         (name, "f8")
@@ -35,7 +37,7 @@ _NUMBERS_AT_A_TIME, _FEWEST_AT_A_TIME = 130_000, 8
 
 
 class Totals(NamedTuple):
-    by_day: np.ndarray  # [draw, OF_A_FLIGHT and then the sector overloads]
+    by_day: np.ndarray  # [draw, OF_A_DAY]
     by_flight: np.ndarray  # [OF_A_FLIGHT, position in the trips], summed over the days
     holding: np.ndarray  # [airport, period of arrival], summed too
     overloads: np.ndarray  # [sector, slot], and the next, as in a replay's tally
@@ -54,6 +56,7 @@ class Engine:
         self.timeline = Timeline(own.start, own.slot_minutes, own.slots + more_slots)
         self.runways, self.trips = build_runways(problem, self.timeline), build_trips(day, problem)
         self.rules = Rules(own.slot_minutes, settings.deviation_minutes, settings.max_holding_minutes)
+        self.measures = WatchedMeasures(result, self.trips, day.planned_slots.start * own.slot_minutes)
         self.sectors, flights = FlightsReplay(day), self.trips.flights
         self._in_sectors = np.argsort(flights)[np.searchsorted(np.sort(flights), self.sectors.errors.flights)]
 
@@ -103,7 +106,7 @@ class Engine:
         periods = self.timeline.length_minutes // HOLDING_PERIOD_MINUTES + 1
         tally = self.day.new_tally()
         totals = Totals(
-            np.zeros((len(draws), len(OF_A_FLIGHT) + 1)),
+            np.zeros((len(draws), len(OF_A_DAY))),
             np.zeros((len(OF_A_FLIGHT), len(self.trips.flights))),
             np.zeros((len(self.day.result.scenario.airports), periods)),
             tally.overloads,
@@ -114,6 +117,7 @@ class Engine:
             batch, days = draws[first : first + size], totals.by_day[first : first + size]
             movements = self.movements(errors := self.errors(batch))
             _add_up(self.trips.table, self._prices, movements, days, totals.by_flight, totals.holding)
+            days[:, -2] = self.measures.broken(movements)
             delays = (movements["take_off"] - self.trips.table["planned_departure"])[:, self._in_sectors]
             speeds = np.ascontiguousarray(errors.speeds[:, self._in_sectors])
             days[:, -1] = self.sectors.fly(np.ascontiguousarray(delays, float), speeds, batch.start, tally)

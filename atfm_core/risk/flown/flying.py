@@ -19,7 +19,7 @@ from atfm_core.files.sources import PathLike
 from atfm_core.files.times import TIME_FORMAT
 from atfm_core.files.writing import csv_bytes
 from atfm_core.planning.result import Result
-from atfm_core.risk.flown.engine import HOLDING_PERIOD_MINUTES, OF_A_FLIGHT, Engine, Totals
+from atfm_core.risk.flown.engine import HOLDING_PERIOD_MINUTES, OF_A_DAY, OF_A_FLIGHT, Engine, Totals
 from atfm_core.risk.flown.lateness import read_lateness
 from atfm_core.risk.flown.trips import NO_FLIGHT
 from atfm_core.risk.replays.replay import check_draws
@@ -28,7 +28,6 @@ from atfm_core.scenario.settings import Settings
 
 FLOWN_FORMAT_VERSION = 3
 FLOWN_FILE = "flown.json"
-OF_A_DAY = (*OF_A_FLIGHT, "sector_overloads")
 WORST_RISK = "worst_sector_overload_probability"
 FIGURES = (*OF_A_DAY, WORST_RISK)
 ENDS = ("", "_low", "_high")

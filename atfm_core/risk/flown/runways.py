@@ -34,7 +34,7 @@ def build_runways(problem: Problem, timeline: Timeline) -> Runways:
         problem,
         timeline=timeline,
         resources=build_resources(scenario, network, timeline, only),
-        measures=[each for each in measures if each.kind in ("departure", "arrival") and not each.is_filtered],
+        measures=[each for each in measures if each.is_at_the_runway],
     )
     counters = runway_counters(at_airports)
     links, holds = each_in_ranges(counters.first_hold[:-1], counters.first_hold[1:])
