@@ -17,6 +17,7 @@ from atfm_core.common.paths import SAMPLES
 from atfm_core.common.wording import first_few
 from atfm_core.dashboard.controls import Controls
 from atfm_core.dashboard.jobs import solve_job
+from atfm_core.dashboard.loose_work import LooseWork
 from atfm_core.dashboard.solver_pool import POOL
 from atfm_core.methods import is_own_plan
 from atfm_core.operations.revisions import Revision
@@ -60,6 +61,7 @@ class Session:
     history: list[str] = field(default_factory=list)  # the ids of the runs that were on show, the latest last
     message: str = ""
     notes: tuple[str, ...] = ()
+    _loose: dict[str, LooseWork] = field(default_factory=dict)  # by source
     _was_told_of_counting: bool = False
     _solving: tuple[Draft, str] | None = None
     _finished: tuple[Briefing, ...] = ()  # the last two plans of this scenario that were on show, previews apart
@@ -74,6 +76,16 @@ class Session:
     def is_open(self) -> bool:
         """Whether the visitor is still there. Once they have left, their jobs stop."""
         return self.tab_is_open.is_set()
+
+    @property
+    def loose(self) -> LooseWork:
+        return self.loose_work_on(self.source)
+
+    def loose_work_on(self, source: str) -> LooseWork:
+        return self._loose.setdefault(source, LooseWork())
+
+    def _go_on_in(self, copy: str) -> None:
+        self._loose[copy], self.source = self._loose.pop(self.source, LooseWork()), copy
 
     @contextmanager
     def reporting(self) -> Iterator[None]:
@@ -149,7 +161,7 @@ class Session:
 
     def save_as(self, draft: Draft, name: str) -> None:
         """As a new scenario, which becomes this tab's."""
-        self.source = self.workspace.save_scenario(draft, name)
+        self._go_on_in(self.workspace.save_scenario(draft, name))
         self.version = self.workspace.version_of(self.source)
 
     def save(self, draft: Draft) -> None:
@@ -160,7 +172,8 @@ class Session:
         else:
             item, self.version = self.workspace.save_unless_changed(draft, name, self.source, self.version)
             if item != self.source:
-                self.source, self.notes = item, (_SAVED_BESIDE.format(self.workspace.label(item).name),)
+                self._go_on_in(item)
+                self.notes = (_SAVED_BESIDE.format(self.workspace.label(item).name),)
             elif name != earlier_name == self.workspace.label(item).name:  # a name that the user gave stays
                 with self.reporting():
                     self.workspace.rename(item, name)

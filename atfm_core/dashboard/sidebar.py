@@ -1,7 +1,6 @@
 """The sidebar, which is the same on every page."""
 
 from collections import Counter
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,6 +13,7 @@ from atfm_core.dashboard.help import help_button
 from atfm_core.dashboard.navigation import open_scenario_tab
 from atfm_core.dashboard.papers_ilp import ilp_switch
 from atfm_core.dashboard.session import Session
+from atfm_core.dashboard.undoing import reset_settings
 from atfm_core.dashboard.widgets import literal, show_error, zone_choices
 from atfm_core.methods import METHODS
 from atfm_core.planning.margins import MARGINS
@@ -52,6 +52,7 @@ def sidebar(session: Session) -> None:
             if st.button("Import", icon=":material/upload:", type="tertiary", key="import-own"):
                 open_scenario_tab("Import a schedule")
         _scenario_picker(session)
+        _waiting_edits(session)
         _betas(session)
         _margins_picker(session)
         _solve_button(session)
@@ -62,7 +63,7 @@ def sidebar(session: Session) -> None:
             with settings:
                 _more_settings(session)
         if session.draft.settings:
-            st.button("Reset the settings", on_click=_reset, args=[session], type="tertiary")
+            st.button("Reset the settings", on_click=reset_settings, args=[session], type="tertiary")
 
 
 def _more_settings(session: Session) -> None:
@@ -85,9 +86,11 @@ def _change(session: Session, settings: dict[str, Any]) -> None:
     session.answer()
 
 
-def _reset(session: Session) -> None:
-    session.draft = replace(session.draft.afresh, settings={})
-    session.answer()
+def _waiting_edits(session: Session) -> None:
+    if edits := session.loose.waiting_edits(session.draft.day):
+        label = f"{counted(len(edits), 'edited table')} to apply"
+        if st.button(label, icon=":material/edit:", type="tertiary", key="waiting-edits"):
+            open_scenario_tab("Tables")
 
 
 def _scenario_picker(session: Session) -> None:
@@ -103,8 +106,7 @@ def _scenario_picker(session: Session) -> None:
         list(labels),
         index=list(labels).index(session.source),
         format_func=labels.__getitem__,
-        # The browser holds the label, so a renamed scenario needs a new widget too.
-        **session.controls.bind("scenario", (session.source, labels[session.source]), session.open),
+        **session.controls.bind("scenario", session.source, session.open, labels.__getitem__),
     )
 
 

@@ -7,10 +7,11 @@ import streamlit as st
 from atfm_core.charts.report import report_html
 from atfm_core.common.compiled import is_solver_compiled
 from atfm_core.common.wording import counted
-from atfm_core.dashboard.day_actions import plan_afresh, settled_plan
+from atfm_core.dashboard.day_actions import settled_plan
 from atfm_core.dashboard.record_line import record_line
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.solver_pool import POOL
+from atfm_core.dashboard.undoing import plan_afresh, undo_line
 from atfm_core.dashboard.watching import live_row
 from atfm_core.dashboard.widgets import download, literal, with_zone
 from atfm_core.files.time_zones import in_zone
@@ -40,6 +41,7 @@ def status(session: Session, follows_previews: bool) -> None:
         if briefing and not job:
             _details(session, briefing)
     record_line(session)
+    undo_line(session)
     if session.is_behind:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.warning("Another tab has changed this scenario. What you change here will be saved as a copy.")

@@ -78,7 +78,7 @@ def test_a_place_offers_its_load_and_a_what_if_that_starts_there(arrive):
     user.set("selectbox", "Find a place", "Penang (WMKP)")
     assert "at Penang (WMKP)" in user.words()
     user.press("Ground stop")
-    assert user.find("selectbox", "Airport").value == user.session.briefing.problem.resources.find("arrival", "WMKP")
+    assert user.find("selectbox", "Airport").value == ("arrival", "WMKP")
 
     user.go_to("map")
     user.press("Storm")

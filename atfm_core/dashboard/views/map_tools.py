@@ -39,9 +39,11 @@ def flight_filter(briefing: Briefing) -> np.ndarray | None:
         shown = table
         for end, label in (("origin", "From"), ("destination", "To")):
             codes = sorted(shown[end].unique(), key=airport)
-            if code := st.selectbox(label, codes, None, airport, key=f"map-{end}", placeholder="Any airport"):
+            if code := st.selectbox(
+                label, codes, None, airport, key=f"map-{end}", placeholder="Any airport", persist_state="session"
+            ):
                 shown = shown[shown[end] == code]
-        if name := st.text_input("Flight", key="map-flight", placeholder="Any flight").strip():
+        if name := st.text_input("Flight", key="map-flight", placeholder="Any flight", persist_state="session").strip():
             shown = shown[shown["flight"].str.casefold() == name.casefold()]
     if shown.empty and len(table):
         st.toast("No flight matches, so all are shown.")

@@ -1,5 +1,7 @@
 """Table 1: every method on the scenario in the sidebar."""
 
+import threading
+from contextlib import suppress
 from functools import partial
 
 import pandas as pd
@@ -23,6 +25,8 @@ from atfm_core.reporting.methods_table import methods_table
 from atfm_core.reporting.screen_words import on_screen
 from atfm_core.scenario.scenario import Scenario
 from atfm_core.scenario.setting_words import confidence_words
+from atfm_core.studies.what_ifs.draft import Draft
+from atfm_core.studies.workspace import Run, run_id
 
 _PLAINER_NOTES = {
     STATUS_WORDS["optimal"]: "the best possible",
@@ -86,6 +90,11 @@ def _our_methods(session: Session) -> None:
             return
         _run_every_method(session, scenario)
         st.rerun()
+    if not jobs and (saved := _saved_results(session)):
+        st.caption("These are the saved plans of the sidebar's scenario.")
+        scenario = next(iter(saved.values())).scenario
+        csv_button("Table as CSV", _show_methods(scenario, {**saved}), "methods.csv")
+        return
     if not jobs:
         st.info("Press **Run every method** to solve the sidebar's scenario in each way and see them side by side.")
         return
@@ -97,8 +106,19 @@ def _our_methods(session: Session) -> None:
         partial(_stop_all, jobs) if left else None,
         "Stop the methods",
     )
-    table = methods_table({method: _outcome(job) for method, job in finished.items()})
-    scenario = jobs["optimal"].arguments[0]
+    scenario = next(iter(jobs.values())).arguments[0]
+    table = _show_methods(scenario, {method: _outcome(job) for method, job in finished.items()})
+    for job in finished.values():
+        if job.error:
+            st.info(literal(on_screen(job.error)))
+    if not left and jobs["link-flow"].error and scenario.settings.counting != "slot":
+        again = partial(_run_every_method, session, scenario.with_settings(counting="slot"))
+        st.button("Run again, counting by slot as the paper does", on_click=again)
+    csv_button("Table as CSV", table, "methods.csv")
+
+
+def _show_methods(scenario: Scenario, outcomes: dict[str, Result | str]) -> pd.DataFrame:
+    table = methods_table(outcomes)
     settings = scenario.settings
     by_slot = ", counted by slot" if settings.counting == "slot" else ""
     st.markdown(f"**{literal(f'{settings.title}, at {confidence_words(settings)}{by_slot}')}**")
@@ -113,20 +133,40 @@ def _our_methods(session: Session) -> None:
     st.caption(_TWO_GAPS)
     if margin_of(settings).is_set_by_replay:
         st.caption("With margins from flight errors, each method's plan sets its own limits, so the gaps are rough.")
-    for job in finished.values():
-        if job.error:
-            st.info(literal(on_screen(job.error)))
-    if not left and jobs["link-flow"].error and not by_slot:
-        again = partial(_run_every_method, session, scenario.with_settings(counting="slot"))
-        st.button("Run again, counting by slot as the paper does", on_click=again)
-    csv_button("Table as CSV", table, "methods.csv")
+    return table
+
+
+def _saved_results(session: Session) -> dict[str, Result]:
+    """For a new tab. It takes two to compare."""
+    with suppress(InputError):
+        items = {method: run_id(session.draft.afresh.scenario, method) for method in METHODS}
+        saved = {method: item for method, item in items.items() if session.workspace.has(item)}
+        kept = st.session_state.get("saved-methods")
+        if not kept or kept[0] != saved:
+            runs = {method: session.workspace.open_run(item) for method, item in saved.items() if len(saved) > 1}
+            kept = st.session_state["saved-methods"] = saved, {method: run.result for method, run in runs.items()}
+        return kept[1]
+    return {}
+
+
+def _save_when_done(session: Session, jobs: list[Job], draft: Draft, source: str) -> None:
+    """A plan that is saved already stays, as it may have been improved or issued."""
+    for job in jobs:
+        job.done.wait()
+        with suppress(InputError):  # the table is still on show
+            if job.value and not job.stopping:
+                run = Run(job.value, draft.leading_to(job.value.scenario), source)
+                if not session.workspace.has(run.id):
+                    session.workspace.save_run(run)
 
 
 def _run_every_method(session: Session, scenario: Scenario) -> None:
-    st.session_state["method-jobs"] = {
+    jobs = st.session_state["method-jobs"] = {
         method: POOL.submit(Job(solve_job, (scenario, method, None), session.is_open, background=True))
         for method in METHODS
     }
+    to_save = session, list(jobs.values()), session.draft.afresh, session.source
+    threading.Thread(target=_save_when_done, args=to_save, daemon=True).start()
 
 
 def _outcome(job: Job) -> Result | str:

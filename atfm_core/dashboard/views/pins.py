@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import datetime
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -9,6 +10,7 @@ import streamlit as st
 from atfm_core.common.errors import InputError
 from atfm_core.common.wording import capitalised
 from atfm_core.dashboard import day_actions
+from atfm_core.dashboard.entries import choice, entry, moment
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.widgets import literal, moment_in_utc
 from atfm_core.files.time_zones import in_zone
@@ -51,7 +53,9 @@ def _forms(session: Session, briefing: Briefing, shown: pd.DataFrame) -> None:
     words = (
         schedule.index + " · " + schedule["origin"] + " → " + schedule["destination"] + " · " + clocks + delays
     ).to_dict()
-    flight = st.selectbox("Flight, the most delayed first", choices.index, format_func=words.__getitem__, width=520)
+    flight: Any = st.selectbox(
+        "Flight, the most delayed first", width=520, **choice("flight-to-pin", choices.index, words.__getitem__)
+    )
     left, right = st.columns(2)
     with left:
         _pin_form(session, briefing, schedule.loc[flight])
@@ -59,34 +63,41 @@ def _forms(session: Session, briefing: Briefing, shown: pd.DataFrame) -> None:
         _swap_form(session, schedule, flight, words)
 
 
-def _attempt(change: Callable[[], None]) -> None:
+def _attempt(session: Session, fields: str, change: Callable[[], None]) -> None:
     try:
         change()
     except InputError as error:
         st.error(literal(capitalised(about_the_tables(error))))
     else:
+        session.loose.forget_entries(fields)
         st.rerun()
 
 
 def _pin_form(session: Session, briefing: Briefing, row: pd.Series) -> None:
     flight, zone = str(row.name), session.zone
     pinned = session.draft.day.pins.get(flight) or pins_in(briefing.result.scenario.allocations).get(flight, Pin())
-    planned = in_zone([row["scheduled_departure"] if pd.isna(row["departure"]) else row["departure"]], zone)[0]
-    with st.form(f"pin-{flight}-{session.edition}", enter_to_submit=False):
+    planned = row["scheduled_departure"] if pd.isna(row["departure"]) else row["departure"]
+    fields = f"pin-{flight}:"
+    planned_day, planned_clock = moment(f"{fields}take-off", planned)
+    with st.container(border=True):
         st.markdown("**Pin it**, and let the others make room")
-        keeps_time = st.checkbox(literal(f"Pin its take-off ({zone})"), bool(pinned.departure))
+        keeps_time = st.checkbox(
+            literal(f"Pin its take-off ({zone})"), **entry(f"{fields}keeps-time", bool(pinned.departure))
+        )
         day, clock = st.columns(2)
-        date = day.date_input("Day", planned.date(), format="YYYY-MM-DD", label_visibility="collapsed")
-        time = clock.time_input("Take-off", planned.time(), step=60, label_visibility="collapsed")
-        keeps_route = st.checkbox("Pin its route", bool(pinned.route))
-        route = st.text_input("Route", row["route"], label_visibility="collapsed").strip()
-        submitted = st.form_submit_button("Apply and re-plan", help="Clear both boxes to lift a pin.")
+        date = day.date_input("Day", format="YYYY-MM-DD", label_visibility="collapsed", **planned_day)
+        time = clock.time_input("Take-off", step=60, label_visibility="collapsed", **planned_clock)
+        keeps_route = st.checkbox("Pin its route", **entry(f"{fields}keeps-route", bool(pinned.route)))
+        route = st.text_input("Route", label_visibility="collapsed", **entry(f"{fields}route", row["route"])).strip()
+        submitted = st.button("Apply and re-plan", help="Clear both boxes to lift a pin.")
     if submitted:
-        moment = datetime.combine(date, time)
+        take_off = datetime.combine(date, time)
         _attempt(
+            session,
+            fields,
             lambda: day_actions.pin(
-                session, flight, moment_in_utc(moment, zone) if keeps_time else None, route if keeps_route else ""
-            )
+                session, flight, moment_in_utc(take_off, zone) if keeps_time else None, route if keeps_route else ""
+            ),
         )
 
 
@@ -104,10 +115,10 @@ def _swap_form(session: Session, schedule: pd.DataFrame, flight: str, words: dic
         others = others[is_elsewhere | (others["arrival"] != own["arrival"])]
         is_elsewhere, apart = is_elsewhere[others.index], apart[others.index]
         nearest = others.assign(is_elsewhere=is_elsewhere, apart=apart).sort_values(["is_elsewhere", "apart"]).index
-        other = st.selectbox("With", nearest, format_func=words.__getitem__)
+        other: Any = st.selectbox("With", **choice(f"swap-{flight}", nearest, words.__getitem__))
         st.caption(
             "The two exchange their times at a measure that both pass, or else their landings at one airport, or else "
             "their take-offs. Nobody else moves, and a swap that would break a limit is refused."
         )
         if st.button("Swap the slots", disabled=other is None):
-            _attempt(lambda: day_actions.swap(session, flight, other))
+            _attempt(session, "swap-", lambda: day_actions.swap(session, flight, other))

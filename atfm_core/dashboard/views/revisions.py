@@ -58,7 +58,12 @@ def _revision_row(session: Session, revision: Revision) -> None:
             st.caption("Times are in UTC. The messages and routes are those that this revision changed.")
         with st.popover("Go back"):
             usual = f"From revision {number} · {session.draft.setting('title')}"
-            name = st.text_input("Name of the copy", usual, max_chars=120, key=f"copy-name-{item}").strip() or usual
+            name = (
+                st.text_input(
+                    "Name of the copy", usual, max_chars=120, key=f"copy-name-{item}", persist_state="session"
+                ).strip()
+                or usual
+            )
             st.caption("This day stays as it is. The copy has its revisions, its clock and its what-ifs up to here.")
             st.button(
                 "Go back in a copy", key=f"back-{item}", on_click=day_actions.go_back, args=[session, number, name]

@@ -3,11 +3,16 @@
 import os
 import shutil
 from functools import partial
+from pathlib import Path
 
 import streamlit as st
 
+from atfm_core.common.errors import InputError
+from atfm_core.common.wording import counted, listed
+from atfm_core.dashboard.entries import entry
 from atfm_core.dashboard.session import FIRST_SAMPLE, Session
 from atfm_core.dashboard.storage import is_private
+from atfm_core.dashboard.views.sweep_form import forget_task
 from atfm_core.dashboard.widgets import download, file_stem, literal
 from atfm_core.files.time_zones import in_zone
 from atfm_core.studies.workspace import Label
@@ -34,11 +39,12 @@ def saved_work(session: Session) -> None:
         st.caption(f"Every edit and every solve is kept in {literal(session.workspace.folder)}")
     for problem in problems:
         st.warning(literal(problem))
-    with st.form("save-as", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
-        name = st.text_input("Keep the present scenario under a new name", max_chars=120).strip()
-        if st.form_submit_button("Save a copy"):
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.text_input("Keep the present scenario under a new name", max_chars=120, **entry("save-as")).strip()
+        if st.button("Save a copy"):
             with session.reporting():
                 session.save_as(session.draft, name or session.draft.setting("title"))
+                session.loose.forget_entries("save-as")
             st.rerun()
     for kind, title, empty in (
         ("scenario", "Scenarios", "Add a what-if or edit a table."),
@@ -52,9 +58,14 @@ def saved_work(session: Session) -> None:
         for item in items[(page - 1) * _A_PAGE : page * _A_PAGE]:
             _item_row(session, item, labels[item])
     if os.path.exists(sweeps := session.workspace.folder / "sweeps"):
-        st.button(
-            "Forget the plans behind the trade-off curves", on_click=shutil.rmtree, args=[sweeps, True], type="tertiary"
-        )
+        with st.popover("Forget the plans behind the trade-off curves", type="tertiary"):
+            st.markdown("This frees disk space. The curves of every scenario would have to be solved again.")
+            st.button("Forget them for good", on_click=_forget_sweeps, args=[sweeps], type="primary")
+
+
+def _forget_sweeps(folder: Path) -> None:
+    forget_task()
+    shutil.rmtree(folder, ignore_errors=True)
 
 
 def _item_row(session: Session, item: str, label: Label) -> None:
@@ -76,5 +87,27 @@ def _item_row(session: Session, item: str, label: Label) -> None:
         st.caption(literal(f"{saved:%b %d, %H:%M} {session.zone}"), width="content")
         st.button("Open", key=f"open-{item}", on_click=open_item, args=[session, item])
         download("Zip", partial(session.workspace.zip_of, item), f"{file_stem(label.name)}.zip", key=f"zip-{item}")
-        with st.popover("Delete"):
-            st.button("Delete it for good", key=f"delete-{item}", on_click=delete, type="primary")
+        # Drawn only when open, as it reads the whole scenario.
+        if (question := st.popover("Delete", key=f"ask-{item}", on_change="rerun")).open:
+            with question:
+                st.markdown(f"Delete **{literal(label.name)}**?")
+                st.markdown(_what_goes_with(session, item, label))
+                st.button("Delete it for good", key=f"delete-{item}", on_click=delete, type="primary")
+
+
+def _what_goes_with(session: Session, item: str, label: Label) -> str:
+    if label.kind == "run":
+        return "This plan would have to be solved or uploaded again. Its scenario and any issued revisions stay."
+    try:
+        day = session.workspace.open_scenario(item).day
+    except InputError:
+        return "It cannot be opened, so what it holds is not known. **Zip** downloads a copy first."
+    counts = {"what-if": len(label.changes), "pin": len(day.pins)}
+    parts = ["its tables", *(counted(count, noun) for noun, count in counts.items() if count)]
+    if session.loose_work_on(item).table_edits:
+        parts.append("the edits that are waiting")
+    words = f"With it go {listed(parts)}. Its saved plans stay. **Zip** downloads a copy first."
+    if day.issued:
+        revisions = counted(len(day.revisions), "issued revision")
+        return f":red[**The day's record goes too: {revisions}, with every slot message.**]\n\n{words}"
+    return words

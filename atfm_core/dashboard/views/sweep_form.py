@@ -7,7 +7,8 @@ import streamlit as st
 
 from atfm_core.common.errors import InputError, message_of
 from atfm_core.common.wording import quoted
-from atfm_core.dashboard.session import Session
+from atfm_core.dashboard.entries import entry
+from atfm_core.dashboard.session import Session, current
 from atfm_core.dashboard.views.sweep_task import SweepTask
 from atfm_core.dashboard.widgets import literal, show_error
 from atfm_core.planning.margins import MARGINS
@@ -23,6 +24,7 @@ _CHOICES = [*SWEEPABLE[:4], _BOTH, _MARGINS, *SWEEPABLE[4:]]
 _CONFIDENCES, _FEW_CONFIDENCES = "5, 15, 25, 35, 50, 65, 75, 85, 90, 95", "50, 70, 80, 90, 95"
 _MOST_FLIGHTS_OF_A_QUICK_DAY = 1500
 _QUICK_METHODS = ("optimal", "regulations", "fcfs")
+_ASKED = "asked-for-sweep"
 
 Vary = dict[str, list[str]]
 
@@ -40,12 +42,17 @@ def is_quick(session: Session) -> bool:
 
 
 def present_task(session: Session) -> SweepTask | None:
-    """The sweep to show. One that nobody asked for follows the scenario; the others stay until the day is another."""
+    """The sweep to show. One that nobody asked for follows the scenario; the others stay with their scenario."""
     task: SweepTask | None = st.session_state.get("sweep")
-    if task:
-        is_same_day = task.draft.base is session.draft.base
-        if (task.was_asked_for and (task.is_busy or is_same_day)) or task.is_of(session):
-            return task
+    if task and task.was_asked_for and task.is_busy:
+        return task
+    if asked := session.loose.entries.get(_ASKED):
+        if asked is not task:
+            _stop_task()
+        task = st.session_state["sweep"] = asked
+        return task
+    if task and task.is_of(session):
+        return task
     try:
         return _replace_task(session, {"beta": _numbers("beta", _usual_values(session, "beta", "beta"))}, False)
     except InputError as error:
@@ -54,6 +61,11 @@ def present_task(session: Session) -> SweepTask | None:
 
 
 def forget_task() -> None:
+    current().loose.forget_entries(_ASKED)
+    _stop_task()
+
+
+def _stop_task() -> None:
     if task := st.session_state.pop("sweep", None):
         task.stop.set()
 
@@ -62,6 +74,8 @@ def _replace_task(session: Session, vary: Vary, was_asked_for: bool) -> SweepTas
     sweep = Sweep(session.draft.afresh.scenario, vary, session.method, DRAWS, session.workspace.folder / "sweeps")
     forget_task()
     task = st.session_state["sweep"] = SweepTask(sweep, session.draft, session.source, was_asked_for)
+    if was_asked_for:
+        session.loose.entries[_ASKED] = task
     if was_asked_for or is_quick(session):
         task.start(session)
     return task
@@ -76,10 +90,8 @@ def sweep_form(session: Session) -> None:
         usual = _usual_values(session, name, choice)
         texts[name] = st.text_input(
             f"{label} (%)" if is_share(name) else label,
-            usual,
-            key=f"values-{choice}-{name}-{usual}",
-            persist_state="session",
             width=270 if choice != _BOTH else 160,
+            **entry(f"values-{choice}-{name}", usual),
         )
     task = st.session_state.get("sweep")
     is_needed = not is_quick(session) and not (task and (task.is_busy or task.sweep.is_finished))

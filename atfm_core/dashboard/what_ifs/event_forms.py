@@ -7,6 +7,7 @@ import streamlit as st
 
 from atfm_core.common.errors import InputError
 from atfm_core.common.wording import counted, first_few
+from atfm_core.dashboard.entries import choice, choices, entry
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.what_ifs.inputs import (
     Builder,
@@ -30,8 +31,9 @@ def _capacity_form(session: Session, scenario: Scenario) -> Builder:
     if np.isinf(resources.capacity[resources.find(kind, name)]).any():
         del units["percent"]
     left, right = st.columns(2)
-    how: Any = right.selectbox("In", list(units), format_func=units.__getitem__)
-    amount = left.number_input("New capacity", 0.0, 1e6, *((50.0, 5.0) if how == "percent" else (2.0, 1.0)), "%g")
+    how: Any = right.selectbox("In", **choice(f"capacity-in-{len(units)}", units, units.__getitem__))
+    usual, step = (50.0, 5.0) if how == "percent" else (2.0, 1.0)
+    amount = left.number_input("New capacity", 0.0, 1e6, step=step, format="%g", **entry(f"capacity-{how}", usual))
     period = PeriodInputs(session, scenario)
     subject = name if kind in ("sector", "link", "waypoint") else f"{name} {kind}s"
 
@@ -79,7 +81,7 @@ def _show_effect(scenario: Scenario, change: CapacityChange) -> None:
 def _closure_form(session: Session, scenario: Scenario) -> Builder:
     kind, name = pick_resource(scenario, ["sector", "waypoint", "link"])
     targets, network = [(kind, name)], filed_day(scenario).problem.network
-    if kind == "link" and st.checkbox("Close it in both directions", value=True):
+    if kind == "link" and st.checkbox("Close it in both directions", **entry("both-directions", True)):
         link = [network.links.get_loc(name)]
         backs = network.links_between(network.head[link], network.tail[link])
         targets += [(kind, network.links[back]) for back in backs if back >= 0]
@@ -95,7 +97,7 @@ def _closure_form(session: Session, scenario: Scenario) -> Builder:
 
 
 def _growth_form(session: Session, scenario: Scenario) -> Builder:
-    percent = st.slider("Traffic, as a share of the timetable", 50, 300, 120, 5, "%d%%")
+    percent = st.slider("Traffic, as a share of the timetable", 50, 300, step=5, format="%d%%", **entry("traffic", 120))
     before_and_after({"Flights": (f"{len(scenario.flights):,}", f"{round(len(scenario.flights) * percent / 100):,}")})
     st.caption(
         "Capacities and limits stay as they are. Added flights are synthetic copies, near their originals' times."
@@ -108,15 +110,16 @@ def _flights_form(session: Session, scenario: Scenario) -> Builder:
     words = dict(
         zip(table["flight"], table["flight"] + " · " + table["origin"] + " → " + table["destination"], strict=True)
     )
-    flights = st.multiselect("Flights", list(words), format_func=words.__getitem__)
+    flights = st.multiselect("Flights", **choices("favoured-flights", words, words.__getitem__))
     left, right = st.columns(2)
+    favour = choice("favour", ["Priority", "Exemption"])
     exempt = (
-        left.radio(
-            "Give them", ["Priority", "Exemption"], horizontal=True, help="An exempt flight always flies as filed."
-        )
+        left.radio("Give them", horizontal=True, help="An exempt flight always flies as filed.", **favour)
         == "Exemption"
     )
-    priority = right.number_input("Priority (times their costs)", 0.0, 1e6, 10.0, 1.0, "%g", disabled=exempt)
+    priority = right.number_input(
+        "Priority (times their costs)", 0.0, 1e6, step=1.0, format="%g", disabled=exempt, **entry("priority", 10.0)
+    )
     if len(picked := table[table["flight"].isin(flights)]):
         now = picked["priority"].map("× {:g}".format).where(~picked["exempt"], "exempt").unique()
         before_and_after(

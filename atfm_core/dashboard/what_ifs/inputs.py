@@ -4,7 +4,6 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime, timedelta
-from functools import partial
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -15,6 +14,7 @@ from cachetools import LRUCache, cached
 
 from atfm_core.common.errors import InputError
 from atfm_core.common.wording import capitalised
+from atfm_core.dashboard.entries import choice, moment
 from atfm_core.dashboard.map.spot import chosen
 from atfm_core.dashboard.session import Session, current
 from atfm_core.dashboard.widgets import literal, moment_in_utc
@@ -41,15 +41,14 @@ class PeriodInputs:
 
     def __init__(self, session: Session, scenario: Scenario, key: str = "period") -> None:
         self.scenario, self.zone, spot = scenario, session.zone, chosen()
-        usual = in_zone([spot.time if spot and spot.time else _busiest_start(scenario)], self.zone)[0].floor("10min")
-        key = f"{key}-{usual}-{self.zone}"
+        clock = spot and spot.time
+        usual, key = pd.Timestamp(clock or _busiest_start(scenario)).floor("10min"), f"{key}-{clock}"
+        (day, start), (_, end) = moment(f"{key}-from", usual), moment(f"{key}-until", usual + _USUAL_LENGTH)
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            self.day = st.date_input("Day", usual.date(), format="YYYY-MM-DD", key=f"day-{key}")
+            self.day = st.date_input("Day", format="YYYY-MM-DD", **day)
             with st.container(horizontal=True, wrap=False, key="clock-times"):
-                self.start, self.end = (
-                    st.time_input(f"{label} ({self.zone})", clock.time(), step=600, key=f"{label}-{key}")
-                    for label, clock in (("From", usual), ("Until", usual + _USUAL_LENGTH))
-                )
+                self.start = st.time_input(f"From ({self.zone})", step=600, **start)
+                self.end = st.time_input(f"Until ({self.zone})", step=600, **end)
 
     @property
     def _offset(self) -> str:
@@ -121,6 +120,9 @@ def pick_resource(scenario: Scenario, kinds: list[str], label: str = "Where") ->
         raise InputError(f"This scenario has no {kinds[0]}s.")
     wanted = spot.place.resources(problem) if spot and spot.place else []
     first = next((choices.index(resource) for resource in wanted if resource in choices), 0)
-    key = f"where-{kinds}-{len(resources.names)}-{choices[first] if first else ''}"
-    picked = st.selectbox(label, choices, first, partial(limit_name, problem), key=key, help="Type to search.")
-    return resources.kinds[picked], resources.names[picked]
+    numbers = {(resources.kinds[number], resources.names[number]): number for number in choices}
+    where = choice(
+        f"where-{kinds}-{spot and spot.place}", numbers, lambda each: limit_name(problem, numbers[each]), first
+    )
+    picked: Any = st.selectbox(label, help="Type to search.", **where)
+    return picked

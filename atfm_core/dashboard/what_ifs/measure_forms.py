@@ -8,6 +8,7 @@ import streamlit as st
 from atfm_core.charts.demand import rate_unit
 from atfm_core.charts.measures import measure_chart
 from atfm_core.common.wording import counted
+from atfm_core.dashboard.entries import choice, choices, entry
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.what_ifs.inputs import (
     Builder,
@@ -33,7 +34,7 @@ def _hourly_form(resource_kind: str, kind: str, noun: str, session: Session, sce
     with where:
         _, place = pick_resource(scenario, [resource_kind])
     usual = max(1, round(_USUAL_SHARE_OF_PEAK * busiest_hour(filed_day(scenario), kind, place)))
-    count = rate.number_input(f"{noun.capitalize()} an hour", 0, 10_000, usual)
+    count = rate.number_input(f"{noun.capitalize()} an hour", 0, 10_000, **entry(f"rate-{kind}-{place}", usual))
     name = f"{place} at {count} {noun} an hour"
     return _with_demand(session, scenario, name, kinds=(kind,), at=place, count=count)
 
@@ -42,7 +43,7 @@ def _spacing_form(kind: str, words: str, session: Session, scenario: Scenario) -
     where, spacing = st.columns([3, 2])
     with where:
         _, place = pick_resource(scenario, [kind])
-    minutes = spacing.number_input("Minutes apart", 1, 240, 5)
+    minutes = spacing.number_input("Minutes apart", 1, 240, **entry(f"apart-{kind}", 5))
     name = f"{minutes} min {words} {place}"
     return _with_demand(session, scenario, name, kinds=(kind,), at=place, count=1, per_minutes=minutes)
 
@@ -54,7 +55,9 @@ def _ground_stop_form(session: Session, scenario: Scenario) -> Builder:
         "Flights leaving it": ("departure",),
         "Both": ("arrival", "departure"),
     }
-    held = st.radio("Hold", list(kinds), horizontal=True, help="None of them lands, or leaves, in the period.")
+    held: Any = st.radio(
+        "Hold", horizontal=True, help="None of them lands, or leaves, in the period.", **choice("hold", kinds)
+    )
     return _with_demand(session, scenario, f"Ground stop at {airport}", kinds=kinds[held], at=airport, count=0)
 
 
@@ -63,11 +66,15 @@ def _with_demand(session: Session, scenario: Scenario, usual_name: str, **fields
     period, airports = PeriodInputs(session, scenario), scenario.airports["airport"].tolist()
     words = place_names(filed_day(scenario).problem).airport
     for column, end, label in zip(st.columns(2), ("origins", "destinations"), ("from", "to"), strict=True):
-        codes = column.multiselect(f"Only flights {label}", airports, format_func=words, placeholder="Any airport")
+        codes = column.multiselect(
+            f"Only flights {label}", placeholder="Any airport", **choices(f"only-{end}", airports, words)
+        )
         fields[end] = " ".join(codes)
     words_on_routes = "A flight counts by the route that it filed. Others are then not rerouted this way."
     waypoints = scenario.waypoints["waypoint"].tolist()
-    chosen = st.multiselect("Only flights by way of", waypoints, placeholder="Any waypoint", help=words_on_routes)
+    chosen = st.multiselect(
+        "Only flights by way of", placeholder="Any waypoint", help=words_on_routes, **choices("only-by", waypoints)
+    )
     fields["waypoints"] = " ".join(chosen)
     with previewing():
         _show_demand(scenario, FlowMeasure(name=usual_name, **fields, **period.in_utc()), period.zone)

@@ -5,6 +5,7 @@ import streamlit as st
 from atfm_core.common.errors import InputError
 from atfm_core.common.geography import distance_nm
 from atfm_core.common.wording import counted, first_few, listed
+from atfm_core.dashboard.entries import entry
 from atfm_core.dashboard.map.maps import storm_map
 from atfm_core.dashboard.map.spot import Place, Spot, choose, chosen, spot_of
 from atfm_core.dashboard.session import Session
@@ -45,7 +46,9 @@ def storm_inputs(session: Session, scenario: Scenario) -> Storm | None:
     day = filed_day(scenario)
     with st.container(horizontal=True, wrap=False):
         lat, lon, where = _centre(session, scenario)
-        radius = st.number_input("Radius (NM)", 1.0, 3000.0, 40.0, 10.0, "%g", key="storm-radius", width=130)
+        radius = st.number_input(
+            "Radius (NM)", 1.0, 3000.0, step=10.0, format="%g", width=130, **entry("storm-radius", 40.0)
+        )
     period = PeriodInputs(session, scenario, "storm")
     with previewing():
         storm = Storm(name=f"Storm {where}, {period}", lat=lat, lon=lon, radius_nm=radius, **period.in_utc())

@@ -7,14 +7,16 @@ from pydantic import ValidationError
 
 from atfm_core.common.errors import InputError
 from atfm_core.dashboard.day_actions import change_what_ifs
+from atfm_core.dashboard.entries import entry
 from atfm_core.dashboard.navigation import open_scenario_tab, script_of
-from atfm_core.dashboard.session import Session
+from atfm_core.dashboard.session import Session, current
+from atfm_core.dashboard.undoing import remove_what_if
 from atfm_core.dashboard.what_ifs.clock import now_control
 from atfm_core.dashboard.what_ifs.event_forms import EVENT_FORMS
 from atfm_core.dashboard.what_ifs.measure_forms import MEASURE_FORMS
 from atfm_core.dashboard.widgets import literal, show_error, side_by_side
 from atfm_core.files.time_zones import in_zone
-from atfm_core.studies.what_ifs.kinds import CapacityChange, FlowMeasure, Storm, WhatIf
+from atfm_core.studies.what_ifs.kinds import CapacityChange, FlowMeasure, Storm
 
 _FORMS = EVENT_FORMS | MEASURE_FORMS
 
@@ -31,6 +33,7 @@ def what_if_tab(session: Session) -> None:
 def open_form(kind: str) -> None:
     """From another page."""
     st.session_state["what-if-wanted"] = kind
+    current().loose.forget_entries("where-")  # it opens on the place that was chosen there
     open_scenario_tab("What-ifs")
 
 
@@ -46,7 +49,7 @@ def _new_what_if(session: Session) -> None:
     st.session_state["what-if-kind"] = st.session_state.pop("what-if-wanted", None) or st.session_state.get(
         "what-if-kind", "Capacity"
     )
-    kind = st.pills("What if…", list(_FORMS), required=True, key="what-if-kind", wrap=True)
+    kind = st.pills("What if…", list(_FORMS), required=True, key="what-if-kind", wrap=True, persist_state="session")
     with st.container(border=True):
         try:
             build = _FORMS[str(kind)](session, scenario)
@@ -54,10 +57,10 @@ def _new_what_if(session: Session) -> None:
             st.info(literal(error))
             return
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            title = st.text_input("Name", placeholder="Optional", max_chars=80, key=f"name-{session.edition}").strip()
+            title = st.text_input("Name", placeholder="Optional", max_chars=80, **entry("what-if-name")).strip()
             keeping_slots = bool(session.draft.day.issued) or st.checkbox(
                 "Keep slots where possible",
-                value=True,
+                **entry("keep-slots", True),
                 help="Start from the plan on show, and move only the flights that have a reason to. "
                 "Without this, the whole day is planned afresh.",
             )
@@ -68,21 +71,25 @@ def _new_what_if(session: Session) -> None:
         except (InputError, ValidationError) as error:
             show_error(error)
         else:
+            session.loose.forget_entries("what-if-name")
             st.rerun()
 
 
 def _what_if_list(session: Session) -> None:
     what_ifs = session.draft.what_ifs
 
-    def put(position: int, *replacement: WhatIf) -> None:
-        with session.reporting():
-            change_what_ifs(
-                session, (*what_ifs[:position], *replacement, *what_ifs[position + 1 :]), keeping_slots=False
-            )
+    def remove(position: int) -> None:
+        if session.draft.what_ifs == what_ifs:  # not for the second of two clicks
+            with session.reporting():
+                remove_what_if(session, position)
 
     def switch(position: int, enabled: bool) -> None:
         if enabled != what_ifs[position].enabled:
-            put(position, what_ifs[position].model_copy(update={"enabled": enabled}))
+            switched = what_ifs[position].model_copy(update={"enabled": enabled})
+            with session.reporting():
+                change_what_ifs(
+                    session, (*what_ifs[:position], switched, *what_ifs[position + 1 :]), keeping_slots=False
+                )
 
     st.markdown("**What-ifs on this scenario**")
     if not what_ifs:
@@ -98,7 +105,7 @@ def _what_if_list(session: Session) -> None:
                     wrap=True,
                     **session.controls.bind(f"on-{position}", what_if.enabled, partial(switch, position)),
                 )
-                st.button("Remove", key=f"remove-{key}", on_click=put, args=[position], type="tertiary")
+                st.button("Remove", key=f"remove-{key}", on_click=remove, args=[position], type="tertiary")
             if isinstance(what_if, CapacityChange | Storm | FlowMeasure) and what_if.start and what_if.end:
                 start, end = in_zone([what_if.start, what_if.end], session.zone)
                 st.caption(literal(f"{start:%b %d, %H:%M} to {end:%b %d, %H:%M} ({session.zone})"))

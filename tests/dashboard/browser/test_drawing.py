@@ -81,7 +81,7 @@ def test_a_double_click_starts_a_solve_and_each_click_on_the_playing_map_counts_
         visitor.settle()
 
 
-def test_a_table_is_edited_in_place_and_a_bad_edit_is_refused(server, visitor, tmp_path):
+def test_a_tables_edits_wait_for_apply_and_a_bad_one_is_refused(server, visitor, tmp_path):
     visitor.visit(f"{server.url}/scenario?sample=grid&method=as-filed")
     visitor.tab("Tables")
     visitor.page.get_by_role("radio", name="Sectors", exact=True).click()
@@ -94,7 +94,13 @@ def test_a_table_is_edited_in_place_and_a_bad_edit_is_refused(server, visitor, t
         visitor.page.keyboard.press("Enter")
         visitor.page.locator(".gdg-input").fill(value)
         visitor.page.keyboard.press("Enter")
-        visitor.settle()
+        visitor.pick("Aircraft")
+        expect(visitor.main.get_by_text("Edits are waiting in Sectors")).to_be_visible()
+        if value == "7":
+            visitor.go_to("Compare")
+            visitor.press("1 edited table to apply")
+        visitor.pick("Sectors")
+        expect(grid.locator("td").nth(2)).to_have_text(value)
         visitor.press("Apply and solve")
         expect(visitor.main.get_by_text("must not be negative")).to_have_count(int(value == "-3"))
     visitor.wait_for_plan()
