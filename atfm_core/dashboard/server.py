@@ -26,7 +26,7 @@ def _get_ready() -> None:
     import plotly.graph_objects as go
 
     from atfm_core.charts import geometry, report, style  # noqa: F401
-    from atfm_core.dashboard.session import FIRST_SAMPLE
+    from atfm_core.dashboard.open_scenario import FIRST_SAMPLE
     from atfm_core.studies.samples import sample_draft
 
     sample_draft(FIRST_SAMPLE)

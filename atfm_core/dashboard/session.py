@@ -1,11 +1,10 @@
-"""One visitor's state: the scenario being worked on, the solve under way and the plan on show."""
+"""One visitor's state: the solve under way and the plan on show, for the scenario that is open."""
 
 import threading
 import time
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from datetime import datetime
 from typing import Any
 
 import streamlit as st
@@ -14,10 +13,9 @@ from cachetools import LRUCache
 from atfm_core.common.errors import InputError, message_of
 from atfm_core.common.messages import joined
 from atfm_core.common.paths import SAMPLES
-from atfm_core.common.wording import first_few
 from atfm_core.dashboard.controls import Controls
 from atfm_core.dashboard.jobs import solve_job
-from atfm_core.dashboard.loose_work import LooseWork
+from atfm_core.dashboard.open_scenario import UNSAVED, OpenScenario
 from atfm_core.dashboard.solver_pool import POOL
 from atfm_core.methods import is_own_plan
 from atfm_core.operations.revisions import Revision
@@ -27,16 +25,9 @@ from atfm_core.planning.summary import SHORT_OF_THE_GAP
 from atfm_core.reporting.briefing import Briefing
 from atfm_core.scenario.earlier_versions import COUNTED_BY_SLOT
 from atfm_core.scenario.scenario import Scenario
-from atfm_core.studies.samples import sample_draft
 from atfm_core.studies.what_ifs.draft import Draft, what_ifs_of
-from atfm_core.studies.workspace import Run, Workspace, run_id
+from atfm_core.studies.workspace import Run, run_id
 
-FIRST_SAMPLE = "asean"
-_UNSAVED = "unsaved"
-_SAVED_BESIDE = (
-    "Another tab had changed this scenario, so both are kept. You are now working on a copy, “{}”. "
-    "The other is in the sidebar's list of scenarios."
-)
 _OPENED_AS_A_COPY = "This plan is of another state of the day, so it is opened as a copy. The record is unchanged."
 _FOR_A_FIRST_PLAN_SECONDS = 0.5  # waiting this long can save drawing the page twice
 QUICK_FLIGHTS = 5000  # up to which a solve takes seconds
@@ -44,24 +35,16 @@ _LEAST_SECONDS_ON_SHOW, _FLIGHTS_DRAWN_A_SECOND = 1.5, 1000  # a preview's. Draw
 
 
 @dataclass(eq=False)
-class Session:
-    workspace: Workspace
+class Session(OpenScenario):
     tab_is_open: threading.Event = field(default_factory=threading.Event)
-    source: str = FIRST_SAMPLE  # a sample's name, or a saved scenario's id
-    version: datetime | None = None  # of that saved scenario, as this tab last read or wrote it
-    draft: Draft = field(default_factory=lambda: sample_draft(FIRST_SAMPLE))
     method: str = "optimal"
     zone: str = "UTC"
-    edition: int = 0  # rises with each new draft, so that editors and uploaders with it in their keys start afresh
     controls: Controls = field(default_factory=Controls)
     job: Job | None = None
     briefing: Briefing | None = None
     provisional: bool = False  # the plan on show is a preview of the solve under way
     awaited: set[str] = field(default_factory=set)  # the parts of the briefing that the page was drawn without
     history: list[str] = field(default_factory=list)  # the ids of the runs that were on show, the latest last
-    message: str = ""
-    notes: tuple[str, ...] = ()
-    _loose: dict[str, LooseWork] = field(default_factory=dict)  # by source
     _was_told_of_counting: bool = False
     _solving: tuple[Draft, str] | None = None
     _finished: tuple[Briefing, ...] = ()  # the last two plans of this scenario that were on show, previews apart
@@ -77,24 +60,6 @@ class Session:
         """Whether the visitor is still there. Once they have left, their jobs stop."""
         return self.tab_is_open.is_set()
 
-    @property
-    def loose(self) -> LooseWork:
-        return self.loose_work_on(self.source)
-
-    def loose_work_on(self, source: str) -> LooseWork:
-        return self._loose.setdefault(source, LooseWork())
-
-    def _go_on_in(self, copy: str) -> None:
-        self._loose[copy], self.source = self._loose.pop(self.source, LooseWork()), copy
-
-    @contextmanager
-    def reporting(self) -> Iterator[None]:
-        """Show an InputError at the top of the page, and carry on."""
-        try:
-            yield
-        except InputError as error:
-            self.message = message_of(error)
-
     def set(self, settings: Mapping[str, Any]) -> None:
         self.draft = self.draft.afresh.with_settings(settings)
         if self.draft.setting("counting") == "minute":
@@ -104,15 +69,6 @@ class Session:
     def is_quick(self) -> bool:
         """Whether a solve takes seconds, so that a change of the settings need not wait for the Solve button."""
         return len(self.draft.base.flights) <= QUICK_FLIGHTS and self.method != "link-flow"
-
-    @property
-    def fault(self) -> str:
-        """Why the settings, the tables and the what-ifs do not fit together, if they do not."""
-        try:
-            _ = self.draft.scenario
-        except InputError as error:
-            return message_of(error)
-        return ""
 
     def answer(self) -> None:
         """After a change of the settings or the method."""
@@ -146,40 +102,6 @@ class Session:
             self._was_told_of_counting = True
             self.notes = tuple(dict.fromkeys([*self.notes, COUNTED_BY_SLOT]))
 
-    def draft_of(self, source: str) -> Draft:
-        return sample_draft(source) if source in SAMPLES else self.workspace.open_scenario(source)
-
-    def take_up(self, source: str) -> None:
-        # The version is read first: a save in between then counts as another tab's, and is not overwritten.
-        version = None if source in SAMPLES else self.workspace.version_of(source)
-        self.draft, self.source, self.version = self.draft_of(source), source, version
-
-    @property
-    def is_behind(self) -> bool:
-        """Whether another tab has saved this scenario since."""
-        return self.version is not None and self.workspace.version_of(self.source) not in (self.version, None)
-
-    def save_as(self, draft: Draft, name: str) -> None:
-        """As a new scenario, which becomes this tab's."""
-        self._go_on_in(self.workspace.save_scenario(draft, name))
-        self.version = self.workspace.version_of(self.source)
-
-    def save(self, draft: Draft) -> None:
-        """Make `draft` this tab's, once it is safely stored. If it cannot be, InputError is raised."""
-        name, earlier_name = _usual_name(draft), _usual_name(self.draft) if not self.fault else ""
-        if self.source in SAMPLES or self.source == _UNSAVED:
-            self.save_as(draft, name)
-        else:
-            item, self.version = self.workspace.save_unless_changed(draft, name, self.source, self.version)
-            if item != self.source:
-                self._go_on_in(item)
-                self.notes = (_SAVED_BESIDE.format(self.workspace.label(item).name),)
-            elif name != earlier_name == self.workspace.label(item).name:  # a name that the user gave stays
-                with self.reporting():
-                    self.workspace.rename(item, name)
-        self.draft = draft
-        self.edition += 1
-
     def open(self, source: str) -> None:
         """Switch to a sample or a saved scenario. If that fails, nothing changes."""
         self.edition += 1
@@ -195,7 +117,7 @@ class Session:
         self._finished = ()
         self.edition += 1
         self.solve()
-        self.source, self.version = _UNSAVED, None
+        self.source, self.version = UNSAVED, None
         with self.reporting():
             self.save_as(draft, draft.setting("title"))
         self._solving = draft, self.source
@@ -357,7 +279,7 @@ class Session:
             self._finished = ()
         self.tell_how_to_count_by_minute(run.result.scenario)
         with self.reporting():
-            self.source, self.version = (run.source, version) if draft else (_UNSAVED, None)
+            self.source, self.version = (run.source, version) if draft else (UNSAVED, None)
             if not draft:
                 self.save_as(run.draft, run.usual_name)
         self._keep(replace(run, draft=self.draft))
@@ -416,11 +338,6 @@ class Session:
 def revision_item(revision: Revision) -> str:
     """Its id among the plans of a visit. Two copies of a day may each have a revision of that number."""
     return f"revision-{revision.number}-{revision.issued_at:%Y%m%d%H%M%S%f}"
-
-
-def _usual_name(draft: Draft) -> str:
-    what_ifs = first_few([what_if.name for what_if in draft.what_ifs], 2, " + ")
-    return f"{what_ifs or ('Issued' if draft.day.issued else 'Edited')} · {draft.scenario.settings.title}"
 
 
 def current() -> Session:

@@ -10,7 +10,8 @@ import streamlit as st
 from atfm_core.common.errors import InputError
 from atfm_core.common.wording import counted, listed
 from atfm_core.dashboard.entries import entry
-from atfm_core.dashboard.session import FIRST_SAMPLE, Session
+from atfm_core.dashboard.open_scenario import FIRST_SAMPLE
+from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.storage import is_private
 from atfm_core.dashboard.views.sweep_form import forget_task
 from atfm_core.dashboard.widgets import download, file_stem, literal

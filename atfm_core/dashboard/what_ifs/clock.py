@@ -1,16 +1,15 @@
 """The day's clock: planning the rest of the day again."""
 
 from datetime import datetime, timedelta
-from typing import Any
 
 import streamlit as st
 
 from atfm_core.common.errors import InputError
+from atfm_core.dashboard import entries
 from atfm_core.dashboard.day_actions import replan_from, settled_plan
 from atfm_core.dashboard.run_labels import run_labels
 from atfm_core.dashboard.session import Session
 from atfm_core.dashboard.widgets import literal, moment_in_utc, show_error
-from atfm_core.files.time_zones import in_zone
 from atfm_core.operations.allocations import LONGEST_FREEZE_MINUTES
 from atfm_core.reporting.briefing import Briefing
 
@@ -24,17 +23,14 @@ def now_control(session: Session) -> None:
     zone, day = session.zone, session.draft.day
     starts = [start for what_if in session.draft.active if (start := getattr(what_if, "start", None))]
     usual = starts[-1] - _USUAL_NOTICE if starts else day.now or scenario.flights["departure"].median().floor("h")
-    usual = in_zone([max(usual, day.now or usual)], zone)[0]
+    today, clock = entries.moment(f"now-after-{day.now}", max(usual, day.now or usual))
     st.markdown("**Re-plan the rest of the day**")
     with st.container(border=True):
         with st.container(horizontal=True):
-            kept: dict[str, Any] = {"persist_state": "session"}
-            key = f"{session.source}-{usual}-{day.now}"
-            date = st.date_input("Today", usual.date(), format="YYYY-MM-DD", key=f"today-{key}", **kept)
-            time = st.time_input(f"Now ({zone})", usual.time(), step=600, key=f"now-{key}", **kept)
-            minutes = st.number_input(
-                "Freeze (min)", 0, LONGEST_FREEZE_MINUTES, day.freeze_minutes, 5, key=f"freeze-{key}", **kept
-            )
+            date = st.date_input("Today", format="YYYY-MM-DD", **today)
+            time = st.time_input(f"Now ({zone})", step=600, **clock)
+            freeze = entries.entry("freeze", day.freeze_minutes)
+            minutes = st.number_input("Freeze (min)", 0, LONGEST_FREEZE_MINUTES, step=5, **freeze)
         if day.issued:
             chosen = None
             st.caption(f"Flights that leave before the freeze ends keep their slots of revision {day.issued.number}.")
