@@ -129,16 +129,18 @@ def heuristics(_: Path | None) -> str:
 def _practice_rows() -> list[list[str]]:
     warm_up()
     scenario = atfm.load("usa").with_settings(margins="fixed", beta=0.5)
-    cells = "{total_delay_minutes:,.0f}|{greatest_delay_minutes}|{rerouted}|{cancelled}|{seconds:.1f}"
+    figures = "total_delay_minutes", "greatest_delay_minutes", "rerouted", "cancelled"
     rows = [["Target", "at most 31,000", "", "0", "0", "under 10"]]
     for method in ("regulations", "fcfs"):
+        began = time.process_time()
         summary = atfm.solve(from_scratch(scenario), method).summary
-        rows.append([f"`{method}`", *cells.format(**summary).split("|")])
+        seconds = time.process_time() - began
+        rows.append([f"`{method}`", *(f"{summary[name]:,.0f}" for name in figures), f"{seconds:.1f}"])
     return rows
 
 
 def todays_practice(_: Path | None) -> str:
-    headers = ["Method", "Ground delay (min)", "Longest (min)", "Rerouted", "Cancelled", "Time (s)"]
+    headers = ["Method", "Ground delay (min)", "Longest (min)", "Rerouted", "Cancelled", "Processor time (s)"]
     return markdown_table(headers, apart(_practice_rows))
 
 
