@@ -5,11 +5,16 @@ import streamlit as st
 from atfm_core.dashboard import shell
 from atfm_core.dashboard.session import current
 from atfm_core.dashboard.views import schedule as views
-from atfm_core.dashboard.views.pins import pin_or_swap
+from atfm_core.dashboard.views.pins import pin_list, pin_or_swap
 from atfm_core.dashboard.views.revisions import revision_list
 from atfm_core.dashboard.views.slots import slot_table
 
-briefing, session = shell.plan_on_show(), current()
+session = current()
+if session.fault and not session.briefing:  # a pin may be why there is no plan
+    pin_list(session)
+    if session.draft.day.issued:
+        revision_list(session)
+briefing = shell.plan_on_show()
 if briefing.result.schedule.empty:
     st.info("This scenario has no flights. Add some on the Scenario page.")
     st.stop()

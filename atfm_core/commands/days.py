@@ -17,7 +17,6 @@ def issue(
     ],
     now: Annotated[str | None, typer.Option(metavar="TIME", help="By default, the time of the re-plan.")] = None,
     what_if: Annotated[list[str] | None, typer.Option(metavar="NAME", help="What was known. May be repeated.")] = None,
-    unpin: options.Unpin = None,
 ) -> None:
     """Add a plan to the day's record as its next revision, with the messages that lead to it."""
     from atfm_core.files.atomic import check_destination
@@ -30,8 +29,6 @@ def issue(
     record, draft = load_day(day) if is_begun else Day(), options.open_result(result)
     if now:
         record = record.with_clock(draft.scenario, now, draft.summary.get("clock", {}).get("freeze_minutes"))
-    for flight in unpin or ():
-        record = record.pin(flight)
     record = record.issue(draft, what_if or ())
     record.save(day)
     revision = record.revisions[-1]

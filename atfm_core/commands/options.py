@@ -28,7 +28,6 @@ MethodName = Annotated[str, typer.Option("--method", metavar="M", help=f"One of 
 DrawsAfterSolving = Annotated[
     int | None, typer.Option(metavar="N", help="Days to replay after the solve: up to 1,000 by default; 0 skips it.")
 ]
-Unpin = Annotated[list[str] | None, typer.Option(metavar="FLIGHT", help="Lift a flight's pin. May be repeated.")]
 Beta = Annotated[str | None, typer.Option("--beta", metavar="B", help="All three β, above 0 and below 1.")]
 SettingChanges = Annotated[
     list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Change a setting. May be repeated.")

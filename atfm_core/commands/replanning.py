@@ -21,15 +21,16 @@ def replan(
         typer.Option("--scenario", metavar="SCENARIO", help="The day as now known. By default, the result's."),
     ] = None,
     freeze: Annotated[
-        int, typer.Option(metavar="MINUTES", help="For how long after now flights keep their plan.")
-    ] = 30,
+        int | None,
+        typer.Option(metavar="MINUTES", help="For how long after now flights keep their plan: 30, or the day's."),
+    ] = None,
     pin_time: Annotated[
         list[str] | None, typer.Option(metavar="FLIGHT=TIME", help="Hold a flight to a departure. May be repeated.")
     ] = None,
     pin_route: Annotated[
         list[str] | None, typer.Option(metavar="FLIGHT=ROUTE", help="Hold a flight to a route. May be repeated.")
     ] = None,
-    unpin: options.Unpin = None,
+    unpin: Annotated[list[str] | None, typer.Option(metavar="FLIGHT", help="Lift its pin. May be repeated.")] = None,
     method: Annotated[str | None, typer.Option(metavar="M", help="By default, the result's.")] = None,
     draws: options.DrawsAfterSolving = None,
     changes: options.SettingChanges = None,
@@ -46,8 +47,6 @@ def replan(
     record = day_from_files(open_result(result))
     if not record.issued:
         record = as_a_day(options.open_result(result))
-    for flight in unpin or ():
-        record = record.pin(flight)
     earlier = record.revisions[-1].result
     if scenario:
         day = options.open_scenario(scenario, None, changes, date_order, encoding)
@@ -56,7 +55,7 @@ def replan(
     times = dict(options.split_pair(text, "--pin-time", "FLIGHT=TIME") for text in pin_time or ())
     routes = dict(options.split_pair(text, "--pin-route", "FLIGHT=ROUTE") for text in pin_route or ())
     plan = plan_and_save(
-        partial(next_draft, record, now, day, freeze, times, routes, method=method), out, started, draws
+        partial(next_draft, record, now, day, freeze, times, routes, unpin or (), method=method), out, started, draws
     )
     warn(note for note in plan.scenario.notes if isinstance(note, TooLateToChange))
     print(f"Against what is issued: {record.changes(plan).in_words}")

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from datetime import datetime
 
+import pandas as pd
+
 from atfm_core.common.errors import InputError
 from atfm_core.dashboard.session import Session, revision_item
 from atfm_core.methods import is_own_plan
@@ -71,7 +73,8 @@ def replan_from(session: Session, now: datetime, freeze_minutes: int, as_issued:
     """`as_issued` becomes the first revision, if there is none yet."""
     day = session.draft.day
     if as_issued and not day.issued:
-        day = replace(_issued(Day(), as_issued), pins=day.pins)
+        first = _issued(Day(), as_issued)
+        day = replace(first, pins={**first.pins, **day.pins})
     session.revise(replace(session.draft, day=day.at(now, freeze_minutes), allocations=None))
 
 
@@ -82,8 +85,13 @@ def pin(session: Session, flight: str, time: datetime | None, route: str) -> Non
 
 def lift_pin(session: Session, flight: str) -> None:
     """It needs no plan, as a pin that no longer fits the settings may be why there is none."""
+    draft, slots = session.draft, session.draft.allocations
     with session.reporting():
-        session.revise(replace(session.draft, day=session.draft.day.pin(flight)))
+        if slots is not None:  # those of a saved run have its pins in them
+            slots = pd.concat(
+                [slots[slots["flight"] != flight], without_pins(slots[slots["flight"] == flight])]
+            ).sort_index()
+        session.revise(replace(draft, allocations=slots, day=draft.day.pin(flight)))
 
 
 def swap(session: Session, one: str, other: str) -> None:

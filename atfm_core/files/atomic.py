@@ -134,11 +134,16 @@ def _obstacle(path: Path, mark: str) -> str:
     return ""
 
 
+def with_manifest(files: Mapping[str, bytes]) -> dict[str, bytes]:
+    """`files` and the list of their digests, by which a later write knows that it may replace them."""
+    return {**files, MANIFEST: json.dumps(_digests(files), indent=1).encode()}
+
+
 def write_output(path: Path, files: Mapping[str, bytes]) -> Path:
     """Write `files` as a folder, or as a zip if `path` ends in `.zip`. The first file marks the kind."""
     mark = next(iter(files))
     check_destination(path, mark)
-    files = {**files, MANIFEST: json.dumps(_digests(files), indent=1).encode()}
+    files = with_manifest(files)
     if path.suffix.lower() == ".zip" and not path.is_dir():
         write_file(path, zip_bytes(files), keep_beside=True)
         return path

@@ -152,18 +152,20 @@ class Day:
 
     def changes(self, draft: Result) -> SlotCounts:
         """How many slots would be `new`, `revised` and `cancelled` if `draft` were issued, and how many `routes`."""
-        return count_messages(news_since(self.issued, slot_list(draft, {})))
+        return count_messages(news_since(self.issued, draft, slot_list(draft, {})))
 
     def issue(self, draft: Result, what_ifs: Iterable[str | Mapping[str, Any]] = ()) -> Self:
         """The record with `draft` as its next revision. `what_ifs` name what was known.
 
         The clock moves on to the time that the draft was made for. InputError is raised if the draft moves a frozen
-        flight, sends one off in the past, or was planned without a pin.
+        flight, sends one off in the past, or was planned before a pin was set or lifted.
         """
         day, clock = self, draft.summary.get("clock")
         if clock and not (self.now and datetime.fromisoformat(clock["now"]) <= self.now):
             day = self.with_clock(draft.scenario, clock["now"], clock["freeze_minutes"])
         checked(draft, "the draft")
+        repinned = draft.summary.get("repinned", ())  # by the re-plan or the swap that made it
+        day = replace(day, pins={flight: pin for flight, pin in day.pins.items() if flight not in repinned})
         for why in breaches(draft, day._issued_plan, day.frozen_until, day.pins):
             raise InputError(Message("this draft cannot be issued, as {why} Plan again from the record.", why=why))
         known = tuple({"name": each} if isinstance(each, str) else dict(each) for each in what_ifs)
@@ -197,7 +199,12 @@ class Day:
         return table[["revision", "issued", "status", "ctot_utc", "delay_minutes", "cause", "route"]]
 
     def save(self, path: str | os.PathLike[str]) -> Path:
-        """Write the record as a folder or a zip, for `load_day`. Only an earlier, unchanged record is ever replaced."""
+        """Write the record as a folder or a zip, for `load_day`. It replaces only an earlier state of this day."""
+        if os.path.exists(path) and day_files.has_a_day(files := open_result(Path(path))):
+            theirs = [each.issued_at for each in day_from_files(files).revisions]
+            if theirs != [each.issued_at for each in self.revisions[: len(theirs)]]:
+                words = "it has revisions that this record lacks, so it is left alone. Choose another name."
+                raise InputError(Fault(words, str(path)))
         return write_output(Path(path), files_of_day(self))
 
     def __repr__(self) -> str:

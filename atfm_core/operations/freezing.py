@@ -148,7 +148,7 @@ def _refuse_to_round_frozen_times(scenario: Scenario) -> None:
         return
     minutes = (frozen["departure"] - scenario.flights["departure"].min().normalize()) // MINUTE
     if len(moved := frozen[minutes % step > 0]):
-        words = "{time_step_minutes} = {step} would move {flights}, such as {first} at {time}. Keep their step."
+        words = "{time_step_minutes} = {step} would move {flights}, such as {first} at {time}. Choose a finer step."
         flights, first = counted(len(moved), "frozen flight"), moved.iloc[0]
         time = Moment.of(first["departure"])
         raise InputError(naming_settings(words, step=step, flights=flights, first=quoted(first["flight"]), time=time))
@@ -173,3 +173,7 @@ def breaches(
         name for name, _ in wanted.items() - pins_in(draft.scenario.allocations).items() if name not in frozen
     ]:
         yield f"it was planned without the pins on {first_few(sorted(unknown), _MOST_NAMED)}."
+    if issued:
+        lifted = pins_in(issued.scenario.allocations).keys() - pins.keys() - set(draft.summary.get("repinned", ()))
+        if kept_on := sorted(lifted.intersection(pins_in(draft.scenario.allocations)).difference(frozen)):
+            yield f"it was planned with pins that have been lifted, on {first_few(kept_on, _MOST_NAMED)}."

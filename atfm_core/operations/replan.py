@@ -1,6 +1,7 @@
 """Planning the rest of the day again."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
@@ -83,19 +84,23 @@ def next_draft(
     day: Day,
     now: datetime | str,
     scenario: Scenario | None,
-    freeze_minutes: int,
+    freeze_minutes: int | None,
     times: Mapping[str, datetime | str],
     routes: Mapping[str, str],
+    lifted: Sequence[str] = (),
     **options: Any,
 ) -> Result:
-    """`Day.draft` at a new time, with more pins."""
+    """`Day.draft` at a new time, with other pins. The draft names those, so that issuing it takes them over."""
     issued = day.revision(len(day.revisions) or 1).result
     scenario = scenario or issued.scenario
     names = scenario.flights["flight"]
     if len(names) and len(issued.schedule) and not names.isin(issued.schedule["flight"]).any():
         raise InputError("the scenario has none of the plan's flights, so there is nothing to plan again.")
     day = day.with_clock(scenario, now, freeze_minutes)
+    for flight in lifted:
+        day = day.pin(flight, scenario=scenario)
     for flight in dict.fromkeys([*times, *routes]):
         time, route = day.pins.get(flight, Pin())
         day = day.pin(flight, times.get(flight, time), routes.get(flight, route), scenario)
-    return day.draft(scenario, **options)
+    draft, repinned = day.draft(scenario, **options), sorted({*times, *routes, *lifted})
+    return replace(draft, summary=draft.summary | {"repinned": repinned}) if repinned else draft

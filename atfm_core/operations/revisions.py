@@ -60,7 +60,7 @@ class Revision:
     def after(cls, last: "Revision | None", result: Result, clock: Clock, what_ifs: tuple[dict[str, Any], ...]) -> Self:
         causes = causes_of(result)
         slots = slot_list(result, causes)
-        news = news_since(last, slots)
+        news = news_since(last, result, slots)
         files = {
             PLAN: zip_bytes(files_of(result)),
             SLOTS: csv_bytes(slots),
@@ -93,6 +93,13 @@ class Revision:
         return table.set_index("callsign")
 
 
-def news_since(last: Revision | None, slots: pd.DataFrame) -> pd.DataFrame:
-    """The rows of a slot list that airlines have not been told."""
-    return changes(slots, slot_list(last.result, {})) if last else slots
+def news_since(last: Revision | None, plan: Result, slots: pd.DataFrame) -> pd.DataFrame:
+    """The rows of a plan's slot list that airlines have not been told.
+
+    A frozen flight has none, though a new taxi time may make its take-off count as another delay.
+    """
+    if not last:
+        return slots
+    news, frozen = changes(slots, slot_list(last.result, {})), plan.scenario.allocations.query("frozen")["flight"]
+    is_the_same = (news["ctot_utc"] == news["earlier_ctot_utc"]) & (news["route"] == news["earlier_route"])
+    return news[~(is_the_same & news["callsign"].isin(frozen))]

@@ -75,7 +75,10 @@ def swap_slots(result: Result, one: str, other: str) -> Result:
     if reasons := recount(swapped, schedule_table(swapped, plan), trajectory_table(swapped, plan)).problems:
         raise InputError(f"{refusal}, as that breaks a limit: {first_few(reasons, _MOST_REASONS, ' ')}")
     new = make_result(swapped, result.method, Outcome(plan), Monitor(np.inf))
-    return replace(new, summary=new.summary | {"clock": result.summary["clock"]}) if "clock" in result.summary else new
+    carried = {name: result.summary[name] for name in ("clock",) if name in result.summary}
+    return replace(
+        new, summary=new.summary | carried | {"repinned": sorted({*result.summary.get("repinned", ()), *names})}
+    )
 
 
 def _swappable(result: Result, name: str) -> int:

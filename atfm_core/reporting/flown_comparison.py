@@ -96,6 +96,8 @@ class FlownComparison:
 
     def against(self, baseline: str) -> str:
         """One sentence on the cost and the safety. It holds no user's text."""
+        if len(self.flown[baseline].days) < 2:
+            return f"One flown day is too few to set this plan against {_NAMES[baseline]}."
         name, (extra, low, high) = _NAMES[baseline], self.difference("cost_eur", baseline)
         if low <= 0 <= high:
             cost = f"costs the same as {name}{', within the noise' if low or high else ''}"

@@ -89,3 +89,29 @@ def test_a_day_that_version_2_left_half_flown_goes_on_as_a_record(arrive, tmp_pa
     draft = user.session.workspace.open_scenario(item)
     assert draft.scenario.allocations["frozen"].tolist() == given["frozen"].tolist()
     assert [*draft.day.pins] == given.query("pinned_departure.notna() or pinned_route != ''")["flight"].tolist() != []
+
+
+def test_a_link_from_before_the_last_save_keeps_the_settings_that_were_issued(arrive):
+    user = arrive("schedule", "sample=grid&method=fcfs&separation_minutes=3")
+    user.wait_for_plan()
+    user.press("Issue")
+    assert "Revision 1 is issued" in arrive(query={"scenario": user.session.source}).wait_for_plan()
+    user.press("Reset the settings")
+    user.wait_for_plan()
+    assert arrive(query=user.app.query_params).session.draft.settings == {}
+
+
+def test_a_pin_is_lifted_from_a_saved_run_too_and_is_kept_by_a_replan(arrive):
+    user = arrive("schedule", "sample=grid&method=fcfs")
+    user.wait_for_plan()
+    session, last = user.session, user.session.briefing.result.schedule.iloc[-1]
+    day_actions.pin(session, last["flight"], last["departure"], "")
+    user.wait_for_plan()
+    session.finish_saving()
+    run = session.workspace.open_run(session.history[-1])
+    session.show(run)
+    day_actions.lift_pin(session, last["flight"])
+    assert session.draft.scenario.allocations["pinned_departure"].isna().all()
+    session.show(run)
+    day_actions.replan_from(session, run.result.schedule["departure"].min(), 0, session.briefing)
+    assert list(session.draft.day.pins) == [last["flight"]]

@@ -136,6 +136,34 @@ def test_the_commands_keep_the_same_record(run, tmp_path):
     assert [len(atfm.load_day(each).revisions) for each in (day, tmp_path / "copy")] == [2, 1]
 
 
+def test_an_older_record_is_not_saved_over_a_later_one(morning, tmp_path):
+    morning.issue(morning.draft()).save(tmp_path / "day")
+    for other in (morning, morning.issue(morning.draft()), atfm.Day()):
+        with pytest.raises(atfm.InputError, match="revisions that this record lacks"):
+            other.save(tmp_path / "day")
+
+
+def test_commands_change_and_lift_a_pin_and_a_draft_cannot_bring_one_back(morning, run, tmp_path):
+    day, draft = morning.save(tmp_path / "day"), tmp_path / "draft"
+    for flags, pins in (
+        (["--pin-time", "F3=09:30"], ["09:30"]),
+        (["--pin-time", "F3=09:40"], ["09:40"]),
+        (["--unpin", "F3"], []),
+    ):
+        pinned = atfm.load_day(day)
+        run("replan", day, "--now", "07:50", *flags, "--draws", 0, "--out", draft)
+        assert run("issue", draft, "--day", day)[0] == 0
+        assert [f"{pin.departure:%H:%M}" for pin in atfm.load_day(day).pins.values()] == pins
+    with pytest.raises(atfm.InputError, match="pins that have been lifted"):
+        pinned.pin("F3").issue(pinned.draft())
+
+
+def test_a_flight_that_has_left_is_told_nothing_when_its_taxi_time_is_edited(morning):
+    taxiing = line(**TABLES, airports="airport,lat,lon,taxi_out_minutes\nAAA,0,0,10\nBBB,0,0.5,0")
+    later = morning.at("09:10")
+    assert later.issue(later.draft(taxiing)).issued.messages == ""
+
+
 KILLED_WHILE_SAVING = """
 import os, sys
 from pathlib import Path

@@ -23,10 +23,10 @@ from atfm_core.reporting.screen_words import about_the_tables
 def pin_or_swap(session: Session, briefing: Briefing, shown: pd.DataFrame) -> None:
     """`shown` are the rows of the schedule that Find and Only have left."""
     _forms(session, briefing, shown)
-    _pin_list(session)
+    pin_list(session)
 
 
-def _pin_list(session: Session) -> None:
+def pin_list(session: Session) -> None:
     if pins := session.draft.day.pins:
         st.markdown("**Pinned flights**")
     for flight, (time, route) in pins.items():

@@ -10,6 +10,7 @@ from atfm_core.dashboard.navigation import script_of
 from atfm_core.dashboard.record_line import when_issued
 from atfm_core.dashboard.session import Session, revision_item
 from atfm_core.dashboard.widgets import download, file_stem, literal, show_table
+from atfm_core.files.atomic import with_manifest
 from atfm_core.files.writing import zip_bytes
 from atfm_core.operations.day import files_of_day
 from atfm_core.operations.day_files import file_name
@@ -28,7 +29,10 @@ def revision_list(session: Session) -> None:
         )
         name = f"{file_stem(session.draft.setting('title'))}-record.zip"
         download(
-            "The whole record", lambda: zip_bytes(files_of_day(day)), name, help="Every revision, with its messages."
+            "The whole record",
+            lambda: zip_bytes(with_manifest(files_of_day(day))),
+            name,
+            help="Every revision, with its messages.",
         )
     for revision in reversed(day.revisions):
         _revision_row(session, revision)

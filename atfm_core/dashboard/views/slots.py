@@ -45,7 +45,7 @@ def slot_table(briefing: Briefing, schedule: pd.DataFrame, toolbar: Container) -
         if has_changes and st.toggle("Only the changed slots", value=True):
             labels = "Changed slots as CSV", "Messages for the changes"
             if is_issued:
-                news = news_since(earlier, briefing.slots)
+                news = news_since(earlier, briefing.result, briefing.slots)
                 slots = news[news["callsign"].isin(slots["callsign"]) | (news["status"] == "removed")]
             else:
                 slots = changes_since_given(briefing.result, slots)

@@ -90,12 +90,10 @@ def _slots(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Whether each flight has a slot, and its time; or else the scheduled one."""
     stated = day.result.schedule.set_index("flight").loc[day.result.scenario.flights["flight"].iloc[flown]]
-    has_slot, queue = departures != scheduled, 0
+    has_slot = departures != scheduled
     if "has_slot" in stated:
         has_slot = stated["has_slot"].map(cell_text).str.casefold().isin(["true", "1", "yes"]).to_numpy()
-    if "planned_queue_minutes" in stated:
-        queue = pd.to_numeric(stated["planned_queue_minutes"], errors="coerce").fillna(0).to_numpy(int)
-    return has_slot, np.where(has_slot, departures - queue, scheduled)
+    return has_slot, np.where(has_slot, departures, scheduled)
 
 
 def _closables(
