@@ -14,7 +14,7 @@ from atfm_core.planning.impacts import ESTIMATE_VERSION, estimate_note, impact_f
 from atfm_core.planning.margins import margin_of
 from atfm_core.planning.plan_tables import load_table, price_table, schedule_table, trajectory_table
 from atfm_core.planning.recount import recount
-from atfm_core.planning.result import Result, problem_within
+from atfm_core.planning.result import Result, made_from, problem_within
 from atfm_core.planning.summary import RESULT_FORMAT_VERSION, Summary, headline_figures, plan_warnings, with_true_peaks
 from atfm_core.scenario.scenario import Scenario
 
@@ -53,7 +53,7 @@ def make_result(problem: Problem, method: str, outcome: Outcome, monitor: Monito
         versions={"atfm": __version__} | {name: version(name) for name in ("highspy", "pyomo", "numba", "numpy")},
     )
     loads = load_table(problem, found.load)
-    return Result(
+    result = Result(
         problem.scenario,
         with_true_peaks(
             summary.model_dump() | {"warnings": [*outcome.warnings, *plan_warnings(found, method)]}, found.loads
@@ -64,6 +64,7 @@ def make_result(problem: Problem, method: str, outcome: Outcome, monitor: Monito
         price_table(problem, outcome.prices),
         margin_of(problem.settings).own_limits(problem),
     )
+    return made_from(problem, result)
 
 
 def restated(result: Result, scenario: Scenario) -> Result:

@@ -149,6 +149,12 @@ def problem_of(result: Result) -> Problem:
     return result._problem
 
 
+def made_from(problem: Problem, result: Result) -> Result:
+    """`result`, which is then spared building its model again. `check` still builds its own."""
+    vars(result)["_problem"] = margin_of(problem.settings).with_own_limits(problem, result.limits)
+    return result
+
+
 def load_of(result: Result) -> np.ndarray:
     """[resource, slot]"""
     return slot_values(problem_of(result), result.loads, "load")

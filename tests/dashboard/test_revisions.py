@@ -92,7 +92,7 @@ def test_a_day_that_version_2_left_half_flown_goes_on_as_a_record(arrive, tmp_pa
 
 
 def test_a_link_from_before_the_last_save_keeps_the_settings_that_were_issued(arrive):
-    user = arrive("schedule", "sample=grid&method=fcfs&separation_minutes=3")
+    user = arrive("schedule", "sample=grid&method=fcfs&separation_minutes=4")
     user.wait_for_plan()
     user.press("Issue")
     assert "Revision 1 is issued" in arrive(query={"scenario": user.session.source}).wait_for_plan()
@@ -104,7 +104,7 @@ def test_a_link_from_before_the_last_save_keeps_the_settings_that_were_issued(ar
 def test_a_pin_is_lifted_from_a_saved_run_too_and_is_kept_by_a_replan(arrive):
     user = arrive("schedule", "sample=grid&method=fcfs")
     user.wait_for_plan()
-    session, last = user.session, user.session.briefing.result.schedule.iloc[-1]
+    session, last = user.session, user.session.briefing.result.schedule.dropna(subset="departure").iloc[-1]
     day_actions.pin(session, last["flight"], last["departure"], "")
     user.wait_for_plan()
     session.finish_saving()

@@ -62,7 +62,10 @@ def test_messages_say_what_is_new_revised_and_withdrawn(planned, run, tmp_path):
     ]
     alone = queue("08:00,Red").save(tmp_path / "alone")
     assert run("slots", alone, "--against", before, "--format", "adexp", "--airline", "BLUE", "--out", out)[0] == 0
-    assert told(out.read_text()) == ["-TITLE SLC -ARCID F2 -REASON VOID -COMMENT FLIGHT REMOVED -TAXITIME 0000"]
+    assert told(out.read_text()) == [
+        "-TITLE SLC -ARCID F2 -REASON VOID -COMMENT FLIGHT REMOVED -TAXITIME 0000",
+        "-TITLE SLC -ARCID F3 -REASON VOID -COMMENT FLIGHT REMOVED -TAXITIME 0000",  # cancelled, and now gone for good
+    ]
 
 
 @pytest.mark.parametrize(

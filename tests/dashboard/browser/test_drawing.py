@@ -89,7 +89,10 @@ def test_a_tables_edits_wait_for_apply_and_a_bad_one_is_refused(server, visitor,
     for value in ("-3", "7"):
         grid = visitor.page.get_by_test_id("stDataFrame").first
         expect(grid.locator("td").first).to_be_attached()
-        grid.click(position={"x": grid.bounding_box()["width"] * 0.5, "y": 50}, delay=50)
+        middle = grid.bounding_box()["width"] / 2
+        for y in (120, 80, 50):  # Streamlit's grid heeds a click only after it has seen the pointer move over it
+            grid.hover(position={"x": middle, "y": y})
+        grid.click(position={"x": middle, "y": 50}, delay=50)
         expect(grid.locator('td[aria-selected="true"]')).to_be_focused()
         visitor.page.keyboard.press("Enter")
         visitor.page.locator(".gdg-input").fill(value)
