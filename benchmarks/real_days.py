@@ -19,7 +19,7 @@ _SHIFTS_MINUTES = (0, 7, 16)
 _FRESH_DRAWS = 2000
 _HEADINGS = [
     *("Case", "Import (s)", "Solve (s)", "First plan (s)", "Peak MB", "Gap"),
-    *("Mean ground delay (min)", "Against today's practice", "Busiest sector", "Worst slot's risk"),
+    *("Mean ground delay (min)", "Busiest sector", "Worst slot's risk"),
 ]
 
 
@@ -57,13 +57,11 @@ def _solve(source: str, is_tripled: bool) -> tuple[float, float, list[str]]:
     plans, began = [], time.perf_counter()
     result = atfm.solve(scenario, progress=lambda news: plans.append(time.perf_counter()) if news.cost else None)
     seconds, megabytes = time.perf_counter() - began, peak_megabytes()
-    in_practice = atfm.solve(scenario, "regulations").summary["total_delay_minutes"]
     filed = atfm.solve(scenario.with_settings(margins="fixed"), "as-filed").loads
     worst, summary = worst_slot(result, _FRESH_DRAWS), result.summary
     cells = [
         *(f"{seconds:.0f}", f"{plans[0] - began:.0f}", f"{megabytes:,.0f}", f"{result.gap:.1%}"),
         f"{summary['mean_departure_delay_minutes']:.1f}",
-        f"{summary['total_delay_minutes'] / in_practice - 1:+.0%}",
         str(filed.query("kind == 'sector'")["load"].max()),
         f"{worst.risk:.1%} ({worst.low:.1%} to {worst.high:.1%})",
     ]
