@@ -1,6 +1,7 @@
 """Making a result of a plan. Every way leads through the recount."""
 
 from dataclasses import replace
+from functools import cache
 from importlib.metadata import version
 
 from atfm_core.common.errors import SolveError
@@ -20,6 +21,11 @@ from atfm_core.scenario.scenario import Scenario
 
 _OF_THE_SOLVE = (BeyondTheIlp,)  # the warnings that a recount cannot give again
 _ROUNDING = 1e-6  # by which a bound may differ from the cost that it meets
+
+
+@cache
+def _versions() -> dict[str, str]:
+    return {"atfm": __version__} | {name: version(name) for name in ("highspy", "pyomo", "numba", "numpy")}
 
 
 def make_result(problem: Problem, method: str, outcome: Outcome, monitor: Monitor) -> Result:
@@ -50,7 +56,7 @@ def make_result(problem: Problem, method: str, outcome: Outcome, monitor: Monito
         broken_limits=len(found.overloads) if is_own_plan(method) else None,
         stages=list(outcome.stages),
         seconds=round(monitor.seconds, 3),
-        versions={"atfm": __version__} | {name: version(name) for name in ("highspy", "pyomo", "numba", "numpy")},
+        versions=dict(_versions()),
     )
     loads = load_table(problem, found.load)
     result = Result(

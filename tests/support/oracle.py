@@ -204,11 +204,13 @@ class Oracle:
         scarce = {cell for cell, limit in limits.items() if limit < load[cell] + len(menus)}
 
         def best_for(menus, newly_loaded, budget):
-            full = {cell for cell in newly_loaded if load[cell] >= limits[cell]}
-            menus = [[(cost, cells) for cost, cells in menu if full.isdisjoint(cells)] for menu in menus]
             if not menus:
                 return 0
-            menus.sort(key=lambda menu: -menu[0][0])
+            if full := {cell for cell in newly_loaded if load[cell] >= limits[cell]}:
+                menus = [[option for option in menu if full.isdisjoint(option[1])] for menu in menus]
+            if len(menus) == 1:
+                return min(budget, *(cost for cost, _ in menus[0]))
+            menus = sorted(menus, key=lambda menu: -menu[0][0])
             least_for_the_rest = sum(menu[0][0] for menu in menus[1:])
             for cost, cells in menus[0]:
                 if cost + least_for_the_rest < budget:
